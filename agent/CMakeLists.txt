@@ -1,0 +1,2 @@
+cohortmap_component(agent)
+target_link_libraries(cohortmap_agent PUBLIC cohortmap_common)

@@ -1,0 +1,64 @@
+// The rows and columns that one analysis works on, decoded. A frame never leaves the agent.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace cohortmap::agent {
+
+enum class ColumnType : std::uint8_t {
+  kNumeric,
+  kBinary,  // Numbers that are all 0 or 1.
+  kCategorical,
+  kOrdinal,  // Categories in the dictionary's order.
+  kDate,     // Days since 1970-01-01; a time of day is the fraction.
+  kIdentifier,
+  kText,
+};
+
+// Whether a column's values are positions in its levels.
+constexpr bool has_levels(ColumnType type) {
+  return type != ColumnType::kNumeric && type != ColumnType::kBinary && type != ColumnType::kDate;
+}
+
+struct ColumnInfo {
+  std::string name;
+  ColumnType type = ColumnType::kNumeric;
+  std::string label;
+  std::string unit;
+  std::string higher;  // The dictionary's words for high and low values, such as "older".
+  std::string lower;
+  // An identifier, free text, or a column that the site never offers: for site mode only.
+  bool withheld = false;
+  // Why the column cannot be used, in words that may leave the site. Empty for a sound column.
+  std::string problem;
+};
+
+struct FrameColumn {
+  ColumnInfo info;
+  // Ordinal levels are in their order and all others are sorted. A level may have no row here.
+  // Categories that spell one number in two ways, such as "1.0" and "1", are one level.
+  std::vector<std::string> levels;
+  // One for each row: a number or a position in `levels`, and NaN where the value is missing.
+  std::vector<double> values;
+};
+
+// Names one patient for as long as their record stands, across reloads and restarts: a hash of the
+// declared ID, or without one, of the row's content and of how many equal rows came before it.
+using PatientKey = std::uint64_t;
+
+struct Frame {
+  std::vector<FrameColumn> columns;
+  std::vector<std::uint32_t> rows;   // Positions in the table, ascending from 0.
+  std::vector<PatientKey> patients;  // One for each row.
+  bool patients_recur = false;       // An ID is declared, so rows can share a key.
+
+  [[nodiscard]] std::size_t size() const { return rows.size(); }
+
+  // Keeps the rows at the given ascending positions of this frame.
+  void keep(std::span<const std::uint32_t> positions);
+};
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,21 @@
+# Builds the current folder's sources, apart from main.cc, as the library cohortmap_<name>.
+#
+# The source root is on no include path. A component's headers are reached through a link that
+# only its dependants see, so the viewer cannot include a header of the agent, for example.
+function(cohortmap_component name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+  list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
+  set(headers ${PROJECT_BINARY_DIR}/include/${name})
+  file(MAKE_DIRECTORY ${headers})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${headers}/${name} SYMBOLIC)
+  add_library(cohortmap_${name} STATIC ${sources})
+  target_include_directories(cohortmap_${name} PUBLIC ${headers})
+  target_link_libraries(cohortmap_${name} PRIVATE cohortmap_warnings)
+endfunction()
+
+# Builds and installs the current folder's main.cc.
+function(cohortmap_program program component)
+  add_executable(${program} main.cc)
+  target_link_libraries(${program} PRIVATE cohortmap_${component} cohortmap_warnings)
+  install(TARGETS ${program} COMPONENT ${component})
+endfunction()

@@ -1,0 +1,7 @@
+#include "common/base/version.h"
+
+namespace cohortmap {
+
+std::string software_version() { return COHORTMAP_VERSION; }
+
+}  // namespace cohortmap

@@ -1,0 +1,27 @@
+pkg_check_modules(PROTOBUF REQUIRED IMPORTED_TARGET GLOBAL protobuf)
+pkg_check_modules(GRPC REQUIRED IMPORTED_TARGET GLOBAL grpc++)
+find_program(PROTOC protoc REQUIRED)
+find_program(GRPC_PLUGIN grpc_cpp_plugin REQUIRED)
+
+file(GLOB protos CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cohortmap/v1/*.proto)
+set(out ${CMAKE_CURRENT_BINARY_DIR})
+foreach(proto ${protos})
+  string(REGEX REPLACE "\\.proto$" "" stem ${out}/${proto})
+  set(outputs ${stem}.pb.cc ${stem}.pb.h)
+  set(flags --cpp_out=${out})
+  list(APPEND messages ${stem}.pb.cc)
+  file(STRINGS ${proto} has_service REGEX "^service ")
+  if(has_service)
+    list(APPEND outputs ${stem}.grpc.pb.cc ${stem}.grpc.pb.h)
+    list(APPEND flags --grpc_out=${out} --plugin=protoc-gen-grpc=${GRPC_PLUGIN})
+    list(APPEND services ${stem}.grpc.pb.cc)
+  endif()
+  add_custom_command(OUTPUT ${outputs} DEPENDS ${proto}
+    COMMAND ${PROTOC} -I ${CMAKE_CURRENT_SOURCE_DIR} ${flags} ${proto})
+endforeach()
+
+add_library(cohortmap_proto STATIC ${messages} ${services})
+target_include_directories(cohortmap_proto SYSTEM PUBLIC ${out})
+target_link_libraries(cohortmap_proto PUBLIC PkgConfig::PROTOBUF PkgConfig::GRPC)
+
+install(DIRECTORY cohortmap DESTINATION ${CMAKE_INSTALL_DATADIR}/cohortmap/proto COMPONENT viewer)
