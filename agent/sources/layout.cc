@@ -1,0 +1,197 @@
+#include "agent/sources/layout.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "agent/sources/spelling.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+constexpr std::size_t kRowsToFindHeader = 60;
+constexpr std::size_t kMostFootnotes = 20;
+
+bool is_value(std::string_view cell) { return read_number(cell).any() || read_date(cell).any(); }
+
+template <typename Cells>
+std::size_t filled(const Cells& cells) {
+  return std::ranges::count_if(cells, [](const auto& cell) { return !cell.empty(); });
+}
+
+bool is_total(std::string_view cell) {
+  if (cell.size() < 3 || cell.size() > 12 || !is_letter(cell[0])) return false;
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  const std::string word = lower_case(cell);
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
+}
+
+// Years head the columns of many published tables; other numbers are data.
+bool is_data(const std::vector<std::string>& cells) {
+  const std::size_t values = std::ranges::count_if(cells, [](const std::string& cell) {
+    const double number = read_plain_number(cell);
+    return read_number(cell).any() && !(cell.size() == 4 && number >= 1800 && number <= 2200);
+  });
+  return values * 2 > filled(cells);
+}
+
+std::vector<std::string_view> views(const std::vector<std::string>& cells) {
+  return {cells.begin(), cells.end()};
+}
+
+}  // namespace
+
+void Layout::add(std::span<const std::string_view> cells, std::uint32_t line) {
+  if (line < source_.header_row || (source_.last_row != 0 && line > source_.last_row)) return;
+  if (std::ranges::all_of(cells, &std::string_view::empty)) {
+    gap_ = true;
+    return;
+  }
+  const bool after_gap = std::exchange(gap_, false);
+  if (started_) return add_body(cells, line, after_gap);
+  held_.push_back({{cells.begin(), cells.end()}, line, after_gap});
+  if (held_.size() == kRowsToFindHeader) start_table();
+}
+
+// The header is the fullest row above the first wide row of values, and the earliest of equals.
+std::size_t Layout::find_header() const {
+  std::map<std::size_t, std::size_t> rows_of_length;
+  for (const Row& row : held_) ++rows_of_length[row.cells.size()];
+  std::size_t usual = held_[0].cells.size();
+  for (const auto& [length, rows] : rows_of_length) {
+    if (rows > rows_of_length.at(usual)) usual = length;
+  }
+  std::size_t widest = 0;
+  for (const Row& row : held_) {
+    if (!fixed_width_ || row.cells.size() == usual) widest = std::max(widest, filled(row.cells));
+  }
+  std::size_t header = 0;
+  std::size_t fullest = 0;
+  for (std::size_t i = 0; i < held_.size(); ++i) {
+    const std::vector<std::string>& cells = held_[i].cells;
+    const bool has_values = std::ranges::any_of(cells, is_value);
+    // R and pandas leave the column of row numbers unnamed.
+    const std::size_t names = std::min(widest, filled(cells) + (cells[0].empty() ? 1 : 0));
+    if (names * 3 <= widest * 2) continue;
+    if (fullest > 0 && has_values) break;
+    if (names > fullest) {
+      fullest = names;
+      header = i;
+    }
+  }
+  // A short header directly above data is a fault to report, and not a title to pass over.
+  const bool short_header = header > 0 && is_data(held_[header].cells) && !held_[header].after_gap;
+  return short_header ? header - 1 : header;
+}
+
+void Layout::start_table() {
+  const std::size_t header = source_.header_row != 0 ? 0 : find_header();
+  const std::vector<Row> rows = std::exchange(held_, {});
+  const std::string line = table_.row_word + " " + std::to_string(rows[header].line);
+  if (source_.header_row == 0 && is_data(rows[header].cells)) {
+    throw unreadable(table_.origin,
+                     line + " holds numbers where the names of the columns should be. Add a row " +
+                         "of names, or set header_row under [source].");
+  }
+  if (header > 0) {
+    table_.notes.push_back({"The header is on " + line + "; what is above it is passed over."});
+  }
+  for (const std::string& name : rows[header].cells) {
+    table_.columns.emplace_back().name = name;
+    if (!name.empty()) width_ = table_.columns.size();
+  }
+  started_ = true;
+  for (const Row& row : std::span(rows).subspan(header + 1)) {
+    add_body(views(row.cells), row.line, row.after_gap);
+  }
+}
+
+void Layout::add_body(std::span<const std::string_view> cells, std::uint32_t line, bool after_gap) {
+  if (line < source_.first_row) return;
+  const bool thin = filled(cells) * 2 <= width_ && std::ranges::none_of(cells, is_value);
+  if (source_.last_row == 0 && (thin || is_total(cells[0]))) {
+    if (held_.size() == kMostFootnotes || (after_gap && !held_rows_are_notes())) store_held();
+    held_.push_back({{cells.begin(), cells.end()}, line, after_gap});
+    return;
+  }
+  if (!held_.empty()) store_held();
+  store(cells, line);
+}
+
+void Layout::store(std::span<const std::string_view> cells, std::uint32_t line) {
+  std::vector<RawColumn>& columns = table_.columns;
+  if (cells.size() != columns.size()) {
+    const bool overflows =
+        cells.size() > columns.size() && filled(cells.subspan(columns.size())) > 0;
+    if (fixed_width_ && (overflows || cells.size() < width_)) {
+      throw unreadable(table_.origin,
+                       "line " + std::to_string(line) + " has " + std::to_string(cells.size()) +
+                           (cells.size() == 1 ? " field" : " fields") + ", but the header has " +
+                           std::to_string(columns.size()) +
+                           ". Look for a missing field, or a separator that needs quotes.");
+    }
+    if (overflows) check_shape(table_.origin, cells.size(), table_.rows());
+    while (overflows && columns.size() < cells.size()) {
+      RawColumn& added = columns.emplace_back();
+      for (std::size_t row = 0; row < table_.lines.size(); ++row) added.add({});
+    }
+  }
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    columns[i].add(i < cells.size() ? cells[i] : std::string_view());
+  }
+  table_.lines.push_back(line);
+  if (table_.lines.size() % 1024 == 0) check_shape(table_.origin, columns.size(), table_.rows());
+}
+
+void Layout::store_held() {
+  for (const Row& row : std::exchange(held_, {})) store(views(row.cells), row.line);
+}
+
+// A last record with few values must not be lost, so a footnote has to give itself away: by a gap
+// above it, or by words beneath a column of values.
+bool Layout::held_rows_are_notes() const {
+  if (held_.empty() || table_.rows() == 0) return false;
+  const Row& first = held_[0];
+  if (is_total(first.cells[0])) {
+    const std::span<const std::uint32_t> above = table_.columns[0].entry_of_row();
+    return std::ranges::none_of(above,
+                                [&](auto i) { return is_total(table_.columns[0].entry(i)); });
+  }
+  if (fixed_width_ && first.cells.size() < width_) {
+    return first.after_gap || first.cells[0].starts_with("```") || first.cells[0].starts_with('#');
+  }
+  return std::ranges::any_of(held_, [&](const Row& row) {
+    for (std::size_t i = 0; i < std::min(row.cells.size(), width_); ++i) {
+      const std::string& cell = row.cells[i];
+      if (is_missing_mark(cell) || is_missing_among_numbers(cell)) continue;
+      if (first.after_gap && cell.find(' ') != std::string::npos) return true;
+      const bool under_value = is_value(table_.columns[i].cell(table_.rows() - 1));
+      if (under_value && (!fixed_width_ || first.after_gap || held_.size() > 1)) return true;
+    }
+    return false;
+  });
+}
+
+void Layout::finish() {
+  if (!started_ && held_.empty()) {
+    throw unreadable(table_.origin, "it is empty. " + std::string(fixed_width_ ? "Line" : "Row") +
+                                        " 1 should name the columns.");
+  }
+  if (!started_) start_table();
+  if (held_rows_are_notes()) {
+    table_.notes.push_back({table_.origin + " from " + table_.row_word + " " +
+                                std::to_string(held_[0].line) +
+                                " on is passed over as totals or notes. If it is data, set "
+                                "last_row under [source].",
+                            true});
+  } else {
+    store_held();
+  }
+  if (table_.rows() == 0) {
+    throw unreadable(table_.origin,
+                     "it has a header but no " + table_.row_word + " of data below it.");
+  }
+}
+
+}  // namespace cohortmap::agent

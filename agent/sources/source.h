@@ -1,0 +1,39 @@
+// Where a table comes from, and the one entry to all the readers.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "agent/sources/raw_table.h"
+
+namespace cohortmap::agent {
+
+// One of `file`, `postgres` and `odbc` is set. Empty settings are worked out from the data.
+struct Source {
+  std::filesystem::path file;
+  std::string postgres;  // A libpq connection string.
+  std::string odbc;      // An ODBC connection string.
+
+  std::string encoding;
+  char separator = 0;
+  std::string sheet;
+  std::uint32_t header_row = 0;  // These three count lines or a sheet's rows from 1.
+  std::uint32_t first_row = 0;
+  std::uint32_t last_row = 0;
+
+  std::filesystem::path catalog;  // A SAS file's value labels.
+  bool value_labels = true;
+
+  std::string table;
+  std::string query;
+  std::filesystem::path password_file;
+  std::string password_variable;
+
+  [[nodiscard]] bool is_server() const { return !postgres.empty() || !odbc.empty(); }
+};
+
+// Reads the whole table. A file's format is told from its first bytes.
+RawTable read_source(const Source& source);
+
+}  // namespace cohortmap::agent

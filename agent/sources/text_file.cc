@@ -1,0 +1,213 @@
+#include "agent/sources/text_file.h"
+
+#include <fcntl.h>
+#include <iconv.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <memory>
+
+#include "common/base/files.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+using namespace std::string_view_literals;
+
+bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
+
+std::string gunzip(std::string& packed, const std::string& origin) {
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> closer(&stream, inflateEnd);
+  std::string text;
+  std::string block(kMiB, '\0');
+  for (std::size_t used = 0;;) {
+    const std::size_t offered = std::min(packed.size() - used, kMiB);
+    stream.next_in = reinterpret_cast<Bytef*>(packed.data() + used);
+    stream.avail_in = offered;
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) {
+      throw unreadable(origin, "the gzip file is damaged or cut short. Copy it again.");
+    }
+    used += offered - stream.avail_in;
+    text.append(block, 0, block.size() - stream.avail_out);
+    check_expansion(origin, used, text.size(), kLargestText);
+    if (status != Z_STREAM_END) continue;
+    if (packed.find_first_not_of('\0', used) == std::string::npos) return text;
+    inflateReset(&stream);  // Files joined with cat are one gzip file.
+  }
+}
+
+// The length of the longest start that is valid UTF-8.
+std::size_t valid_prefix(std::string_view bytes) {
+  std::size_t at = 0;
+  while (at < bytes.size()) {
+    if (std::uint64_t word = 0; at + 8 <= bytes.size()) {
+      std::memcpy(&word, &bytes[at], 8);
+      if ((word & 0x8080808080808080ULL) == 0) {
+        at += 8;
+        continue;
+      }
+    }
+    const auto lead = static_cast<unsigned char>(bytes[at]);
+    const std::size_t length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (length > 1) {
+      if (lead < 0xc2 || lead > 0xf4 || at + length > bytes.size()) return at;
+      const auto next = static_cast<unsigned char>(bytes[at + 1]);
+      if ((lead == 0xe0 && next < 0xa0) || (lead == 0xed && next > 0x9f) ||
+          (lead == 0xf0 && next < 0x90) || (lead == 0xf4 && next > 0x8f)) {
+        return at;
+      }
+      for (std::size_t i = 1; i < length; ++i) {
+        if ((bytes[at + i] & 0xc0) != 0x80) return at;
+      }
+    }
+    at += length;
+  }
+  return at;
+}
+
+// The encoding that a byte-order mark or the zero bytes of UTF-16 give away, if any.
+std::string evident_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xef\xbb\xbf")) return "UTF-8";
+  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
+  const std::string_view start = bytes.substr(0, 4096);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == 0 ? 1 : 0;
+  if (zeros[1] * 4 > start.size() && zeros[0] * 8 < zeros[1]) return "UTF-16LE";
+  if (zeros[0] * 4 > start.size() && zeros[1] * 8 < zeros[0]) return "UTF-16BE";
+  return {};
+}
+
+// Western European words have an accent here and there. Other scripts fill whole words.
+bool looks_western(std::string_view bytes) {
+  std::size_t high = 0;
+  std::size_t in_runs = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    if (!is_high(bytes[i])) continue;
+    ++high;
+    if (i >= 2 && is_high(bytes[i - 1]) && is_high(bytes[i - 2])) ++in_runs;
+  }
+  return in_runs * 5 <= high;
+}
+
+std::string line_at(std::string_view bytes, std::size_t offset) {
+  return "line " + std::to_string(std::ranges::count(bytes.substr(0, offset), '\n') + 1);
+}
+
+std::string decode_unmarked(std::string bytes, RawTable& table) {
+  const std::size_t valid = valid_prefix(bytes);
+  if (valid == bytes.size()) return bytes;
+  const std::string cause = line_at(bytes, valid) + " is not UTF-8";
+  const std::string advice =
+      "name the code page under [source], as in encoding = \"windows-1250\".";
+  // Accents that were sound UTF-8 up to here mean damage or a mixture, not a code page.
+  const bool mixed = std::count_if(bytes.data(), bytes.data() + valid, is_high) > 4;
+  auto text = !mixed && looks_western(bytes) ? to_utf8(bytes, "WINDOWS-1252") : std::nullopt;
+  if (!text) {
+    throw unreadable(
+        table.origin,
+        cause + ", and its encoding is ambiguous. Save the file as UTF-8, or " + advice);
+  }
+  table.notes.push_back({table.origin + " " + cause +
+                             ", so the file is read as Windows-1252. If letters look wrong, " +
+                             advice,
+                         true});
+  return std::move(*text);
+}
+
+}  // namespace
+
+std::string read_bytes(const std::filesystem::path& path, std::size_t most) {
+  const auto failure = [&] {
+    const std::string reason = system_reason();
+    return Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + reason + ".",
+                 "The site's data cannot be read: " + reason + ".");
+  };
+  // Without O_NONBLOCK, opening a named pipe would wait for ever.
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  struct stat status {};
+  if (!file || fstat(file.get(), &status) != 0) throw failure();
+  if (!S_ISREG(status.st_mode)) throw unreadable(path.string(), "it is not a regular file.");
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (most == kLargestText) check_expansion(path.string(), size, size, most);
+  // A copy and not a mapping, which would crash the agent if an export shortened the file.
+  std::string bytes(std::min(size, most), '\0');
+  std::size_t filled = 0;
+  while (filled < bytes.size()) {
+    const ssize_t count = read(file.get(), &bytes[filled], bytes.size() - filled);
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) throw failure();
+    if (count > 0) filled += count;
+  }
+  bytes.resize(filled);
+  return bytes;
+}
+
+void check_expansion(const std::string& origin, std::size_t packed, std::size_t unpacked,
+                     std::size_t most) {
+  if (unpacked > most) {
+    throw unreadable(origin, "it holds more than " + with_commas(most / kMiB) +
+                                 " MiB, which is the limit. Keep the table in a database.");
+  }
+  if (unpacked > kExpansionAllowance && unpacked / kMostExpansion > packed) {
+    throw unreadable(origin, "it unpacks to more than " + std::to_string(kMostExpansion) +
+                                 " times its size, which is the limit. If it is sound, supply it "
+                                 "as an unpacked CSV file.");
+  }
+}
+
+std::optional<std::string> to_utf8(std::string_view bytes, const std::string& encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
+  std::string text;
+  std::array<char, 16384> block;
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it.
+  for (std::size_t left = bytes.size(); left > 0;) {
+    char* out = block.data();
+    std::size_t room = block.size();
+    const bool stopped = iconv(converter, &in, &left, &out, &room) == static_cast<std::size_t>(-1);
+    if (stopped && errno != E2BIG) return std::nullopt;
+    text.append(block.data(), out);
+  }
+  return text;
+}
+
+bool is_utf8(std::string_view bytes) { return valid_prefix(bytes) == bytes.size(); }
+
+std::string decode_text(std::string bytes, const std::string& encoding, RawTable& table) {
+  if (bytes.starts_with("\x1f\x8b")) bytes = gunzip(bytes, table.origin);
+  std::string known = evident_encoding(bytes);
+  if (known.empty()) known = encoding;
+  if (known.empty() && bytes.find('\0') != std::string::npos) {
+    throw unreadable(table.origin,
+                     line_at(bytes, bytes.find('\0')) +
+                         " is not text. The agent reads delimited text, Excel, SPSS, Stata, SAS "
+                         "and SQLite files.");
+  }
+  if (known.empty()) return decode_unmarked(std::move(bytes), table);
+  if (known != "UTF-8" || !is_utf8(bytes)) {
+    std::optional<std::string> text = to_utf8(bytes, known);
+    if (!text || !is_utf8(*text)) {
+      throw unreadable(table.origin, "it cannot be decoded as " + quote(known) +
+                                         ". Save it as UTF-8, or correct the encoding setting.");
+    }
+    bytes = std::move(*text);
+  }
+  if (bytes.starts_with("\ufeff")) bytes.erase(0, 3);
+  return bytes;
+}
+
+}  // namespace cohortmap::agent
