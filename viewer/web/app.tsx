@@ -1,4 +1,5 @@
 import { render } from "preact";
+import { Entrance } from "./shell/entrance";
+import { followLocation } from "./shell/location";
 
-history.replaceState(null, "", location.pathname + location.hash);
-render(<h1>cohortmap</h1>, document.body);
+render(<Entrance navigation={followLocation()} />, document.getElementById("app") as Element);

@@ -1,0 +1,38 @@
+import type { DescMessage, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
+import type { Progress } from "../generated/cohortmap/v1/query_pb";
+
+/** The patients whom a question is about. Empty fields mean the first table, all rows, all sites. */
+export interface Cohort {
+  table: string;
+  where: string;
+  sites: string[];
+}
+
+export interface Question<Request extends DescMessage, Result extends DescMessage> {
+  requestType: Request;
+  resultType: Result;
+  request: MessageInitShape<Request>;
+  cohort: Cohort;
+}
+
+/** Where answers come from. Aborting the signal cancels the work. Rejects with `GatewayFailure`. */
+export type Ask = <Request extends DescMessage, Result extends DescMessage>(
+  question: Question<Request, Result>,
+  onProgress: (progress: Progress) => void,
+  signal: AbortSignal,
+) => Promise<MessageShape<Result>>;
+
+/** `kind` is one of those of the `Failure` message. */
+export class GatewayFailure extends Error {
+  constructor(
+    message: string,
+    readonly kind: string,
+  ) {
+    super(message);
+  }
+
+  static from(error: unknown): GatewayFailure {
+    if (error instanceof GatewayFailure) return error;
+    return new GatewayFailure(error instanceof Error ? error.message : String(error), "internal");
+  }
+}

@@ -1,0 +1,106 @@
+// The gateway's HTTP interface: the only file that touches the network.
+import {
+  create,
+  type DescMessage,
+  fromJson,
+  type JsonObject,
+  type MessageShape,
+  toJson,
+} from "@bufbuild/protobuf";
+import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
+import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
+import { type Ask, GatewayFailure } from "./gateway";
+import { lines } from "./lines";
+
+export interface OpenSession extends Session {
+  /** The request of this type that the command line gave, or an empty one. */
+  preset<Request extends DescMessage>(type: Request): MessageShape<Request>;
+}
+
+/** A newer coordinator may send fields that this app does not know. */
+function read<Type extends DescMessage>(type: Type, json: JsonObject): MessageShape<Type> {
+  return fromJson(type, json, { ignoreUnknownFields: true });
+}
+
+function typeUrl(type: DescMessage): string {
+  return `type.googleapis.com/${type.typeName}`;
+}
+
+function failureIn(json: JsonObject): GatewayFailure {
+  const { error, kind } = read(FailureSchema, json);
+  return new GatewayFailure(error, kind);
+}
+
+function lostContact(): GatewayFailure {
+  return new GatewayFailure(
+    "This page has lost contact with cohortmap. Check that the program that opened it is still running.",
+    "unavailable",
+  );
+}
+
+async function send(
+  method: string,
+  path: string,
+  body?: JsonObject,
+  signal?: AbortSignal,
+): Promise<Response> {
+  const response = await fetch(path, {
+    method,
+    headers: { "Content-Type": "application/json" },
+    body: body && JSON.stringify(body),
+    signal,
+  }).catch(() => Promise.reject(lostContact()));
+  if (response.ok) return response;
+  throw await response
+    .json()
+    .then(
+      failureIn,
+      () => new GatewayFailure(`The server answered with status ${response.status}.`, "internal"),
+    );
+}
+
+async function sessionIn(response: Response): Promise<OpenSession> {
+  const { presets = [], ...rest }: { presets?: JsonObject[] } = await response.json();
+  return {
+    ...read(SessionSchema, rest),
+    preset: (type) => read(type, presets.find((any) => any["@type"] === typeUrl(type)) ?? {}),
+  };
+}
+
+export function fetchSession(): Promise<OpenSession> {
+  return send("GET", "/api/session").then(sessionIn);
+}
+
+export function signIn(token: string): Promise<OpenSession> {
+  return send("POST", "/api/session", { token }).then(sessionIn);
+}
+
+export async function signOut(): Promise<void> {
+  await send("DELETE", "/api/session");
+}
+
+export const askGateway: Ask = async (question, onProgress, signal) => {
+  const { requestType, resultType, cohort } = question;
+  const fields = toJson(requestType, create(requestType, question.request), {
+    useProtoFieldName: true,
+  });
+  const body = {
+    request: { "@type": typeUrl(requestType), ...(fields as JsonObject) },
+    selection: { table: cohort.table, where: cohort.where },
+    sites: cohort.sites,
+  };
+  const stream = (await send("POST", "/api/ask", body, signal)).body;
+  let result: JsonObject | undefined;
+  try {
+    for await (const line of stream ? lines(stream) : []) {
+      const event: JsonObject & { progress?: JsonObject; result?: JsonObject } = JSON.parse(line);
+      if ("error" in event) throw failureIn(event);
+      if (event.progress) onProgress(read(ProgressSchema, event.progress));
+      result = event.result ?? result;
+    }
+  } catch (error) {
+    throw error instanceof GatewayFailure ? error : lostContact();
+  }
+  if (!result) throw lostContact();
+  return read(resultType, result);
+};

@@ -1,0 +1,99 @@
+import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Ask, Cohort } from "../gateway/gateway";
+import type { OpenSession } from "../gateway/http";
+import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
+import { changed, formatAddress, settingsIn, withCohort } from "../study/address";
+import { useAnswer } from "../study/answer";
+import type { Study } from "../study/study";
+import { VIEWS } from "../views/views";
+import { Tooltip } from "../widgets/tooltip";
+import { CohortBar } from "./cohort_bar";
+import type { Navigation } from "./location";
+
+interface Props {
+  session: OpenSession;
+  ask: Ask;
+  navigation: Navigation;
+  refreshSession(): Promise<void>;
+  onSignOut(): void;
+}
+
+function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
+  const address = navigation.address.value;
+  const shared = settingsIn(address, "", navigation.go);
+  const cohort: Cohort = {
+    table: shared.text("table") ?? "",
+    where: shared.text("where") ?? session.where,
+    sites: shared.list("sites") ?? session.sites,
+  };
+  // Choosing fewer sites keeps the catalogue, so that the views' defaults do not shift.
+  const narrowed =
+    cohort.sites.length > 0 && cohort.sites.every((site) => session.sites.includes(site));
+  const catalogue = useAnswer(ask, {
+    requestType: DescribeRequestSchema,
+    resultType: DescribeResultSchema,
+    request: {},
+    cohort: { table: cohort.table, where: "", sites: narrowed ? session.sites : [] },
+  });
+  return {
+    session,
+    refreshSession,
+    ask,
+    cohort,
+    changeCohort: (changes) => navigation.go(withCohort(address, changes)),
+    // Another table's columns would mislead.
+    catalogue: catalogue.waiting ? { ...catalogue, result: undefined } : catalogue,
+  };
+}
+
+export function Shell(props: Props): JSX.Element {
+  const { session, navigation } = props;
+  const study = useStudy(props);
+  const address = navigation.address.value;
+  const view = VIEWS.find(({ id }) => id === address.get("view")) ?? VIEWS[0];
+  useEffect(() => {
+    document.title = `${view.title} · cohortmap`;
+  }, [view]);
+
+  return (
+    <>
+      <header class="masthead">
+        <span class="brand">
+          <img src="/favicon.svg" alt="" /> cohortmap
+        </span>
+        <nav aria-label="Views">
+          {VIEWS.map(({ id, title }) => (
+            <a
+              key={id}
+              href={formatAddress(changed(address, { view: id }))}
+              aria-current={id === view.id ? "page" : undefined}
+            >
+              {title}
+            </a>
+          ))}
+        </nav>
+        <CohortBar study={study} />
+        {session.synthetic && (
+          <span class="badge" data-tip="These patients are generated and describe no real person.">
+            Synthetic patients
+          </span>
+        )}
+        {session.consortium?.local && (
+          <span class="badge" data-tip="These figures have passed no disclosure gate.">
+            Site mode
+          </span>
+        )}
+        {session.hosted && (
+          <button type="button" class="sign-out" onClick={props.onSignOut}>
+            Sign out <small>{session.consortium?.researcher}</small>
+          </button>
+        )}
+      </header>
+      <main>
+        <view.Page study={study} settings={settingsIn(address, `${view.id}.`, navigation.go)} />
+      </main>
+      <Tooltip />
+    </>
+  );
+}

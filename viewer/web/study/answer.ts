@@ -1,0 +1,74 @@
+import type { DescMessage, MessageShape } from "@bufbuild/protobuf";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
+import type { Progress } from "../generated/cohortmap/v1/query_pb";
+
+export interface Answer<Result> {
+  waiting: boolean;
+  /** While waiting, the result of the previous question. */
+  result?: Result;
+  failure?: GatewayFailure;
+  /** The latest progress of each site, the most recent last. */
+  progress: Progress[];
+  retry(): void;
+  cancel(): void;
+}
+
+interface Outcome<Result> {
+  key: string;
+  result?: Result;
+  failure?: GatewayFailure;
+}
+
+/** Quick changes of the controls become one question, as each one enters the sites' audit logs. */
+const SETTLE_MS = 250;
+
+/** Asks `question` whenever its content changes, and cancels what is no longer wanted. */
+export function useAnswer<Request extends DescMessage, Result extends DescMessage>(
+  ask: Ask,
+  question: Question<Request, Result> | undefined,
+): Answer<MessageShape<Result>> {
+  const [attempt, setAttempt] = useState(0);
+  const [outcome, setOutcome] = useState<Outcome<MessageShape<Result>>>();
+  const [progress, setProgress] = useState<Progress[]>([]);
+  const running = useRef<AbortController | undefined>(undefined);
+  const key = question && JSON.stringify([question.request, question.cohort, attempt]);
+
+  useEffect(() => {
+    if (!question || !key) return;
+    const controller = new AbortController();
+    const settle = (ending: Omit<Outcome<MessageShape<Result>>, "key">): void => {
+      if (!controller.signal.aborted) setOutcome({ key, ...ending });
+    };
+    const note = (step: Progress): void =>
+      setProgress((steps) => [...steps.filter(({ site }) => site !== step.site), step]);
+    const timer = setTimeout(
+      () =>
+        ask(question, note, controller.signal).then(
+          (result) => settle({ result }),
+          (error: unknown) => settle({ failure: GatewayFailure.from(error) }),
+        ),
+      running.current ? SETTLE_MS : 0,
+    );
+    running.current = controller;
+    setProgress([]);
+    return () => {
+      clearTimeout(timer);
+      controller.abort();
+    };
+  }, [key]);
+
+  const current = outcome?.key === key;
+  return {
+    waiting: key !== undefined && !current,
+    result: key === undefined ? undefined : outcome?.result,
+    failure: current ? outcome?.failure : undefined,
+    progress,
+    retry: () => setAttempt((count) => count + 1),
+    cancel: () => {
+      running.current?.abort();
+      const failure = new GatewayFailure("The sites were told to stop.", "cancelled");
+      if (key) setOutcome({ key, failure });
+    },
+  };
+}

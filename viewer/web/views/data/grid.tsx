@@ -1,0 +1,197 @@
+import type { JSX } from "preact";
+import type { Figure } from "../../figure/export";
+import { useFrame } from "../../figure/frame";
+import { choosable } from "../../figure/mark";
+import { amount, BELOW, INK, MUTED, RULE } from "../../figure/palette";
+import { FONT, measureText } from "../../figure/type";
+import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
+import { formatCount, labelOf, labelWithUnit } from "../../text/format";
+import { type GridCell, type GridLayout, layOutGrid, ROW_HEIGHT, TEXT_SIZE } from "./layout";
+import { summary } from "./summary";
+
+export interface GridScene {
+  columns: ColumnDescription[];
+  sites: string[];
+  selected: string | undefined;
+  onSelect(name: string): void;
+}
+
+const COMPLETE = "#e3edf7";
+const ABSENT = "#aab3bd";
+const LEGEND_HEIGHT = 30;
+
+function cellFill({ missing, atSite }: Pick<GridCell, "missing" | "atSite">): string {
+  if (missing === undefined) return ABSENT;
+  return missing === 0 && !atSite?.fewMissing ? COMPLETE : amount(0.15 + 0.85 * missing);
+}
+
+function cellTip(column: ColumnDescription, { site, atSite }: GridCell): string {
+  const title = `${labelOf(column)} at ${site}`;
+  if (!atSite || atSite.problem) return `${title}\n${atSite?.problem ?? "absent"}`;
+  const missing = atSite.fewMissing ? "a few" : formatCount(atSite.missing);
+  const counts = `${formatCount(atSite.count)} recorded, ${missing} missing`;
+  return [title, summary(column, atSite), counts, atSite.warning].filter(Boolean).join("\n");
+}
+
+/** A corner flag, so that a warning does not rest on colour alone. */
+function Flag({ right, top, size }: { right: number; top: number; size: number }): JSX.Element {
+  return <path class="flag" d={`M${right},${top}h${-size}l${size},12z`} fill={BELOW} />;
+}
+
+function Head({ layout }: { layout: GridLayout }): JSX.Element {
+  const base = layout.headHeight - 7;
+  return (
+    <g font-size={TEXT_SIZE} fill={MUTED}>
+      <g font-weight="bold">
+        <text x="8" y={base}>
+          Variable
+        </text>
+        <text x={layout.typeX} y={base}>
+          Type
+        </text>
+        <text x={layout.summaryX} y={base}>
+          All sites
+        </text>
+        <text x={layout.cellsX} y="17">
+          Missing at each site
+        </text>
+      </g>
+      {layout.heads.map(({ site, text, x }) => (
+        <text
+          key={site}
+          data-tip={site}
+          fill={INK}
+          transform={`translate(${x},${base})${layout.upright ? " rotate(-90) translate(-2,4)" : ""}`}
+          text-anchor={layout.upright ? "start" : "middle"}
+        >
+          {text}
+        </text>
+      ))}
+    </g>
+  );
+}
+
+function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.Element {
+  const gap = layout.cellWidth > 8 ? 2 : 0.5;
+  const inner = layout.cellWidth - gap;
+  return (
+    <g font-size={TEXT_SIZE} fill={INK}>
+      {layout.rows.map(({ column, y, cells, ...texts }) => {
+        const chosen = column.name === scene.selected;
+        return (
+          <g
+            key={column.name}
+            class="variable"
+            transform={`translate(0,${y})`}
+            data-tip={`${labelWithUnit(column)}\n${summary(column, column)}`}
+            {...choosable(labelOf(column), chosen, () => scene.onSelect(column.name))}
+          >
+            <rect
+              class="frame"
+              x="1"
+              width={layout.width - 2}
+              height={ROW_HEIGHT - 1}
+              rx="3"
+              fill="#fff"
+              stroke={chosen ? INK : "none"}
+            />
+            <text x="8" y="17">
+              {texts.name}
+            </text>
+            <text x={layout.typeX} y="17" fill={MUTED}>
+              {texts.type}
+            </text>
+            <text x={layout.summaryX} y="17">
+              {texts.summary}
+            </text>
+            {cells.map((cell) => (
+              <g key={cell.site} data-tip={cellTip(column, cell)}>
+                <rect
+                  x={cell.x}
+                  y="2"
+                  width={inner}
+                  height={ROW_HEIGHT - 5}
+                  fill={cellFill(cell)}
+                />
+                {cell.warned && <Flag right={cell.x + inner} top={2} size={Math.min(12, inner)} />}
+                {cell.text && (
+                  <text x={cell.x + inner / 2} y="17" text-anchor="middle" font-size="11">
+                    {cell.text}
+                  </text>
+                )}
+              </g>
+            ))}
+          </g>
+        );
+      })}
+    </g>
+  );
+}
+
+function Legend(): JSX.Element {
+  const shade = (missing: number | undefined): string => cellFill({ missing, atSite: undefined });
+  const entries: [text: string, x: number, fill: string, flagged?: true][] = [
+    ["complete", 8, shade(0)],
+    ["10% missing", 84, shade(0.1)],
+    ["50%", 178, shade(0.5)],
+    ["90%", 230, shade(0.9)],
+    ["not available", 282, shade(undefined)],
+    ["far from the other sites", 376, shade(0), true],
+  ];
+  return (
+    <g font-size="11" fill={INK}>
+      {entries.map(([text, x, fill, flagged]) => (
+        <g key={text} transform={`translate(${x},8)`}>
+          <rect width="14" height="14" fill={fill} stroke={RULE} stroke-width="0.5" />
+          {flagged && <Flag right={14} top={0} size={12} />}
+          <text x="18" y="11">
+            {text}
+          </text>
+        </g>
+      ))}
+    </g>
+  );
+}
+
+export function Grid({ scene }: { scene: GridScene }): JSX.Element {
+  const [element, size] = useFrame();
+  const layout = size && layOutGrid(scene.columns, scene.sites, size.width, measureText);
+  const band = (name: string, height: number, content: JSX.Element, label: string) => (
+    <svg
+      class={name}
+      viewBox={`0 0 ${size?.width} ${height}`}
+      font-family={FONT}
+      aria-label={label}
+    >
+      {content}
+    </svg>
+  );
+  return (
+    <div ref={element} class="grid">
+      {layout && band("grid-head", layout.headHeight, <Head layout={layout} />, "Headings")}
+      {layout && band("", layout.bodyHeight, <Rows layout={layout} scene={scene} />, "Variables")}
+      {layout && band("legend", LEGEND_HEIGHT, <Legend />, "Legend")}
+    </div>
+  );
+}
+
+export function gridFigure(scene: GridScene): Figure {
+  const width = Math.max(860, 560 + 24 * scene.sites.length);
+  const layout = layOutGrid(scene.columns, scene.sites, width, measureText);
+  const legendTop = layout.headHeight + layout.bodyHeight;
+  return {
+    width,
+    height: legendTop + LEGEND_HEIGHT,
+    drawing: (
+      <>
+        <Head layout={layout} />
+        <g transform={`translate(0,${layout.headHeight})`}>
+          <Rows layout={layout} scene={{ ...scene, selected: undefined }} />
+        </g>
+        <g transform={`translate(0,${legendTop})`}>
+          <Legend />
+        </g>
+      </>
+    ),
+  };
+}

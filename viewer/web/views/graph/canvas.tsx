@@ -1,0 +1,90 @@
+// The picture with its legend, on the screen and for export.
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Figure } from "../../figure/export";
+import { type Size, useFrame } from "../../figure/frame";
+import { PanZoom } from "../../figure/pan_zoom";
+import { FONT, measureText } from "../../figure/type";
+import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
+import type { Colouring } from "./colouring";
+import type { GlyphKind, Point } from "./glyph";
+import { afterChoosing } from "./groups";
+import { layOut } from "./layout";
+import { Legend, legendContent } from "./legend";
+import { layOutLegend } from "./legend_layout";
+import { Picture } from "./picture";
+
+export interface Scene {
+  result: GraphResult;
+  points: Point[];
+  kind: GlyphKind;
+  colouring: Colouring | undefined;
+  selected: number[];
+  onSelect(ids: number[]): void;
+}
+
+const NAME_ROWS_ON_SCREEN = 3;
+const EXPORT_AREA_PER_GROUP = 36_000;
+
+function Drawing({ size, scene }: { size: Size; scene: Scene }): JSX.Element {
+  const { result, points, kind, selected, onSelect } = scene;
+  const layout = useMemo(
+    () => layOut(result, points, kind, { width: size.width, height: size.height }, measureText),
+    [result, points, kind, size.width, size.height],
+  );
+  const choose = (id: number, adding: boolean): void =>
+    onSelect(afterChoosing(selected, id, adding));
+  return <Picture {...scene} layout={layout} onChoose={choose} />;
+}
+
+export function Canvas({ scene }: { scene: Scene }): JSX.Element {
+  const [element, size] = useFrame();
+  const content = legendContent(scene.result, scene.kind, scene.colouring);
+  const legend = size && layOutLegend(content, size.width, NAME_ROWS_ON_SCREEN, measureText);
+  const frame = legend && { width: size.width, height: Math.max(50, size.height - legend.height) };
+  return (
+    <div ref={element} class="canvas">
+      {frame && (
+        <>
+          <PanZoom
+            label="Groups of similar patients"
+            size={frame}
+            subject={scene.result}
+            onClear={() => scene.onSelect([])}
+          >
+            <Drawing size={frame} scene={scene} />
+          </PanZoom>
+          <svg
+            class="legend"
+            viewBox={`0 0 ${frame.width} ${legend.height}`}
+            font-family={FONT}
+            aria-label="Legend"
+          >
+            <Legend content={content} layout={legend} />
+          </svg>
+        </>
+      )}
+    </div>
+  );
+}
+
+/** As large as its groups need for full labels, whatever the size of the window. */
+export function graphFigure(scene: Scene): Figure {
+  const area = scene.result.groups.length * EXPORT_AREA_PER_GROUP;
+  const width = Math.max(900, Math.round(Math.sqrt(1.5 * area)));
+  const frame = { width, height: Math.round(width / 1.5) };
+  const content = legendContent(scene.result, scene.kind, scene.colouring);
+  const legend = layOutLegend(content, width, Infinity, measureText);
+  return {
+    width,
+    height: frame.height + legend.height,
+    drawing: (
+      <>
+        <Drawing size={frame} scene={scene} />
+        <g transform={`translate(0,${frame.height})`}>
+          <Legend content={content} layout={legend} />
+        </g>
+      </>
+    ),
+  };
+}

@@ -1,0 +1,122 @@
+import type { JSX } from "preact";
+import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
+import { type Colour, GraphKind, type GraphRequest } from "../../generated/cohortmap/v1/graph_pb";
+import type { Changes, Settings } from "../../study/address";
+import { concerns, missingShare } from "../../study/columns";
+import { formatShare, labelOf, labelWithUnit, typeWord } from "../../text/format";
+import { Checklist, type ChecklistItem } from "../../widgets/checklist";
+import { Count, type Option, Segments, Select } from "../../widgets/fields";
+import {
+  DISTANCES,
+  KINDS,
+  MISSING,
+  MOST_GROUPS,
+  MOST_NEIGHBOURS,
+  type Words,
+  wordFor,
+} from "./choices";
+import { COMMONEST, type Shading, shareOf } from "./colouring";
+import { isUsable } from "./defaults";
+import type { GlyphKind } from "./glyph";
+
+interface Props {
+  settings: Settings;
+  columns: ColumnDescription[];
+  request: GraphRequest;
+  /** The colour variable of the picture, and what its fill shows. */
+  colour: Colour | undefined;
+  shading: Shading;
+  /** The glyph asked for, and the one that can be drawn. */
+  glyph: GlyphKind;
+  drawn: GlyphKind;
+}
+
+const MISSING_WORTH_SAYING = 0.15;
+
+function attributeItem(column: ColumnDescription): ChecklistItem {
+  const missing = `${formatShare(missingShare(column))} missing`;
+  const sparse = missingShare(column) > MISSING_WORTH_SAYING;
+  const doubts = concerns(column).map(({ site, text }) => `${site}: ${text}`);
+  return {
+    value: column.name,
+    label: labelOf(column),
+    aside: sparse ? missing : doubts.length > 0 ? "sites differ" : column.unit || typeWord(column),
+    warning: sparse || doubts.length > 0,
+    tip: [labelWithUnit(column), `${typeWord(column)}, ${missing}`, ...doubts.slice(0, 4)].join(
+      "\n",
+    ),
+  };
+}
+
+export function Controls(props: Props): JSX.Element {
+  const { settings, request, colour } = props;
+  const columns = props.columns.filter(isUsable);
+  const regroup = (changes: Changes): void => settings.change({ ...changes, selected: undefined });
+  const method = <Value,>(label: string, name: string, words: Words<Value>, value: Value) => (
+    <Select
+      label={label}
+      options={words.map((entry) => [entry.word, entry.label])}
+      value={wordFor(words, value).word}
+      onChange={(word) => regroup({ [name]: word })}
+    />
+  );
+  return (
+    <>
+      <Checklist
+        label="Group patients by"
+        items={columns.map(attributeItem)}
+        chosen={request.attributes}
+        onChange={(attributes) => regroup({ attributes })}
+      />
+      <Select
+        label="Colour by"
+        options={[["", "Nothing"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
+        value={request.colour}
+        onChange={(name) => regroup({ colour: name, shading: undefined })}
+      />
+      {colour && colour.levels.length > 0 && (
+        <Select
+          label="Colour shows"
+          options={[
+            [COMMONEST, "The most common value"],
+            ...colour.levels.map((level): Option => [shareOf(level), `Share of ${level}`]),
+          ]}
+          value={props.shading}
+          onChange={(shading) => settings.change({ shading })}
+        />
+      )}
+      <Count
+        label="Number of groups"
+        value={request.groups ?? 1}
+        least={1}
+        most={MOST_GROUPS}
+        onChange={(groups) => regroup({ groups: String(groups) })}
+      />
+      <Segments
+        label="Draw groups as"
+        options={[
+          ["bars", "Bars"],
+          ["radar", "Radar"],
+        ]}
+        value={props.glyph}
+        onChange={(glyph) => settings.change({ glyph })}
+      />
+      {props.glyph !== props.drawn && <p class="hint">A radar needs three attributes or more.</p>}
+      <details>
+        <summary>Method</summary>
+        {method("Link patients by", "links", KINDS, request.graph)}
+        {request.graph === GraphKind.KNN && (
+          <Count
+            label="Neighbours (k)"
+            value={request.k ?? 1}
+            least={1}
+            most={MOST_NEIGHBOURS}
+            onChange={(k) => regroup({ k: String(k) })}
+          />
+        )}
+        {method("Distance", "distance", DISTANCES, request.distance)}
+        {method("When a value is missing", "missing", MISSING, request.missing)}
+      </details>
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+import type { JSX } from "preact";
+import { COMPARED } from "../../figure/palette";
+import type { Group } from "../../generated/cohortmap/v1/graph_pb";
+import { counted, formatCount, formatShare } from "../../text/format";
+import { type Option, Select } from "../../widgets/fields";
+import { Swatch } from "../../widgets/share_bar";
+import type { Scene } from "./canvas";
+import { PLAIN_FILL } from "./colouring";
+import { groupName, groupNumber } from "./groups";
+import { Profile } from "./profile";
+
+function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
+  return (
+    <>
+      <h2>All {counted(result.patients, "patient")}</h2>
+      <p class="hint">Select a group to see who is in it. Shift-click a second to compare them.</p>
+      <ul class="group-list">
+        {result.groups.map((group) => (
+          <li key={group.id}>
+            <button type="button" onClick={() => onSelect([group.id])}>
+              <Swatch colour={colouring?.fill(group) ?? PLAIN_FILL} />
+              <b>{groupNumber(group.id)}</b>
+              <span>{group.description}</span>
+              <small>{formatCount(group.count)}</small>
+            </button>
+          </li>
+        ))}
+      </ul>
+      <Profile result={result} groups={[]} />
+    </>
+  );
+}
+
+export function Details({ scene, groups }: { scene: Scene; groups: Group[] }): JSX.Element {
+  const { result, onSelect } = scene;
+  const [first, second] = groups;
+  if (!first) return <Overview {...scene} />;
+  const others = result.groups
+    .filter((group) => group !== first)
+    .map(({ id, description }): Option => [String(id), `${groupName(id)}: ${description}`]);
+  return (
+    <>
+      <button type="button" class="link" onClick={() => onSelect([])}>
+        ← All patients
+      </button>
+      {groups.map(({ id, description, count }, at) => (
+        <div key={id} class="group-heading" style={{ borderColor: COMPARED[at] }}>
+          <h2 class="sentence">{description || groupName(id)}</h2>
+          <p>
+            {groupName(id)} · {counted(count, "patient")} · {formatShare(count / result.patients)}{" "}
+            of all
+          </p>
+        </div>
+      ))}
+      <Select
+        label="Compare with"
+        options={[["", "No other group"], ...others]}
+        value={second ? String(second.id) : ""}
+        onChange={(id) => onSelect(id === "" ? [first.id] : [first.id, Number(id)])}
+      />
+      <Profile result={result} groups={groups} />
+    </>
+  );
+}

@@ -1,0 +1,115 @@
+// The legend: a key glyph on the left, and beside it the attributes' names, the colours and the sizes.
+import { flow } from "../../figure/flow";
+import { type Measure, shorten } from "../../text/fit";
+import type { Colouring } from "./colouring";
+import type { GlyphKind } from "./glyph";
+
+export const LEGEND_SIZE = 11;
+export const KEY_WIDTH = 128;
+export const RAMP_WIDTH = 84;
+const KEY_HEIGHT = 72;
+const LINE = 16;
+const LONGEST_NAME = 190;
+
+/** A sample of an encoding, which stands before its words. */
+export type Sample =
+  | { kind: "title" | "plain" | "ramp" | "size" | "edge" }
+  | { kind: "number"; number: number }
+  | { kind: "swatch"; colour: string };
+
+export interface LegendItem {
+  sample: Sample;
+  text: string;
+  /** Where the sample starts, how far after it the text does, and the baseline. */
+  x: number;
+  indent: number;
+  y: number;
+}
+
+export interface LegendLayout {
+  height: number;
+  items: LegendItem[];
+}
+
+export interface LegendContent {
+  kind: GlyphKind;
+  attributes: string[];
+  colouring: Colouring | undefined;
+  sizes: string;
+  edges: string;
+}
+
+type Entry = [Sample, string];
+
+function indentOf(sample: Sample, measure: Measure): number {
+  if (sample.kind === "number") return measure(`${sample.number} `, LEGEND_SIZE) + 1;
+  return { title: 0, plain: 0, ramp: RAMP_WIDTH + 6, size: 25, edge: 25, swatch: 15 }[sample.kind];
+}
+
+function colourEntries({ title, ramp, swatches }: Colouring): Entry[] {
+  const ends: Entry[] = ramp
+    ? [
+        [{ kind: "plain" }, ramp[0]],
+        [{ kind: "ramp" }, ramp[1]],
+      ]
+    : [];
+  return [
+    [{ kind: "title" }, title],
+    ...ends,
+    ...swatches.map(({ label, colour }): Entry => [{ kind: "swatch", colour }, label]),
+  ];
+}
+
+/** Names that need more than `mostRows` rows end in a count of the rest. */
+export function layOutLegend(
+  content: LegendContent,
+  width: number,
+  mostRows: number,
+  measure: Measure,
+): LegendLayout {
+  const room = Math.max(width - KEY_WIDTH, 120);
+  const paragraph = (entries: Entry[]): (Omit<LegendItem, "y"> & { row: number })[] => {
+    const items = entries.map(([sample, full]) => {
+      const indent = indentOf(sample, measure);
+      const named = sample.kind === "number" || sample.kind === "swatch";
+      const longest = Math.min(room - indent, named && entries.length > 7 ? LONGEST_NAME : room);
+      const boldness = sample.kind === "title" ? 1.08 : 1;
+      const text = shorten(full, longest / boldness, LEGEND_SIZE, measure);
+      return { sample, text, indent, width: indent + boldness * measure(text, LEGEND_SIZE) };
+    });
+    const places = flow(
+      items.map((item) => item.width),
+      room,
+      10,
+    );
+    return items.map((item, at) => ({ ...item, x: 0, row: 0, ...places[at] }));
+  };
+
+  const title = content.kind === "bars" ? "Bars, from the left" : "Axes, clockwise from the top";
+  const names = (shown: number): Entry[] => [
+    [{ kind: "title" }, title],
+    ...content.attributes
+      .slice(0, shown)
+      .map((name, at): Entry => [{ kind: "number", number: at + 1 }, name]),
+    ...(shown < content.attributes.length
+      ? [[{ kind: "plain" }, `and ${content.attributes.length - shown} more`] as Entry]
+      : []),
+  ];
+  let shown = content.attributes.length;
+  while (shown > 0 && paragraph(names(shown)).some(({ row }) => row >= mostRows)) shown--;
+
+  const encodings: Entry[] = [[{ kind: "size" }, content.sizes]];
+  if (content.edges) encodings.push([{ kind: "edge" }, content.edges]);
+  const paragraphs = [
+    names(shown),
+    content.colouring ? colourEntries(content.colouring) : [],
+    encodings,
+  ];
+  const items: LegendItem[] = [];
+  let top = 4;
+  for (const lines of paragraphs.filter(({ length }) => length > 0).map(paragraph)) {
+    items.push(...lines.map((i) => ({ ...i, x: KEY_WIDTH + i.x, y: top + (i.row + 1) * LINE })));
+    top += ((lines.at(-1)?.row ?? 0) + 1) * LINE + 4;
+  }
+  return { height: Math.max(KEY_HEIGHT, top + 4), items };
+}

@@ -1,0 +1,125 @@
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import {
+  GraphRequestSchema,
+  type GraphResult,
+  GraphResultSchema,
+} from "../../generated/cohortmap/v1/graph_pb";
+import { useAnswer } from "../../study/answer";
+import { citation } from "../../study/site_reports";
+import type { ViewProps } from "../../study/study";
+import { counted, formatShare } from "../../text/format";
+import { AnswerState } from "../../widgets/answer_state";
+import { Downloads } from "../../widgets/downloads";
+import { Notice } from "../../widgets/notice";
+import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
+import { SheetTable } from "../../widgets/sheet_table";
+import { SiteStrip } from "../../widgets/site_strip";
+import { arrange } from "./arrangement";
+import { Canvas, graphFigure, type Scene } from "./canvas";
+import { chosenRequest, describeMethod } from "./choices";
+import { colouring, defaultShading } from "./colouring";
+import { Controls } from "./controls";
+import { Details } from "./details";
+import { FEWEST_RADAR_AXES } from "./glyph";
+import { groupNumber, selectedGroups } from "./groups";
+import { groupSheet } from "./sheet";
+
+function headline({ patients, groups }: GraphResult, synthetic: boolean): string {
+  const noun = synthetic ? "synthetic patient" : "patient";
+  return `${counted(patients, noun)} in ${counted(groups.length, "group")}`;
+}
+
+function fidelity({ varianceExplained }: GraphResult): string {
+  return `Similar groups lie close together. They account for ${formatShare(varianceExplained)} of the variance.`;
+}
+
+export function GraphPage({ study, settings }: ViewProps): JSX.Element {
+  const { session, catalogue, cohort } = study;
+  const { synthetic } = session;
+  const request =
+    catalogue.result &&
+    chosenRequest(settings, session.preset(GraphRequestSchema), catalogue.result);
+  const answer = useAnswer(
+    study.ask,
+    request?.attributes.length
+      ? { requestType: GraphRequestSchema, resultType: GraphResultSchema, request, cohort }
+      : undefined,
+  );
+  const { result } = answer;
+  const points = useMemo(() => (result ? arrange(result) : []), [result]);
+
+  const glyph = settings.text("glyph") === "radar" ? "radar" : "bars";
+  const kind = result && result.attributes.length < FEWEST_RADAR_AXES ? "bars" : glyph;
+  const shading = settings.text("shading") ?? (result ? defaultShading(result) : "");
+  const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
+  const scene: Scene | undefined = result && {
+    result,
+    points,
+    kind,
+    colouring: colouring(result, shading),
+    selected: groups.map(({ id }) => id),
+    onSelect: (ids) =>
+      settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
+  };
+
+  const tools = request && result && scene && (
+    <>
+      <PictureOrTable settings={settings} />
+      <Downloads
+        name="patient-groups"
+        synthetic={synthetic}
+        disabled={answer.waiting}
+        sheet={() => groupSheet(result)}
+        picture={{
+          figure: () => graphFigure(scene),
+          caption: {
+            title: headline(result, synthetic),
+            lines: [
+              `${fidelity(result)} ${describeMethod(request)}`,
+              ...result.notes,
+              ...citation(result.sites, cohort.where, synthetic),
+            ],
+          },
+        }}
+      />
+    </>
+  );
+
+  return (
+    <Panes
+      title={result ? headline(result, synthetic) : "Groups of similar patients"}
+      subtitle={result && fidelity(result)}
+      busy={answer.waiting || catalogue.waiting}
+      controls={
+        request ? (
+          <Controls
+            settings={settings}
+            columns={catalogue.result?.columns ?? []}
+            request={request}
+            colour={result?.colour}
+            shading={shading}
+            glyph={glyph}
+            drawn={kind}
+          />
+        ) : null
+      }
+      tools={tools}
+      details={scene ? <Details scene={scene} groups={groups} /> : null}
+      footer={result && <SiteStrip study={study} sites={result.sites} notes={result.notes} />}
+    >
+      {scene &&
+        (showsTable(settings) ? (
+          <SheetTable sheet={groupSheet(scene.result)} />
+        ) : (
+          <Canvas scene={scene} />
+        ))}
+      {request?.attributes.length === 0 && (
+        <Notice title="Choose what to group patients by">
+          <p>Tick two or more attributes on the left. Patients alike in these form a group.</p>
+        </Notice>
+      )}
+      <AnswerState answer={request ? answer : catalogue} study={study} />
+    </Panes>
+  );
+}

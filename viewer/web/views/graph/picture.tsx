@@ -1,0 +1,115 @@
+import type { JSX } from "preact";
+import { choosable } from "../../figure/mark";
+import { COMPARED, INK, MUTED } from "../../figure/palette";
+import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { counted, formatMeasure, labelOf } from "../../text/format";
+import { type Colouring, PLAIN_FILL } from "./colouring";
+import { GlyphMark } from "./glyph_mark";
+import { groupName } from "./groups";
+import { type GraphLayout, LABEL_LINE, LABEL_SIZE, type PlacedGroup } from "./layout";
+
+interface Props {
+  result: GraphResult;
+  layout: GraphLayout;
+  colouring: Colouring | undefined;
+  selected: number[];
+  onChoose(id: number, adding: boolean): void;
+}
+
+export const EDGE_COLOUR = "#a9b4c0";
+const TIP_ATTRIBUTES = 12;
+
+function heading({ id, description, count }: Group): string {
+  return [groupName(id), description, counted(count, "patient")].filter(Boolean).join(" · ");
+}
+
+function tip({ result, colouring }: Props, group: Group): string {
+  const values = result.attributes.map(
+    (attribute, at) =>
+      `${labelOf(attribute)}: ${formatMeasure(attribute, group.mean[at] ?? 0, group.sd[at] ?? 0)}`,
+  );
+  return [
+    heading(group),
+    ...values.slice(0, TIP_ATTRIBUTES),
+    values.length > TIP_ATTRIBUTES ? `and ${values.length - TIP_ATTRIBUTES} more` : "",
+    colouring ? `${colouring.title} – ${colouring.reading(group)}` : "",
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
+function Label({ glyph, label }: PlacedGroup): JSX.Element {
+  return (
+    <g transform={`translate(0,${glyph.bottom + 2})`} font-size={LABEL_SIZE} text-anchor="middle">
+      <rect
+        class="label"
+        x={-label.width / 2 - 2}
+        width={label.width + 4}
+        height={label.height}
+        rx="4"
+        fill="#fff"
+        fill-opacity="0.82"
+      />
+      <text y={LABEL_LINE - 1} fill={MUTED}>
+        <tspan font-weight="bold" fill={INK}>
+          {label.name}
+        </tspan>
+        {label.count && ` ${label.count}`}
+      </text>
+      {label.description.map((line, at) => (
+        <text key={at} y={(at + 2) * LABEL_LINE - 1} fill={INK}>
+          {line}
+        </text>
+      ))}
+    </g>
+  );
+}
+
+export function Picture(props: Props): JSX.Element {
+  const { layout, colouring, selected } = props;
+  return (
+    <g transform={`scale(${layout.scale})`}>
+      {layout.edges.map(({ edge, from, to, width }) => {
+        const lit = selected.includes(edge.source) || selected.includes(edge.target);
+        const path = `M${from.x},${from.y}L${to.x},${to.y}`;
+        const links = `${counted(edge.multiplicity, "link")} between similar patients`;
+        return (
+          <g
+            key={`${edge.source} ${edge.target}`}
+            class="edge"
+            data-tip={`${groupName(edge.source)} and ${groupName(edge.target)}\n${links}`}
+          >
+            <path
+              d={path}
+              stroke={lit ? MUTED : EDGE_COLOUR}
+              stroke-width={width}
+              stroke-opacity={selected.length > 0 && !lit ? 0.3 : 0.7}
+            />
+            <path d={path} stroke="#fff" stroke-opacity="0" stroke-width="6" />
+          </g>
+        );
+      })}
+      {layout.groups.map((placed) => {
+        const { group, x, y, glyph } = placed;
+        return (
+          <g
+            key={group.id}
+            class="group"
+            transform={`translate(${x},${y})`}
+            data-tip={tip(props, group)}
+            {...choosable(heading(group), selected.includes(group.id), (adding) =>
+              props.onChoose(group.id, adding),
+            )}
+          >
+            <Label {...placed} />
+            <GlyphMark
+              glyph={glyph}
+              fill={colouring?.fill(group) ?? PLAIN_FILL}
+              outline={COMPARED[selected.indexOf(group.id)]}
+            />
+          </g>
+        );
+      })}
+    </g>
+  );
+}

@@ -1,0 +1,175 @@
+// The figures of the selected groups, in real units, beside those of all patients.
+import type { JSX } from "preact";
+import { ABOVE, BELOW, COMPARED } from "../../figure/palette";
+import type { Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import {
+  formatCount,
+  formatMean,
+  formatNumber,
+  formatShare,
+  formatSpread,
+  labelOf,
+  labelWithUnit,
+  type Quantity,
+} from "../../text/format";
+import { FRAME_SD } from "./glyph";
+import { groupName, zScores } from "./groups";
+
+interface Props {
+  result: GraphResult;
+  groups: Group[];
+}
+
+type Moments = { mean: number; sd: number };
+
+function Head({ title, groups }: { title: string; groups: Group[] }): JSX.Element {
+  return (
+    <thead>
+      <tr>
+        <th scope="col">{title}</th>
+        {groups.map(({ id }, at) => (
+          <th key={id} scope="col" style={{ color: COMPARED[at] }}>
+            {groupName(id)}
+          </th>
+        ))}
+        <th scope="col">All</th>
+      </tr>
+    </thead>
+  );
+}
+
+function Figures({ of, values }: { of: Quantity; values: (Moments | undefined)[] }): JSX.Element {
+  return (
+    <>
+      {values.map((value, at) => (
+        <td key={at}>
+          {value ? formatMean(of, value.mean) : <small>withheld</small>}{" "}
+          <small>{value && formatSpread(of, value.sd)}</small>
+        </td>
+      ))}
+    </>
+  );
+}
+
+function Deviation({ z, colour }: { z: number; colour: string }): JSX.Element {
+  const length = (50 * Math.min(Math.abs(z), FRAME_SD)) / FRAME_SD;
+  const side = z < 0 ? "below" : "above";
+  return (
+    <span class="deviation" data-tip={`${formatNumber(Math.abs(z), 0.5)} SD ${side} all patients`}>
+      <span
+        style={{ left: `${z < 0 ? 50 - length : 50}%`, width: `${length}%`, background: colour }}
+      />
+    </span>
+  );
+}
+
+function Attributes({ result, groups }: Props): JSX.Element {
+  const scores = groups.map((group) => zScores(result, group));
+  return (
+    <table class="profile">
+      <Head title="Mean ± SD" groups={groups} />
+      <tbody>
+        {result.attributes.map((attribute, at) => (
+          <tr key={attribute.name}>
+            <th scope="row">
+              <small>{at + 1}</small> {labelWithUnit(attribute)}
+              {attribute.levels.length > 0 && (
+                <small class="scale">
+                  0 = {attribute.levels[0]}, {attribute.levels.length - 1} ={" "}
+                  {attribute.levels.at(-1)}
+                </small>
+              )}
+              {scores.map(({ [at]: z = 0 }, which) => (
+                <Deviation
+                  key={which}
+                  z={z}
+                  colour={groups.length > 1 ? (COMPARED[which] ?? "") : z < 0 ? BELOW : ABOVE}
+                />
+              ))}
+            </th>
+            <Figures
+              of={attribute}
+              values={[
+                ...groups.map(({ mean, sd }) => ({ mean: mean[at] ?? 0, sd: sd[at] ?? 0 })),
+                attribute,
+              ]}
+            />
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+function ColourVariable({ colour, groups }: { colour: Colour; groups: Group[] }): JSX.Element {
+  const values = [...groups.map((group) => group.colour), colour];
+  const numeric = colour.levels.length === 0;
+  return (
+    <table class="profile">
+      <Head title={numeric ? "Colour" : labelOf(colour)} groups={groups} />
+      <tbody>
+        {numeric && (
+          <tr>
+            <th scope="row">{labelWithUnit(colour)}</th>
+            <Figures of={colour} values={values} />
+          </tr>
+        )}
+        {colour.levels.map((level, at) => (
+          <tr key={level}>
+            <th scope="row">{level}</th>
+            {values.map((value, which) => (
+              <td key={which}>
+                {value ? formatShare(value.shares[at] ?? 0) : <small>withheld</small>}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+function SiteMix({ result, groups }: Props): JSX.Element | null {
+  const countIn = (group: Group, site: string): number =>
+    group.sites.find(({ name }) => name === site)?.count ?? 0;
+  const present = result.sites
+    .filter(({ name }) => groups.some((group) => countIn(group, name) > 0))
+    .sort((a, b) => countIn(groups[0] as Group, b.name) - countIn(groups[0] as Group, a.name));
+  if (present.length === 0 || result.sites.length === 1) return null;
+  const cell = (count: number, total: number, key: number): JSX.Element => (
+    <td key={key}>
+      {count > 0 ? formatShare(count / total) : "–"}{" "}
+      {count > 0 && <small>{formatCount(count)}</small>}
+    </td>
+  );
+  return (
+    <>
+      <table class="profile">
+        <Head title="Sites" groups={groups} />
+        <tbody>
+          {present.map(({ name, patients }) => (
+            <tr key={name}>
+              <th scope="row">{name}</th>
+              {groups.map((group) => cell(countIn(group, name), group.count, group.id))}
+              {cell(patients, result.patients, -1)}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      <p class="hint">
+        Sites release patients only in sets at least as large as their floor, so a site with few
+        patients like these may not be listed.
+      </p>
+    </>
+  );
+}
+
+export function Profile({ result, groups }: Props): JSX.Element {
+  return (
+    <>
+      <Attributes result={result} groups={groups} />
+      {result.colour?.name && <ColourVariable colour={result.colour} groups={groups} />}
+      <SiteMix result={result} groups={groups} />
+    </>
+  );
+}

@@ -1,0 +1,85 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { GatewayFailure } from "../../gateway/gateway";
+import type { ViewProps } from "../../study/study";
+import type { CsvCell } from "../../text/csv";
+import { counted } from "../../text/format";
+import { Downloads } from "../../widgets/downloads";
+import { Notice } from "../../widgets/notice";
+import { Panes } from "../../widgets/panes";
+import { SheetTable } from "../../widgets/sheet_table";
+import { STATUS, siteSheet } from "./sheet";
+
+const REFRESH_MS = 5000;
+
+function statusMark(cell: CsvCell, column: string): JSX.Element | undefined {
+  if (column !== STATUS) return undefined;
+  return <span class={cell === "online" ? "site" : "site absent"}>{cell}</span>;
+}
+
+function Glossary(): JSX.Element {
+  return (
+    <>
+      <h2>Each site is in charge</h2>
+      <p>A site keeps its records, answers with summaries, and logs every question and answer.</p>
+      <dl>
+        <dt>Floor</dt>
+        <dd>The fewest patients that any figure from the site describes.</dd>
+        <dt>Noise</dt>
+        <dd>
+          Counts move by a few, and sums by about one patient's part. Asking again gives the same
+          answer.
+        </dd>
+        <dt>Analyses</dt>
+        <dd>The kinds of question that the site permits.</dd>
+        <dt>Offline</dt>
+        <dd>
+          The other sites still answer. Where an earlier answer of the site is used, the result says
+          so.
+        </dd>
+      </dl>
+    </>
+  );
+}
+
+export function SitesPage({ study }: ViewProps): JSX.Element {
+  const { session, refreshSession } = study;
+  const [fault, setFault] = useState("");
+  useEffect(() => {
+    const refresh = (): void =>
+      void refreshSession().then(
+        () => setFault(""),
+        (error: unknown) => setFault(GatewayFailure.from(error).message),
+      );
+    refresh();
+    const timer = setInterval(refresh, REFRESH_MS);
+    return () => clearInterval(timer);
+  }, [refreshSession]);
+
+  const sites = session.consortium?.sites ?? [];
+  const online = sites.filter((site) => site.online).length;
+  const sheet = siteSheet(sites, study.catalogue.result?.sites ?? []);
+  return (
+    <Panes
+      title={`${online} of ${counted(sites.length, "site")} online`}
+      subtitle={`The sites that you may ask${session.synthetic ? ", all with synthetic patients" : ""}.`}
+      tools={<Downloads name="sites" synthetic={session.synthetic} sheet={() => sheet} />}
+      details={<Glossary />}
+      footer={
+        fault && (
+          <p class="callout" role="alert">
+            This list may be out of date. {fault}
+          </p>
+        )
+      }
+    >
+      {sites.length > 0 ? (
+        <SheetTable sheet={sheet} decorate={statusMark} />
+      ) : (
+        <Notice title="There is no site to ask yet">
+          <p>The coordinator invites hospitals, and decides which of them you may ask.</p>
+        </Notice>
+      )}
+    </Panes>
+  );
+}

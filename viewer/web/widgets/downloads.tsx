@@ -1,0 +1,53 @@
+import type { JSX } from "preact";
+import { type Caption, type Figure, toPng, toSvg } from "../figure/export";
+import { toCsv } from "../text/csv";
+import { csvRows, type Sheet } from "../text/sheet";
+
+interface Props {
+  /** The files' name, without an extension. */
+  name: string;
+  synthetic: boolean;
+  disabled?: boolean;
+  sheet(): Sheet;
+  picture?: { figure(): Figure; caption: Caption };
+}
+
+/** Tells Excel that a CSV file is UTF-8. */
+const BYTE_ORDER_MARK = "\ufeff";
+
+export function Downloads({ name, synthetic, disabled, sheet, picture }: Props): JSX.Element {
+  const files: [string, () => Blob | Promise<Blob>][] = [];
+  if (picture) {
+    const svg = () => toSvg(picture.figure(), picture.caption);
+    files.push(["svg", () => svg().blob], ["png", () => toPng(svg())]);
+  }
+  files.push([
+    "csv",
+    () => new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet(), synthetic))], { type: "text/csv" }),
+  ]);
+
+  const save = (extension: string, blob: Blob): void => {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(blob);
+    link.download = `${synthetic ? "synthetic-" : ""}${name}.${extension}`;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  };
+
+  return (
+    <div class="joined">
+      {files.map(([extension, make]) => (
+        <button
+          key={extension}
+          type="button"
+          disabled={disabled}
+          aria-label={`Save as ${extension.toUpperCase()}`}
+          data-tip={extension === "csv" ? "Save the numbers" : "Save the picture"}
+          onClick={async () => save(extension, await make())}
+        >
+          {extension.toUpperCase()}
+        </button>
+      ))}
+    </div>
+  );
+}
