@@ -65,6 +65,7 @@ struct RawTable {
   std::vector<RawColumn> columns;
   std::vector<std::uint32_t> lines;  // Each row's number in the source; empty if they count from 1.
   bool semicolons = false;           // As saved where the comma is the decimal mark.
+  bool typed_numbers = false;        // As in a workbook, where 1.234 is never 1234.
   std::vector<Note> notes;
 
   [[nodiscard]] std::size_t rows() const {

@@ -36,4 +36,7 @@ struct Source {
 // Reads the whole table. A file's format is told from its first bytes.
 RawTable read_source(const Source& source);
 
+// The files whose change can change what read_source() gives.
+std::vector<std::filesystem::path> files_of(const Source& source);
+
 }  // namespace cohortmap::agent

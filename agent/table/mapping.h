@@ -34,8 +34,8 @@ struct Conversion {
 struct ColumnRule {
   std::string name;
   std::string place;              // Where the site wrote it; empty if only the dictionary did.
-  std::vector<std::string> from;  // Names that the source may have for it.
-  std::string expression;         // For a derived column.
+  std::vector<std::string> from;  // Names that the source may have for it, in order of preference.
+  std::string expression;         // Derives it where the source has none of those.
 
   std::optional<ColumnType> type;
   bool verbatim = false;  // Codes, in which "250.0" and "250" differ.
@@ -66,6 +66,7 @@ struct RollUpRule {
   std::string time;         // Orders rows for first() and last(), and is what the window bounds.
   std::string window_from;  // Expressions; both ends are included.
   std::string window_to;
+  std::optional<double> window_last;  // Only times less than this before the group's latest.
   std::vector<std::pair<std::string, std::string>> summaries;  // Name and expression.
 };
 
@@ -92,6 +93,7 @@ struct TableRule {
 
 struct Mapping {
   std::vector<TableRule> tables;
+  std::filesystem::path dictionary;
   std::vector<std::string> variables;  // The dictionary's names.
 };
 

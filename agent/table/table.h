@@ -33,7 +33,7 @@ class Levels {
   mutable std::vector<std::string> levels_;
 };
 
-// A column's rows in order of value, missing ones last. A filter builds it for a column that it
+// A column's rows in order of value. A filter builds it for a column that it
 // is often asked about.
 struct Projection {
   std::atomic<std::uint32_t> uses = 0;
@@ -48,6 +48,7 @@ struct Column {
   bool verbatim = false;  // Its levels are codes, kept as they were spelled.
   std::shared_ptr<const Levels> levels;
   EncodedValues values;
+  std::string source;  // Its name in the source; empty if it is derived. Not kept in a snapshot.
   std::shared_ptr<Projection> projection = std::make_shared<Projection>();
 
   // Throws if the column has a problem.

@@ -272,7 +272,10 @@ class Typist {
     for (std::size_t i = 0; i < texts_.size(); ++i) {
       if (!numbers_[i].any()) numbers_[i] = read_number(texts_[i]);
       // A recoded value is the mapping's own, and has a decimal point whatever the file has.
-      if (texts_[i].data() != raw_.entry(i).data()) numbers_[i].second = numbers_[i].first;
+      const bool recoded = texts_[i].data() != raw_.entry(i).data();
+      if (recoded || (table_.typed_numbers && !std::isnan(read_plain_number(texts_[i])))) {
+        numbers_[i].second = numbers_[i].first;
+      }
       truths |= !numbers_[i].any() && !std::isnan(read_truth(texts_[i]));
     }
     const auto is_flag = [](double value) { return std::isnan(value) || value == 0 || value == 1; };

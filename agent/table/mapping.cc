@@ -1,0 +1,542 @@
+#include "agent/table/mapping.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <set>
+#include <utility>
+
+#include "agent/sources/spelling.h"
+#include "agent/sources/text_file.h"
+#include "agent/table/expression.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::int64_t kFormat = 1;
+constexpr std::size_t kLargestMapping = 16 * kMiB;
+constexpr std::array<std::string_view, 7> kTypeNames = {
+    "numeric", "binary", "categorical", "ordinal", "date", "identifier", "text"};
+
+constexpr std::string_view kConventionKeys = " decimal date_order first_year missing";
+constexpr std::string_view kColumnKeys =
+    " from expression type label unit units higher lower levels range recode scale offset offer";
+constexpr std::string_view kReadingKeys =
+    " encoding separator sheet header_row first_row last_row catalog value_labels table query"
+    " password_file password_variable postgres odbc stream refresh_minutes patient_id"
+    " offer_unlisted where keep";
+constexpr std::string_view kTableKeys = " file from columns join roll_up offer";
+
+std::vector<std::string> words(std::initializer_list<std::string_view> lists) {
+  std::vector<std::string> all;
+  for (const std::string_view list : lists) {
+    for (const std::string& word : split(trim(list), ' ')) all.push_back(word);
+  }
+  return all;
+}
+
+// A value in a TOML file, which may be absent, and the means to complain about it.
+class Setting {
+ public:
+  Setting(const toml::node* node, const fs::path* file, std::string key)
+      : node_(node), file_(file), key_(std::move(key)) {}
+
+  explicit operator bool() const { return node_ != nullptr; }
+  [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] bool is_table() const { return node_ != nullptr && node_->is_table(); }
+  [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
+
+  [[nodiscard]] std::string place() const {
+    return file_->filename().string() + " line " + std::to_string(node_->source().begin.line);
+  }
+  [[noreturn]] void fail(const std::string& message) const { throw bad_mapping(place(), message); }
+  [[noreturn]] void must_be(const std::string& what) const {
+    fail(quote(key_) + " must be " + what + ".");
+  }
+
+  Setting operator[](const std::string& key) const {
+    return {node_ == nullptr ? nullptr : table().get(key), file_, key};
+  }
+
+  // In the order of the file.
+  [[nodiscard]] std::vector<Setting> entries() const {
+    if (node_ == nullptr) return {};
+    std::multimap<std::pair<std::uint32_t, std::uint32_t>, Setting> ordered;
+    for (const auto& [key, value] : table()) {
+      const toml::source_position start = value.source().begin;
+      ordered.emplace(std::pair(start.line, start.column),
+                      Setting(&value, file_, std::string(key.str())));
+    }
+    std::vector<Setting> all;
+    for (const auto& [position, setting] : ordered) all.push_back(setting);
+    return all;
+  }
+
+  // A single value counts as a list of one.
+  [[nodiscard]] std::vector<Setting> items() const {
+    if (node_ == nullptr) return {};
+    if (!node_->is_array()) return {*this};
+    std::vector<Setting> all;
+    for (const toml::node& item : *node_->as_array()) all.emplace_back(&item, file_, key_);
+    return all;
+  }
+
+  void allow_only(const std::vector<std::string>& known) const {
+    for (const Setting& entry : entries()) {
+      if (std::ranges::count(known, entry.key_) > 0) continue;
+      entry.fail("There is no setting " + quote(entry.key_) + " here." +
+                 suggest(entry.key_, known));
+    }
+  }
+
+  // Numbers and dates are spelled out, so that missing = [0] and missing = ["0"] agree.
+  [[nodiscard]] std::string text() const {
+    if (const auto* string = node_->as_string()) return string->get();
+    if (const auto* integer = node_->as_integer()) return std::to_string(integer->get());
+    if (const auto* real = node_->as_floating_point()) return spell_number(real->get());
+    if (const auto* date = node_->as_date()) {
+      return spell_date(days_from_civil(date->get().year, date->get().month, date->get().day));
+    }
+    must_be("text in quotes");
+  }
+
+  [[nodiscard]] std::vector<std::string> texts() const {
+    std::vector<std::string> all;
+    for (const Setting& item : items()) all.push_back(item.text());
+    return all;
+  }
+
+  [[nodiscard]] double number() const {
+    const double number = node_->value_or(kMissing);
+    if (std::isnan(number)) must_be("a number");
+    return number;
+  }
+
+  [[nodiscard]] std::uint32_t count() const {
+    if (!node_->is_integer() || number() < 1 || number() > 1e9) must_be("a whole number from 1");
+    return static_cast<std::uint32_t>(number());
+  }
+
+  [[nodiscard]] bool flag() const {
+    if (!node_->is_boolean()) must_be("true or false");
+    return node_->as_boolean()->get();
+  }
+
+  [[nodiscard]] fs::path path() const { return file_->parent_path() / text(); }
+
+  [[nodiscard]] std::string expression() const {
+    try {
+      parse_expression(text());
+    } catch (const Error& error) {
+      fail(error.what());
+    }
+    return node_->is_date() ? "'" + text() + "'" : text();
+  }
+
+  [[nodiscard]] Convention one_of(const std::string& first, const std::string& second) const {
+    if (text() != first && text() != second) must_be(quote(first) + " or " + quote(second));
+    return text() == first ? Convention::kFirst : Convention::kSecond;
+  }
+
+  // Leaves `target` as it is if the setting is absent.
+  template <typename Target, typename Read>
+  void into(Target& target, Read read) const {
+    if (node_ != nullptr) target = (this->*read)();
+  }
+
+ private:
+  [[nodiscard]] const toml::table& table() const {
+    if (!node_->is_table()) must_be("a table, as in [" + key_ + "] or {a = 1}");
+    return *node_->as_table();
+  }
+
+  const toml::node* node_;
+  const fs::path* file_;
+  std::string key_;
+};
+
+struct Document {
+  fs::path path;
+  toml::table content;
+
+  [[nodiscard]] Setting root() const { return {&content, &path, ""}; }
+};
+
+toml::table parse_file(const fs::path& path) {
+  RawTable context{.origin = path.filename().string()};
+  std::string bytes = read_bytes(path, kLargestMapping + 1);
+  if (bytes.size() > kLargestMapping) {
+    throw bad_mapping(context.origin, "It is larger than 16 MiB, which is the limit.");
+  }
+  try {
+    return toml::parse(decode_text(std::move(bytes), "", context));
+  } catch (const toml::parse_error& error) {
+    throw bad_mapping(context.origin + " line " + std::to_string(error.source().begin.line),
+                      "This is not TOML. " + printable(error.description()) + ".");
+  }
+}
+
+void read_conventions(const Setting& section, Conventions& conventions) {
+  if (const Setting mark = section["decimal"]) conventions.decimal = mark.one_of(".", ",");
+  if (const Setting order = section["date_order"])
+    conventions.date_order = order.one_of("dmy", "mdy");
+  section["first_year"].into(conventions.first_year, &Setting::count);
+  for (const std::string& mark : section["missing"].texts()) conventions.missing.push_back(mark);
+}
+
+// Conversions that do not depend on what is measured.
+std::optional<Conversion> usual_conversion(const std::string& from, const std::string& to) {
+  struct Unit {
+    std::string_view name;
+    std::string_view base;
+    double scale;
+    double offset = 0;
+  };
+  static constexpr Unit kUnits[] = {{"kg", "kg", 1},
+                                    {"g", "kg", 1e-3},
+                                    {"lb", "kg", 0.45359237},
+                                    {"m", "m", 1},
+                                    {"cm", "m", 0.01},
+                                    {"mm", "m", 1e-3},
+                                    {"in", "m", 0.0254},
+                                    {"g/l", "g/l", 1},
+                                    {"g/dl", "g/l", 10},
+                                    {"mg/dl", "g/l", 0.01},
+                                    {"mg/l", "g/l", 1e-3},
+                                    {"mmhg", "mmhg", 1},
+                                    {"kpa", "mmhg", 7.500615758},
+                                    {"days", "days", 1},
+                                    {"hours", "days", 1.0 / 24},
+                                    {"weeks", "days", 7},
+                                    {"months", "days", 30.4375},
+                                    {"years", "days", 365.25},
+                                    {"°c", "°c", 1},
+                                    {"°f", "°c", 5.0 / 9, -160.0 / 9}};
+  const Unit* a = std::ranges::find(kUnits, lower_case(from), &Unit::name);
+  const Unit* b = std::ranges::find(kUnits, lower_case(to), &Unit::name);
+  if (a == std::end(kUnits) || b == std::end(kUnits) || a->base != b->base) return std::nullopt;
+  return Conversion{a->scale / b->scale, (a->offset - b->offset) / b->scale};
+}
+
+void read_conversion(const Setting& section, Conversion& conversion) {
+  section["scale"].into(conversion.scale, &Setting::number);
+  section["offset"].into(conversion.offset, &Setting::number);
+}
+
+// A unit that differs from the one already in the rule is the site's own, to be converted from.
+void read_units(const Setting& section, ColumnRule& rule) {
+  for (const Setting& other : section["units"].entries()) {
+    Conversion& conversion = rule.other_units[lower_case(other.key())];
+    if (other.is_table()) {
+      other.allow_only({"scale", "offset"});
+      read_conversion(other, conversion);
+    } else {
+      conversion.scale = other.number();
+    }
+  }
+  read_conversion(section, rule.conversion);
+  const Setting unit = section["unit"];
+  if (!unit) return;
+  if (rule.unit.empty()) rule.unit = unit.text();
+  if (lower_case(rule.unit) == lower_case(unit.text()) || section["scale"] || section["offset"])
+    return;
+  const auto listed = rule.other_units.find(lower_case(unit.text()));
+  const std::optional<Conversion> conversion =
+      listed != rule.other_units.end() ? listed->second : usual_conversion(unit.text(), rule.unit);
+  if (!conversion) {
+    unit.fail("The dictionary has " + quote(rule.name) + " in " + rule.unit +
+              ", and no conversion from " + unit.text() + ". Give the factor as scale.");
+  }
+  rule.conversion = *conversion;
+}
+
+void read_type(const Setting& section, ColumnRule& rule) {
+  if (const Setting type = section["type"]) {
+    std::vector<std::string> names(kTypeNames.begin(), kTypeNames.end());
+    names.emplace_back("code");
+    const std::size_t found = std::ranges::find(names, lower_case(type.text())) - names.begin();
+    if (found == names.size()) {
+      type.fail("The type must be one of " + join(names, ", ") + "." + suggest(type.text(), names));
+    }
+    rule.verbatim = names[found] == "code";
+    rule.type = rule.verbatim ? ColumnType::kCategorical : static_cast<ColumnType>(found);
+  }
+  if (const Setting levels = section["levels"]) {
+    rule.levels = levels.texts();
+    if (std::set(rule.levels.begin(), rule.levels.end()).size() != rule.levels.size()) {
+      levels.must_be("without repeats");
+    }
+    if (rule.type && !has_levels(*rule.type)) levels.fail("Only categories have levels.");
+  }
+  if (rule.type == ColumnType::kOrdinal && rule.levels.empty()) {
+    section.fail("The ordinal " + quote(rule.name) + " needs its levels, lowest first.");
+  }
+  if (const Setting range = section["range"]) {
+    std::vector<double> ends;
+    for (const Setting& end : range.items()) {
+      ends.push_back(rule.type == ColumnType::kDate ? read_date(end.text()).first : end.number());
+    }
+    if (ends.size() != 2 || !(ends[0] <= ends[1])) range.must_be("[lowest, highest]");
+    rule.range = {ends[0], ends[1]};
+  }
+}
+
+// Adds a dictionary's variable, or lays a site's column over it.
+void read_column(const Setting& section, std::vector<ColumnRule>& rules, bool of_site) {
+  section.allow_only(words({kColumnKeys, kConventionKeys}));
+  if (trim(section.key()).empty()) section.fail("A column needs a name.");
+  auto found = std::ranges::find(rules, lower_case(section.key()),
+                                 [](const ColumnRule& rule) { return lower_case(rule.name); });
+  if (found == rules.end())
+    found = rules.insert(found, {.name = section.key(), .from = {section.key()}});
+  ColumnRule& rule = *found;
+  if (of_site) rule.place = section.place();
+  if (of_site && (section["from"] || section["expression"])) {
+    if (section["from"] && section["expression"])
+      section.fail("Give from or expression, not both.");
+    rule.from.clear();
+    rule.expression.clear();
+  }
+  for (const std::string& name : section["from"].texts()) rule.from.push_back(name);
+  section["expression"].into(rule.expression, &Setting::expression);
+  section["label"].into(rule.label, &Setting::text);
+  section["higher"].into(rule.higher, &Setting::text);
+  section["lower"].into(rule.lower, &Setting::text);
+  section["offer"].into(rule.offer, &Setting::flag);
+  if (!of_site && rule.offer == true) section["offer"].fail("Only a site can offer a column.");
+  for (const Setting& entry : section["recode"].entries()) {
+    if (entry.is_table())
+      entry.fail("Put quotes around a value with a dot in it, as in \"1.5\" = 2.");
+    rule.recode[entry.key()] = entry.text();
+  }
+  read_type(section, rule);
+  read_units(section, rule);
+  read_conventions(section, rule.conventions);
+}
+
+std::string connection_string(const Setting& setting) {
+  std::string text = lower_case(setting.text());
+  std::erase(text, ' ');
+  const std::size_t scheme = text.find("://");
+  const std::size_t at = text.find('@');
+  const bool in_address =
+      scheme != std::string::npos && at != std::string::npos && text.find(':', scheme + 3) < at;
+  if (in_address || text.find("password=") != std::string::npos ||
+      text.find("pwd=") != std::string::npos) {
+    setting.fail("Keep the password out of this file: use password_file or password_variable.");
+  }
+  return setting.text();
+}
+
+// The settings that [source] and a table have in common.
+void read_reading(const Setting& section, TableRule& rule) {
+  Source& source = rule.source;
+  section["encoding"].into(source.encoding, &Setting::text);
+  if (const Setting separator = section["separator"]) {
+    const std::string text = separator.text() == "tab" ? "\t" : separator.text();
+    if (text.size() != 1 || text.find_first_of("\"\r\n") == 0) separator.must_be("one character");
+    source.separator = text[0];
+  }
+  section["sheet"].into(source.sheet, &Setting::text);
+  section["header_row"].into(source.header_row, &Setting::count);
+  section["first_row"].into(source.first_row, &Setting::count);
+  section["last_row"].into(source.last_row, &Setting::count);
+  section["catalog"].into(source.catalog, &Setting::path);
+  section["value_labels"].into(source.value_labels, &Setting::flag);
+  section["table"].into(source.table, &Setting::text);
+  section["query"].into(source.query, &Setting::text);
+  if (section["table"] && section["query"]) section.fail("Give table or query, not both.");
+  section["password_file"].into(source.password_file, &Setting::path);
+  section["password_variable"].into(source.password_variable, &Setting::text);
+  if (section["postgres"]) source.postgres = connection_string(section["postgres"]);
+  if (section["odbc"]) source.odbc = connection_string(section["odbc"]);
+  section["stream"].into(rule.stream, &Setting::flag);
+  if (const Setting minutes = section["refresh_minutes"])
+    rule.refresh = std::chrono::minutes(minutes.count());
+  section["patient_id"].into(rule.patient_id, &Setting::text);
+  section["offer_unlisted"].into(rule.offer_unlisted, &Setting::flag);
+  section["where"].into(rule.where, &Setting::expression);
+  section["keep"].into(rule.keep, &Setting::texts);
+  read_conventions(section, rule.conventions);
+}
+
+JoinRule read_join(const Setting& section) {
+  section.allow_only({"table", "on", "columns", "prefix", "required"});
+  if (!section["table"]) section.fail("A join needs the table to join.");
+  JoinRule join{.table = section["table"].text(), .columns = section["columns"].texts()};
+  if (section["on"].is_table()) {
+    for (const Setting& pair : section["on"].entries())
+      join.on.emplace_back(pair.key(), pair.text());
+  } else {
+    for (const std::string& name : section["on"].texts()) join.on.emplace_back(name, name);
+  }
+  section["prefix"].into(join.prefix, &Setting::text);
+  section["required"].into(join.required, &Setting::flag);
+  return join;
+}
+
+RollUpRule read_roll_up(const Setting& section) {
+  section.allow_only({"by", "time", "window", "summaries"});
+  RollUpRule rule{.by = section["by"].texts()};
+  section["time"].into(rule.time, &Setting::text);
+  const Setting window = section["window"];
+  window.allow_only({"from", "to", "last"});
+  if (window && rule.time.empty()) window.fail("A window needs the time column that it bounds.");
+  window["from"].into(rule.window_from, &Setting::expression);
+  window["to"].into(rule.window_to, &Setting::expression);
+  window["last"].into(rule.window_last, &Setting::number);
+  for (const std::string& bound : {rule.window_from, rule.window_to}) {
+    // Read as arithmetic, this would be the number 1988.
+    if (read_date(bound).any())
+      window.fail("Write a date in a window without quotes, as in from = 2020-01-31.");
+  }
+  for (const Setting& summary : section["summaries"].entries()) {
+    rule.summaries.emplace_back(summary.key(), summary.expression());
+  }
+  return rule;
+}
+
+TableRule read_table(const Setting& section, TableRule rule) {
+  section.allow_only(words({kTableKeys, kReadingKeys, kConventionKeys}));
+  rule.name = section.key();
+  rule.place = section.place();
+  rule.patient_id_is_shared = !section["patient_id"];
+  int origins = 0;
+  for (const char* key : {"file", "from", "postgres", "odbc"}) origins += section[key] ? 1 : 0;
+  if (origins > 1) section.fail("Give only one of file, from, postgres and odbc.");
+  if (origins == 1) {
+    rule.source.file.clear();
+    rule.source.postgres.clear();
+    rule.source.odbc.clear();
+  }
+  read_reading(section, rule);
+  section["file"].into(rule.source.file, &Setting::path);
+  section["from"].into(rule.from, &Setting::text);
+  section["offer"].into(rule.offer, &Setting::flag);
+  for (const Setting& column : section["columns"].entries())
+    read_column(column, rule.columns, true);
+  for (const Setting& join : section["join"].items()) rule.joins.push_back(read_join(join));
+  if (section["roll_up"]) rule.roll_up = read_roll_up(section["roll_up"]);
+  return rule;
+}
+
+void check_table(const TableRule& rule) {
+  const auto fail = [&](const std::string& message) { throw bad_mapping(rule.place, message); };
+  if (rule.source.file.empty() && !rule.source.is_server() && rule.from.empty()) {
+    fail("The table " + quote(rule.name) + " needs one of file, from, postgres and odbc.");
+  }
+  if (!rule.stream) return;
+  if (!rule.from.empty() || !rule.joins.empty() || rule.roll_up) {
+    fail("A streamed table leaves joins and roll-ups to its database. Write them in its query.");
+  }
+  if (rule.patient_id.empty()) fail("A streamed table needs a patient_id.");
+}
+
+// agent.toml has settings that are not about data, so only a likely slip can be refused here.
+void check_top_level(const Setting& root, bool is_dictionary) {
+  if (root["format"] && root["format"].count() > kFormat) {
+    root["format"].fail("This file is for a later version of cohortmap. Upgrade the agent.");
+  }
+  if (is_dictionary) return root.allow_only({"format", "title", "variables", "source"});
+  const std::vector<std::string> tables =
+      words({"source columns tables variables policy limits local metrics"});
+  const std::vector<std::string> misplaced = words({kReadingKeys, kConventionKeys});
+  for (const Setting& entry : root.entries()) {
+    if (entry.is_table() && std::ranges::count(tables, entry.key()) == 0) {
+      entry.fail("There is no section " + quote(entry.key()) + "." + suggest(entry.key(), tables));
+    }
+    if (std::ranges::count(misplaced, entry.key()) > 0)
+      entry.fail("Put " + quote(entry.key()) + " under [source].");
+  }
+}
+
+bool is_toml(const fs::path& path) { return lower_case(path.extension().string()) == ".toml"; }
+
+}  // namespace
+
+Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& files) {
+  std::deque<Document> documents;  // From the most general to the most particular.
+  const auto open = [&](const fs::path& path, bool is_dictionary) {
+    files.push_back(path);
+    Document document{path, parse_file(path)};
+    check_top_level(document.root(), is_dictionary);
+    is_dictionary ? documents.push_front(std::move(document))
+                  : documents.push_back(std::move(document));
+  };
+  fs::path data = settings.data;
+  if (std::error_code unseen; fs::exists(settings.configuration, unseen)) {
+    open(settings.configuration, false);
+    if (data.empty()) documents.back().root()["data"].into(data, &Setting::path);
+  }
+  const bool given_file = !settings.data.empty() && !is_toml(data);
+  if (is_toml(data)) {
+    open(std::exchange(data, {}), false);
+    documents.back().root()["data"].into(data, &Setting::path);
+  }
+  fs::path dictionary;
+  for (const Document& document : documents)
+    document.root()["dictionary"].into(dictionary, &Setting::path);
+  if (!settings.dictionary.empty()) dictionary = settings.dictionary;
+  if (!dictionary.empty()) open(dictionary, true);
+
+  Mapping mapping{.dictionary = dictionary};
+  TableRule shared{.name = "patients", .place = "The mapping", .source = {.file = data}};
+  std::vector<Setting> tables;
+  for (const Document& document : documents) {
+    const Setting root = document.root();
+    for (const Setting& variable : root["variables"].entries()) {
+      read_column(variable, shared.columns, false);
+      mapping.variables.push_back(variable.key());
+    }
+    // A dictionary comes from outside the hospital, and has no say in what is read or run.
+    root["source"].allow_only(document.path == dictionary
+                                  ? words({kConventionKeys,
+                                           "encoding separator sheet header_row first_row last_row "
+                                           "value_labels patient_id"})
+                                  : words({kReadingKeys, kConventionKeys}));
+    read_reading(root["source"], shared);
+    if (root["source"]) shared.place = root["source"].place();
+    if (root["tables"]) tables = root["tables"].entries();
+  }
+  for (const Setting& table : tables) mapping.tables.push_back(read_table(table, shared));
+  // A file named on the command line takes the place of tables that have nothing to do with it.
+  if (given_file && std::ranges::none_of(mapping.tables, [&](const TableRule& rule) {
+        std::error_code unseen;
+        return fs::equivalent(rule.source.file, data, unseen);
+      })) {
+    mapping.tables.clear();
+  }
+  if (mapping.tables.empty()) {
+    if (data.empty() && !shared.source.is_server()) {
+      throw Error::shared(
+          ErrorKind::kInput,
+          "No data is named. Give a data file, or describe the tables under [tables].");
+    }
+    mapping.tables.push_back(shared);
+  }
+  const auto first = std::ranges::find_if(mapping.tables, &TableRule::offer);
+  if (first == mapping.tables.end())
+    throw bad_mapping(mapping.tables[0].place, "No table is offered.");
+  for (const Document& document : documents) {
+    for (const Setting& column : document.root()["columns"].entries())
+      read_column(column, first->columns, true);
+  }
+  for (const TableRule& rule : mapping.tables) check_table(rule);
+  return mapping;
+}
+
+Error bad_mapping(const std::string& place, const std::string& message) {
+  return {ErrorKind::kInput, place + ": " + message,
+          "The site's mapping or dictionary has a fault; its log says where."};
+}
+
+std::string type_name(ColumnType type) {
+  return std::string(kTypeNames.at(static_cast<std::size_t>(type)));
+}
+
+}  // namespace cohortmap::agent
