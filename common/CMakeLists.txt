@@ -12,3 +12,5 @@ target_link_libraries(cohortmap_common
   PRIVATE Eigen3::Eigen OpenSSL::SSL PkgConfig::HIGHWAY PkgConfig::SQLITE TBB::tbb)
 set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS COHORTMAP_VERSION="${PROJECT_VERSION}")
+# Fused multiply-adds would make costs differ between processors and between kernels.
+target_compile_options(cohortmap_common PRIVATE -ffp-contract=off)

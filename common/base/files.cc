@@ -73,8 +73,9 @@ Descriptor lock_folder(const fs::path& folder, std::string_view program) {
     throw Error(ErrorKind::kInput, "Cannot open " + folder.string() + ": " + reason + ".");
   }
   if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
-    throw Error(ErrorKind::kInternal, "Another " + std::string(program) + " is already running on " +
-                                          folder.string() + ". Stop it first.");
+    throw Error(ErrorKind::kInternal, "Another " + std::string(program) +
+                                          " is already running on " + folder.string() +
+                                          ". Stop it first.");
   }
   return lock;
 }

@@ -1,0 +1,164 @@
+#include "common/analyses/describe.h"
+
+#include <algorithm>
+
+#include "cohortmap/v1/describe.pb.h"
+#include "common/analyses/variables.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "common/statistics/moments.h"
+
+namespace cohortmap {
+namespace {
+
+using SiteColumn = v1::DescribeSummary::Column;
+
+double median(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
+}
+
+// Each site is held against the median of the others, which one odd site does not move.
+void warn_of_distant_sites(v1::ColumnDescription& column) {
+  if (column.type() != v1::VARIABLE_TYPE_NUMERIC) return;
+  for (v1::ColumnAtSite& site : *column.mutable_sites()) {
+    std::vector<double> means;
+    std::vector<double> sds;
+    for (const v1::ColumnAtSite& other : column.sites()) {
+      if (&other == &site || !other.problem().empty()) continue;
+      means.push_back(other.mean());
+      sds.push_back(other.sd());
+    }
+    if (!site.problem().empty() || means.empty()) continue;
+    const double mean = median(means);
+    const double sd = median(sds);
+    const bool shifted = std::abs(site.mean() - mean) > 2 * sd + 1e-9 * std::abs(mean);
+    const bool stretched = !column.discrete() && (site.sd() > 5 * sd || 5 * site.sd() < sd);
+    if (!shifted && !stretched) continue;
+    const auto spread = [&](double m, double s) {
+      return number_text(m, sd) + " ± " + number_text(s, sd);
+    };
+    site.set_warning(spread(site.mean(), site.sd()) + " here, against " + spread(mean, sd) +
+                     " at the other sites. Check the unit, and whether 0 or another code stands "
+                     "for \"not measured\".");
+  }
+}
+
+void add_site(const SiteColumn& from, const v1::Variable& agreed, v1::ColumnAtSite& site,
+              v1::ColumnDescription& column) {
+  site.set_mean(from.mean());
+  site.set_sd(Moments{static_cast<double>(from.known_patients()), 0, from.scatter()}.sd());
+  column.set_count(column.count() + site.count());
+  column.set_discrete(column.discrete() && from.discrete());
+  const std::vector<std::size_t> positions = level_positions(from.variable(), agreed);
+  for (int i = 0; i < from.level_patients_size(); ++i) {
+    v1::LevelCount& level = *site.add_levels();
+    level.set_name(from.variable().levels(i));
+    level.set_count(from.level_patients(i));
+    v1::LevelCount& total = *column.mutable_levels(static_cast<int>(positions[i]));
+    total.set_count(total.count() + level.count());
+  }
+}
+
+// `at_sites` has null for a site without the column.
+v1::ColumnDescription describe_column(std::span<const SiteColumn* const> at_sites,
+                                      std::span<const FromSite<v1::DescribeSummary>> summaries) {
+  std::vector<const v1::Variable*> versions;
+  for (const SiteColumn* from : at_sites) {
+    versions.push_back(from != nullptr && from->problem().empty() ? &from->variable() : nullptr);
+  }
+  const AgreedVariable agreed = agree(versions, false);
+  const v1::Variable& variable = agreed.variable.name().empty()
+                                     ? (*std::find_if(at_sites.begin(), at_sites.end(),
+                                                      [](auto* from) { return from != nullptr; }))
+                                           ->variable()
+                                     : agreed.variable;
+  v1::ColumnDescription column;
+  column.set_name(variable.name());
+  column.set_type(variable.type());
+  column.set_label(variable.label());
+  column.set_unit(variable.unit());
+  column.set_discrete(!agreed.variable.name().empty());
+  for (const std::string& level : variable.levels()) column.add_levels()->set_name(level);
+  Moments total;
+  for (std::size_t i = 0; i < at_sites.size(); ++i) {
+    v1::ColumnAtSite& site = *column.add_sites();
+    site.set_site(summaries[i].site);
+    if (at_sites[i] == nullptr) {
+      site.set_problem("The site does not offer this column.");
+      continue;
+    }
+    const SiteColumn& from = *at_sites[i];
+    site.set_type(from.variable().type());
+    site.set_count(from.known_patients());
+    site.set_missing(from.missing_patients());
+    site.set_few_missing(from.few_missing());
+    site.set_problem(from.problem() + agreed.misfits[i]);
+    column.set_missing(column.missing() + site.missing());
+    if (!site.problem().empty()) continue;
+    add_site(from, variable, site, column);
+    total.add({static_cast<double>(from.known_patients()), from.mean(), from.scatter()});
+  }
+  column.set_mean(total.mean);
+  column.set_sd(total.sd());
+  warn_of_distant_sites(column);
+  return column;
+}
+
+class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummary,
+                                         v1::DescribeResult, v1::DescribeResult> {
+  [[nodiscard]] std::string name() const override { return "describe"; }
+
+  void fill_in(v1::DescribeRequest& request) const override {
+    tidy_names(*request.mutable_columns(), 10'000, "columns");
+  }
+
+  void check_shape(const v1::DescribeRequest&, const v1::DescribeSummary& summary) const override {
+    for (const SiteColumn& column : summary.columns()) {
+      expect_sound(!column.variable().name().empty(), "a column has no name");
+      expect_sound(column.scatter() >= 0, "a variance is negative");
+      expect_sound(column.level_patients_size() == column.variable().levels_size(),
+                   "levels and counts do not match");
+    }
+  }
+
+  v1::DescribeResult combine(const v1::DescribeRequest&,
+                             std::vector<FromSite<v1::DescribeSummary>> summaries,
+                             Exclusions&) const override {
+    v1::DescribeResult result;
+    std::map<std::string, std::size_t> positions;
+    std::vector<std::vector<const SiteColumn*>> columns;
+    for (std::size_t site = 0; site < summaries.size(); ++site) {
+      const v1::DescribeSummary& summary = summaries[site].summary;
+      result.set_patients(result.patients() + summary.patients());
+      for (const std::string& table : summary.tables()) {
+        if (std::count(result.tables().begin(), result.tables().end(), table) == 0)
+          result.add_tables(table);
+      }
+      for (const SiteColumn& column : summary.columns()) {
+        const auto [at, fresh] =
+            positions.emplace(lower_case(column.variable().name()), columns.size());
+        if (fresh) columns.emplace_back(summaries.size());
+        columns[at->second][site] = &column;
+      }
+    }
+    for (const auto& at_sites : columns)
+      *result.add_columns() = describe_column(at_sites, summaries);
+    return result;
+  }
+
+  [[nodiscard]] v1::DescribeResult conclude(const v1::DescribeRequest&,
+                                            const v1::DescribeResult& merged,
+                                            std::uint32_t) const override {
+    return merged;
+  }
+};
+
+}  // namespace
+
+const Analysis& describe_analysis() {
+  static const Describe analysis;
+  return analysis;
+}
+
+}  // namespace cohortmap

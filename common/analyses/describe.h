@@ -1,0 +1,10 @@
+// What the sites hold, column by column.
+#pragma once
+
+#include "common/analyses/analysis.h"
+
+namespace cohortmap {
+
+const Analysis& describe_analysis();
+
+}  // namespace cohortmap

@@ -1,0 +1,126 @@
+#include "common/analyses/graph_chain.h"
+
+#include <algorithm>
+
+#include "common/analyses/graph_cells.h"
+#include "common/analyses/variables.h"
+#include "common/graph/ward.h"
+
+namespace cohortmap {
+namespace {
+
+using Summaries = std::vector<FromSite<v1::GraphSummary>>;
+
+constexpr std::size_t kNodes = 600;
+
+// The variables of the merged graph. Sites that do not fit them are taken out of `summaries`.
+v1::MergedGraph agree_on_variables(Summaries& summaries, Exclusions& excluded) {
+  const int attributes = summaries[0].summary.attributes_size();
+  v1::MergedGraph merged;
+  for (int i = 0; i <= attributes; ++i) {
+    std::vector<const v1::Variable*> versions;
+    for (const auto& [site, summary] : summaries) {
+      const v1::Variable* colour = summary.has_colour() ? &summary.colour() : nullptr;
+      versions.push_back(i < attributes ? &summary.attributes(i) : colour);
+    }
+    const AgreedVariable agreed = agree(versions, i < attributes);
+    for (std::size_t site = 0; site < summaries.size(); ++site) {
+      if (!agreed.misfits[site].empty()) excluded[summaries[site].site] = agreed.misfits[site];
+    }
+    // Again from the start, since a site that has gone may have added levels.
+    if (std::erase_if(summaries, [&](auto& from) { return excluded.contains(from.site); }) > 0) {
+      return agree_on_variables(summaries, excluded);
+    }
+    if (i < attributes) {
+      *merged.add_attributes() = agreed.variable;
+    } else if (!agreed.variable.name().empty()) {
+      *merged.mutable_colour() = agreed.variable;
+    }
+  }
+  return merged;
+}
+
+// Where a site's columns are among the merged graph's. A level that the site lacks is 0 there.
+class ColumnMap {
+ public:
+  void add(const v1::Variable& site, const v1::Variable& agreed, Role role) {
+    if (splits_by_level(site, role)) {
+      for (const std::size_t level : level_positions(site, agreed))
+        targets_.push_back(width_ + level);
+    } else {
+      targets_.push_back(width_);
+    }
+    width_ += width_of(agreed, role);
+  }
+
+  void apply(google::protobuf::RepeatedField<double>& values) const {
+    if (values.empty()) return;
+    google::protobuf::RepeatedField<double> spread;
+    spread.Resize(width_, 0);
+    for (int i = 0; i < values.size(); ++i) spread[targets_[i]] = values[i];
+    values.Swap(&spread);
+  }
+
+ private:
+  std::vector<int> targets_;
+  int width_ = 0;
+};
+
+void align_cells(v1::GraphSummary& summary, const v1::MergedGraph& merged) {
+  ColumnMap attributes;
+  ColumnMap colour;
+  for (int i = 0; i < summary.attributes_size(); ++i) {
+    attributes.add(summary.attributes(i), merged.attributes(i), Role::kAttribute);
+  }
+  colour.add(summary.colour(), merged.colour(), Role::kColour);
+  for (v1::Cell& cell : *summary.mutable_cells()) {
+    attributes.apply(*cell.mutable_mean());
+    attributes.apply(*cell.mutable_scatter());
+    colour.apply(*cell.mutable_colour_mean());
+    colour.apply(*cell.mutable_colour_scatter());
+  }
+}
+
+}  // namespace
+
+v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
+                             std::vector<std::uint32_t>* node_of) {
+  v1::MergedGraph merged = agree_on_variables(summaries, excluded);
+  merged.set_recall(1);
+  std::vector<const v1::Cell*> cells;
+  std::vector<std::size_t> ends;
+  for (auto& [site, summary] : summaries) {
+    align_cells(summary, merged);
+    for (const v1::Cell& cell : summary.cells()) cells.push_back(&cell);
+    ends.push_back(cells.size());
+    merged.add_site_names(site);
+    merged.set_recall(std::min(merged.recall(), summary.recall()));
+  }
+
+  // The chain needs only means and weights. Sums and edges then follow each cell to its last node.
+  const graph::Partition nodes =
+      graph::ward_chain(standardise(cells, merged.attributes()), ends, kNodes);
+  std::vector<CellSum> sums(nodes.count);
+  for (std::uint32_t node = 0; node < nodes.count; ++node) merged.add_nodes();
+  EdgeSum edges;
+  for (std::uint32_t site = 0; site < summaries.size(); ++site) {
+    const v1::GraphSummary& summary = summaries[site].summary;
+    const std::uint32_t* own = &nodes.of[ends[site] - summary.cells_size()];
+    for (int i = 0; i < summary.cells_size(); ++i) {
+      const v1::Cell& cell = summary.cells(i);
+      sums[own[i]].add(cell, cell.patients());
+      (*merged.mutable_nodes(static_cast<int>(own[i]))->mutable_sites())[site] += cell.patients();
+    }
+    for (const v1::Edge& edge : summary.edges())
+      edges.add(own[edge.source()], own[edge.target()], edge.multiplicity());
+  }
+  for (int node = 0; node < merged.nodes_size(); ++node) {
+    *merged.mutable_nodes(node)->mutable_cell() = sums[node].cell();
+    merged.mutable_nodes(node)->set_coloured(sums[node].coloured());
+  }
+  edges.write(*merged.mutable_edges());
+  if (node_of != nullptr) *node_of = nodes.of;
+  return merged;
+}
+
+}  // namespace cohortmap

@@ -1,0 +1,18 @@
+// From the merged graph to the groups that a researcher sees.
+#pragma once
+
+#include <cstdint>
+
+#include "cohortmap/v1/graph.pb.h"
+#include "common/graph/points.h"
+
+namespace cohortmap {
+
+// The group of each node. Groups are numbered by size, largest first.
+graph::Partition group_nodes(const v1::MergedGraph& merged, std::uint32_t groups,
+                             std::uint32_t seed);
+
+v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Partition& groups,
+                               std::uint32_t asked_for);
+
+}  // namespace cohortmap

@@ -1,0 +1,37 @@
+// Matching one variable across sites.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "cohortmap/v1/variable.pb.h"
+
+namespace cohortmap {
+
+// The level that a site's rare levels fold into.
+inline constexpr std::string_view kOtherLevel = "other";
+
+// "numeric", "categorical" and so on.
+std::string type_name(v1::VariableType type);
+
+// The sites' versions of one variable, as one.
+struct AgreedVariable {
+  // With the levels of all the sites that fit: sorted with "other" last, or in their ordinal order.
+  v1::Variable variable;
+  // For each version, why it does not fit; empty if it does.
+  std::vector<std::string> misfits;
+};
+
+// Where types, units or ordinal scales differ, the kind that most sites have stands. A null
+// version fits and adds nothing. With `ranked`, ordinal values are positions, so scales must match.
+AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked);
+
+// Where each of the site's levels is among the agreed ones.
+std::vector<std::size_t> level_positions(const v1::Variable& site, const v1::Variable& agreed);
+
+// Trims the names and drops repeats in any letter case. Throws past `most`.
+void tidy_names(google::protobuf::RepeatedPtrField<std::string>& names, int most,
+                const std::string& what);
+
+}  // namespace cohortmap

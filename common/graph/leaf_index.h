@@ -1,0 +1,87 @@
+// Points sorted into small compact leaves, so that a search can skip most of them.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "common/graph/kernels.h"
+#include "common/graph/points.h"
+
+namespace cohortmap::graph {
+
+inline constexpr std::size_t kLeafSize = 256;
+
+// Searches name points by their position in the index; order() leads back to the caller's.
+class LeafIndex {
+ public:
+  struct Leaf {
+    std::uint32_t begin;
+    std::uint32_t end;
+    std::size_t tiled_at;
+  };
+
+  LeafIndex(const Points& points, Metric metric);
+
+  [[nodiscard]] std::size_t size() const { return order_.size(); }
+  [[nodiscard]] std::size_t dimensions() const { return sorted_.dimensions; }
+  [[nodiscard]] const std::vector<std::uint32_t>& order() const { return order_; }
+  [[nodiscard]] const std::vector<Leaf>& leaves() const { return leaves_; }
+  [[nodiscard]] const float* row(std::size_t position) const { return sorted_.row(position); }
+  [[nodiscard]] const float* centre(std::size_t leaf) const { return centres_.row(leaf); }
+  [[nodiscard]] std::uint32_t leaf_of(std::uint32_t position) const;
+  [[nodiscard]] Tiles tiles(std::size_t leaf) const;
+  [[nodiscard]] Tiles centre_tiles() const;
+
+  // Turns a kernel's cost into a distance in the index's metric.
+  [[nodiscard]] float distance(float cost) const;
+
+  // A leaf and a cost that no pair of points from it and another leaf can be under.
+  struct Gap {
+    float cost;
+    std::uint32_t leaf;
+    auto operator<=>(const Gap&) const = default;
+  };
+
+  // The leaves whose box is within `reach` of this leaf's, nearest first.
+  [[nodiscard]] std::vector<Gap> leaves_within(std::size_t leaf, float reach) const;
+
+  // For each point of `leaf`, a cost that no point of `other` is under.
+  void lower_bounds(std::size_t leaf, std::size_t other, float* costs) const;
+
+  // Calls `found(query, point, cost)` for the points of `leaf` within `limit(query)` of each query.
+  template <typename Limit, typename Found>
+  void scan(std::span<const std::uint32_t> queries, std::size_t leaf, const Limit& limit,
+            const Found& found) const {
+    std::array<Hit, kQueryBatch * kLeafSize> hits;
+    const Tiles points = tiles(leaf);
+    for (std::size_t at = 0; at < queries.size(); at += kQueryBatch) {
+      std::array<const float*, kQueryBatch> rows;
+      std::array<float, kQueryBatch> limits;
+      for (std::size_t i = 0; i < kQueryBatch; ++i) {
+        const bool real = at + i < queries.size();
+        rows[i] = row(queries[real ? at + i : at]);
+        limits[i] = real ? limit(queries[at + i]) : -1;
+      }
+      const std::size_t count = find_within(points, rows, limits, hits.data());
+      for (const Hit& hit : std::span(hits.data(), count)) {
+        found(queries[at + hit.query], leaves_[leaf].begin + hit.point, hit.cost);
+      }
+    }
+  }
+
+ private:
+  Metric metric_;
+  std::vector<std::uint32_t> order_;
+  std::vector<Leaf> leaves_;
+  Points sorted_;  // For the cosine, rows of length 1.
+  Points centres_;
+  std::vector<float> tiled_;
+  std::vector<float> tiled_centres_;
+  std::vector<float> low_;
+  std::vector<float> high_;
+};
+
+}  // namespace cohortmap::graph

@@ -1,0 +1,251 @@
+#include "common/graph/neighbours.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "common/base/parallel.h"
+#include "common/base/stop.h"
+#include "common/statistics/random.h"
+
+namespace cohortmap::graph {
+namespace {
+
+void offer(std::span<Neighbour> list, Neighbour candidate) {
+  if (!(candidate < list.back())) return;
+  std::size_t at = list.size() - 1;
+  for (; at > 0 && candidate < list[at - 1]; --at) list[at] = list[at - 1];
+  list[at] = candidate;
+}
+
+// The search for the neighbours of one leaf's points, which starts in that leaf.
+class LeafSearch {
+ public:
+  LeafSearch(const LeafIndex& index, std::size_t leaf, Neighbours& neighbours)
+      : index_(index),
+        begin_(index.leaves()[leaf].begin),
+        size_(index.leaves()[leaf].end - begin_),
+        neighbours_(neighbours) {
+    radii_.fill(Neighbour().cost());
+    visit(leaf, [](std::size_t, float) { return true; });
+  }
+
+  // Scans `leaf` for the points that `wanted(offset in their own leaf, cost of their kth)` picks.
+  template <typename Wanted>
+  void visit(std::size_t leaf, const Wanted& wanted) {
+    std::array<std::uint32_t, kLeafSize> queries;
+    std::size_t count = 0;
+    for (std::uint32_t i = 0; i < size_; ++i) {
+      queries[count] = begin_ + i;
+      count += wanted(i, radii_[i]) ? 1 : 0;
+    }
+    index_.scan(
+        std::span(queries.data(), count), leaf,
+        [&](std::uint32_t query) { return radii_[query - begin_]; },
+        [&](std::uint32_t query, std::uint32_t point, float cost) {
+          if (point == query || cost > radii_[query - begin_]) return;
+          const std::span list(&neighbours_.lists[query * neighbours_.k], neighbours_.k);
+          offer(list, {cost, point});
+          radii_[query - begin_] = list.back().cost();
+        });
+  }
+
+  [[nodiscard]] float reach() const {
+    return *std::max_element(radii_.begin(), radii_.begin() + size_);
+  }
+
+ private:
+  const LeafIndex& index_;
+  std::uint32_t begin_;
+  std::uint32_t size_;
+  Neighbours& neighbours_;
+  std::array<float, kLeafSize> radii_;
+};
+
+Neighbours empty_lists(const LeafIndex& index, std::size_t k) {
+  k = std::min(k, std::max<std::size_t>(index.size(), 1) - 1);
+  return {k, std::vector<Neighbour>(index.size() * k)};
+}
+
+// The `count` leaves whose centres are nearest to this leaf's, nearest first.
+std::vector<Neighbour> nearest_leaves(const LeafIndex& index, std::size_t leaf, std::size_t count) {
+  std::vector<float> costs(padded(index.leaves().size()));
+  costs_to_point(index.centre_tiles(), index.centre(leaf), costs.data());
+  std::vector<Neighbour> nearest(index.leaves().size());
+  for (std::uint32_t i = 0; i < nearest.size(); ++i) nearest[i] = {costs[i], i};
+  if (count < nearest.size()) {
+    std::nth_element(nearest.begin(), nearest.begin() + count, nearest.end());
+    nearest.resize(count);
+  }
+  std::sort(nearest.begin(), nearest.end());
+  return nearest;
+}
+
+// Points drawn at random, with their true neighbours.
+struct Sample {
+  std::vector<std::uint32_t> points;
+  Neighbours truth;
+};
+
+Sample draw_sample(const LeafIndex& index, std::size_t k, std::uint64_t seed) {
+  constexpr std::size_t kPoints = 384;
+  constexpr std::size_t kBatch = 96;
+  Sample sample{{}, {k}};
+  Random random(seed);
+  // One from each stretch of the index, so they are distinct and ascending.
+  const std::size_t count = std::min(kPoints, index.size());
+  for (std::size_t i = 0; i < count; ++i) {
+    sample.points.push_back(i * index.size() / count + random.below(index.size() / count));
+  }
+  sample.truth.lists.resize(count * k);
+  parallel_for(count, kBatch, [&](std::size_t begin, std::size_t end) {
+    const auto queries = std::span(sample.points).subspan(begin, end - begin);
+    const auto list = [&](std::uint32_t query) {
+      const std::size_t at =
+          std::lower_bound(queries.begin(), queries.end(), query) - queries.begin();
+      return std::span(&sample.truth.lists[(begin + at) * k], k);
+    };
+    for (std::size_t leaf = 0; leaf < index.leaves().size(); ++leaf) {
+      index.scan(
+          queries, leaf, [&](std::uint32_t query) { return list(query).back().cost(); },
+          [&](std::uint32_t query, std::uint32_t point, float cost) {
+            if (point != query) offer(list(query), {cost, point});
+          });
+    }
+  });
+  return sample;
+}
+
+// A point looks into one of the `leaves` nearest to its own when that leaf's centre costs at most
+// `slack` times its kth neighbour's cost more than its own leaf's centre does.
+struct Probing {
+  std::size_t leaves;
+  float slack;
+};
+
+template <typename T>
+T quantile(std::vector<T> values, double share) {
+  const auto at = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+// The narrowest probing that would miss about the share `loss` of the sample's neighbours.
+Probing calibrate(const LeafIndex& index, const Sample& sample, double loss) {
+  std::vector<std::size_t> ranks;
+  std::vector<float> slacks;
+  const std::size_t leaves = index.leaves().size();
+  std::vector<float> from_point(padded(leaves));
+  std::vector<float> from_leaf(padded(leaves));
+  for (std::size_t i = 0; i < sample.points.size(); ++i) {
+    const std::uint32_t own = index.leaf_of(sample.points[i]);
+    costs_to_point(index.centre_tiles(), index.row(sample.points[i]), from_point.data());
+    costs_to_point(index.centre_tiles(), index.centre(own), from_leaf.data());
+    const float radius = std::max(sample.truth.of(i).back().cost(), 1e-20F);
+    for (const Neighbour neighbour : sample.truth.of(i)) {
+      const std::uint32_t leaf = index.leaf_of(neighbour.point());
+      ranks.push_back(std::count_if(from_leaf.begin(), from_leaf.begin() + leaves,
+                                    [&](float cost) { return cost <= from_leaf[leaf]; }));
+      slacks.push_back((from_point[leaf] - from_point[own]) / radius);
+    }
+  }
+  // Eight leaves hold more points than any list has places.
+  return {std::max<std::size_t>(quantile(ranks, 1 - loss / 4), 8),
+          std::max(quantile(slacks, 1 - loss), 0.01F)};
+}
+
+Neighbours probe(const LeafIndex& index, std::size_t k, Probing probing,
+                 const std::stop_token& stop) {
+  Neighbours neighbours = empty_lists(index, k);
+  parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
+    throw_if_stopped(stop);
+    LeafSearch search(index, leaf, neighbours);
+    std::array<float, kLeafSize> own;
+    std::array<float, kLeafSize> other;
+    costs_to_point(index.tiles(leaf), index.centre(leaf), own.data());
+    for (const Neighbour near : nearest_leaves(index, leaf, probing.leaves)) {
+      if (near.point() == leaf) continue;
+      costs_to_point(index.tiles(leaf), index.centre(near.point()), other.data());
+      search.visit(near.point(), [&](std::size_t i, float radius) {
+        return other[i] - own[i] <= probing.slack * radius;
+      });
+    }
+  });
+  return neighbours;
+}
+
+// A neighbour that ties with the true kth counts as found.
+double measure_recall(const Neighbours& found, const Sample& sample) {
+  double right = 0;
+  for (std::size_t i = 0; i < sample.points.size(); ++i) {
+    for (const Neighbour neighbour : found.of(sample.points[i])) {
+      right += neighbour.cost() <= sample.truth.of(i).back().cost() ? 1 : 0;
+    }
+  }
+  return right / static_cast<double>(sample.truth.lists.size());
+}
+
+}  // namespace
+
+Neighbours exact_neighbours(const LeafIndex& index, std::size_t k, const std::stop_token& stop) {
+  Neighbours neighbours = empty_lists(index, k);
+  if (neighbours.k == 0) return neighbours;
+  parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
+    throw_if_stopped(stop);
+    LeafSearch search(index, leaf, neighbours);
+    std::array<float, kLeafSize> bounds;
+    for (const LeafIndex::Gap gap : index.leaves_within(leaf, search.reach())) {
+      if (gap.leaf == leaf) continue;
+      if (gap.cost > search.reach()) break;
+      index.lower_bounds(leaf, gap.leaf, bounds.data());
+      search.visit(gap.leaf, [&](std::size_t i, float radius) { return bounds[i] <= radius; });
+    }
+  });
+  return neighbours;
+}
+
+Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k,
+                                  const std::stop_token& stop) {
+  // Clear of kLeastRecall by twice the sample's standard error.
+  constexpr double kAccepted = 0.962;
+  if (k > kLeafSize - kTile || index.size() <= 8 * kLeafSize)
+    return exact_neighbours(index, k, stop);
+  const Sample training = draw_sample(index, k, 1);
+  const Sample test = draw_sample(index, k, 2);
+  for (const double loss : {0.024, 0.008, 0.001}) {
+    Neighbours neighbours = probe(index, k, calibrate(index, training, loss), stop);
+    neighbours.recall = measure_recall(neighbours, test);
+    if (neighbours.recall >= kAccepted) return neighbours;
+  }
+  return exact_neighbours(index, k, stop);
+}
+
+bool exact_search_is_cheap(const LeafIndex& index) {
+  // Boxes prune well in few dimensions; in many, an exact search is near all pairs.
+  const auto size = static_cast<double>(index.size());
+  return index.dimensions() <= 4 || size * size * static_cast<double>(index.dimensions()) <= 4e9;
+}
+
+std::vector<Link> neighbour_links(const LeafIndex& index, const Neighbours& neighbours) {
+  std::vector<std::uint8_t> repeats(neighbours.lists.size());
+  parallel_for(index.size(), 4096, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t at = begin * neighbours.k; at < end * neighbours.k; ++at) {
+      const auto point = static_cast<std::uint32_t>(at / neighbours.k);
+      const Neighbour neighbour = neighbours.lists[at];
+      if (neighbour.point() > point) continue;
+      const auto theirs = neighbours.of(neighbour.point());
+      const Neighbour back(neighbour.cost(), point);
+      repeats[at] = back <= theirs.back() && std::binary_search(theirs.begin(), theirs.end(), back);
+    }
+  });
+  std::vector<Link> links;
+  links.reserve(std::count(repeats.begin(), repeats.end(), 0));
+  for (std::uint32_t point = 0, at = 0; point < index.size(); ++point) {
+    for (const Neighbour neighbour : neighbours.of(point)) {
+      if (repeats[at++] != 0) continue;
+      links.push_back({point, neighbour.point(), index.distance(neighbour.cost())});
+    }
+  }
+  return links;
+}
+
+}  // namespace cohortmap::graph

@@ -1,0 +1,18 @@
+// Spectral partition of a graph of any size.
+#pragma once
+
+#include <cstdint>
+#include <stop_token>
+
+#include "common/graph/sparse_graph.h"
+
+namespace cohortmap::graph {
+
+// Cuts the graph into about `parts` parts with few edges between them. No part spans two connected
+// components, so there are more parts where there are more components.
+//
+// A large graph is coarsened first, and its parts are smoothed on the way back to the full graph.
+Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed,
+                             const std::stop_token& stop = {});
+
+}  // namespace cohortmap::graph

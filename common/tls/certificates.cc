@@ -1,0 +1,164 @@
+#include "common/tls/certificates.h"
+
+#include <openssl/err.h>
+#include <openssl/x509v3.h>
+
+#include <array>
+#include <ctime>
+#include <utility>
+#include <vector>
+
+#include "common/base/digest.h"
+#include "common/tls/openssl.h"
+
+namespace cohortmap::tls {
+namespace {
+
+using Key = Owned<EVP_PKEY, EVP_PKEY_free>;
+using Certificate = Owned<X509, X509_free>;
+using Request = Owned<X509_REQ, X509_REQ_free>;
+using Extensions = std::vector<std::pair<int, std::string>>;
+
+// Certificates start this long before they are made, for peers whose clocks are a little behind.
+constexpr Seconds kClockAllowance = 300;
+
+template <typename Object>
+Object from_pem(const std::string& pem, const auto& read, const std::string& what) {
+  const Bio bio(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())));
+  Object object(read(
+      bio.get(), nullptr, [](char*, int, int, void*) { return 0; }, nullptr));
+  ERR_clear_error();
+  if (!object) throw Error(ErrorKind::kInput, "The " + what + " is damaged.");
+  return object;
+}
+
+Key read_key(const std::string& pem) { return from_pem<Key>(pem, PEM_read_bio_PrivateKey, "key"); }
+
+Certificate read_x509(const std::string& pem) {
+  return from_pem<Certificate>(pem, PEM_read_bio_X509, "certificate");
+}
+
+Key proven_key(const std::string& pem) {
+  const auto request = from_pem<Request>(pem, PEM_read_bio_X509_REQ, "signing request");
+  Key key(X509_REQ_get_pubkey(request.get()));
+  if (!key || X509_REQ_verify(request.get(), key.get()) != 1 ||
+      EVP_PKEY_get_security_bits(key.get()) < 112) {
+    ERR_clear_error();
+    throw Error(ErrorKind::kInput, "The signing request is not signed by a strong key of its own.");
+  }
+  return key;
+}
+
+std::string digest_of(const EVP_PKEY* key) {
+  return sha256(written_by([&](BIO* bio) { return i2d_PUBKEY_bio(bio, key); }));
+}
+
+Seconds to_seconds(const ASN1_TIME* time) {
+  std::tm parts{};
+  ASN1_TIME_to_tm(time, &parts);
+  return timegm(&parts);
+}
+
+// Signs itself where `issuer` is null.
+std::string certify(EVP_PKEY* subject, const std::string& name, Seconds lifetime,
+                    Extensions extensions, X509* issuer, EVP_PKEY* signer) {
+  const Certificate made(X509_new());
+  X509* certificate = made.get();
+  require(certificate != nullptr);
+  if (issuer == nullptr) issuer = certificate;
+  const Owned<BIGNUM, BN_free> serial(BN_new());
+  require(BN_rand(serial.get(), 127, BN_RAND_TOP_ONE, BN_RAND_BOTTOM_ANY) == 1 &&
+          BN_to_ASN1_INTEGER(serial.get(), X509_get_serialNumber(certificate)) != nullptr &&
+          X509_set_version(certificate, X509_VERSION_3) == 1 &&
+          X509_gmtime_adj(X509_getm_notBefore(certificate), -kClockAllowance) != nullptr &&
+          X509_gmtime_adj(X509_getm_notAfter(certificate), lifetime) != nullptr &&
+          X509_set_pubkey(certificate, subject) == 1 &&
+          X509_NAME_add_entry_by_NID(
+              X509_get_subject_name(certificate), NID_commonName, MBSTRING_UTF8,
+              reinterpret_cast<const unsigned char*>(name.c_str()), -1, -1, 0) == 1 &&
+          X509_set_issuer_name(certificate, X509_get_subject_name(issuer)) == 1);
+  X509V3_CTX context{};
+  X509V3_set_ctx(&context, issuer, certificate, nullptr, nullptr, 0);
+  extensions.emplace_back(NID_subject_key_identifier, "hash");
+  extensions.emplace_back(NID_authority_key_identifier, "keyid:always");
+  for (const auto& [id, value] : extensions) {
+    const Owned<X509_EXTENSION, X509_EXTENSION_free> extension(
+        X509V3_EXT_conf_nid(nullptr, &context, id, value.c_str()));
+    require(extension && X509_add_ext(certificate, extension.get(), -1) == 1);
+  }
+  require(X509_sign(certificate, signer, EVP_sha256()) > 0);
+  return to_pem(certificate);
+}
+
+std::string certify_leaf(const Identity& authority, const std::string& request,
+                         const std::string& name, Seconds lifetime, Extensions extensions) {
+  extensions.emplace_back(NID_basic_constraints, "critical,CA:FALSE");
+  extensions.emplace_back(NID_key_usage, "critical,digitalSignature");
+  return certify(proven_key(request).get(), name, lifetime, std::move(extensions),
+                 read_x509(authority.certificate).get(), read_key(authority.key).get());
+}
+
+}  // namespace
+
+std::string make_key() {
+  const Key key(EVP_PKEY_Q_keygen(nullptr, nullptr, "EC", "P-256"));
+  require(key != nullptr);
+  return written_by([&](BIO* bio) {
+    return PEM_write_bio_PrivateKey(bio, key.get(), nullptr, nullptr, 0, nullptr, nullptr);
+  });
+}
+
+Identity make_authority() {
+  Identity authority{make_key()};
+  const Key key = read_key(authority.key);
+  authority.certificate =
+      certify(key.get(), "cohortmap authority " + to_hex(random_bytes(4)), 30 * 365 * kDay,
+              {{NID_basic_constraints, "critical,CA:TRUE,pathlen:0"},
+               {NID_key_usage, "critical,keyCertSign"}},
+              nullptr, key.get());
+  return authority;
+}
+
+std::string make_signing_request(const std::string& key) {
+  const Key own = read_key(key);
+  const Request request(X509_REQ_new());
+  require(request && X509_REQ_set_pubkey(request.get(), own.get()) == 1 &&
+          X509_REQ_sign(request.get(), own.get(), EVP_sha256()) > 0);
+  return written_by([&](BIO* bio) { return PEM_write_bio_X509_REQ(bio, request.get()); });
+}
+
+std::string key_digest_of_request(const std::string& request) {
+  return digest_of(proven_key(request).get());
+}
+
+std::string certify_site(const Identity& authority, const std::string& request,
+                         const std::string& name, Seconds lifetime) {
+  return certify_leaf(authority, request, name, lifetime, {{NID_ext_key_usage, "clientAuth"}});
+}
+
+std::string certify_server(const Identity& authority, const std::string& request,
+                           const Address& address, Seconds lifetime) {
+  return certify_leaf(
+      authority, request, "cohortmap coordinator", lifetime,
+      {{NID_ext_key_usage, "serverAuth"},
+       {NID_subject_alt_name, (address.is_numeric() ? "IP:" : "DNS:") + address.host}});
+}
+
+CertificateFacts read_certificate(const std::string& certificate) {
+  const Certificate x509 = read_x509(certificate);
+  const X509_NAME* subject = X509_get_subject_name(x509.get());
+  const X509_NAME_ENTRY* entry =
+      X509_NAME_get_entry(subject, X509_NAME_get_index_by_NID(subject, NID_commonName, -1));
+  std::string name;
+  if (entry != nullptr) {
+    const ASN1_STRING* text = X509_NAME_ENTRY_get_data(entry);
+    name.assign(reinterpret_cast<const char*>(ASN1_STRING_get0_data(text)),
+                ASN1_STRING_length(text));
+  }
+  return {name, sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, x509.get()); })),
+          digest_of(X509_get0_pubkey(x509.get())),
+          to_seconds(X509_get0_notBefore(x509.get())) + kClockAllowance,
+          to_seconds(X509_get0_notAfter(x509.get()))};
+}
+
+}  // namespace cohortmap::tls

@@ -1,0 +1,42 @@
+#include "common/tls/channel.h"
+
+#include <grpc/support/log.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/security/credentials.h>
+
+#include <cstdlib>
+
+#include "common/tls/proxy.h"
+#include "common/wire/messages.h"
+
+namespace cohortmap::tls {
+
+std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::string& authority,
+                                            const Identity& own, Seconds keepalive) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(kLargestMessage);
+  const int milliseconds = static_cast<int>(keepalive * 1000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, milliseconds);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // A new channel must not inherit the back-off of an old one's connection.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 3000);
+  arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
+  if (const std::optional<Proxy> proxy = proxy_for(address)) {
+    arguments.SetString(GRPC_ARG_HTTP_PROXY, proxy->url);
+  } else {
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  }
+  return grpc::CreateCustomChannel("dns:///" + address.text(),
+                                   grpc::SslCredentials({authority, own.key, own.certificate}),
+                                   arguments);
+}
+
+void silence_grpc() {
+  if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
+  gpr_set_log_function([](gpr_log_func_args*) {});
+  google::protobuf::SetLogHandler(nullptr);
+}
+
+}  // namespace cohortmap::tls

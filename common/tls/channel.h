@@ -1,0 +1,26 @@
+// gRPC connections to the coordinator. There is no plain-text kind.
+#pragma once
+
+#include <grpcpp/channel.h>
+
+#include <memory>
+#include <string>
+
+#include "common/tls/certificates.h"
+
+namespace cohortmap::tls {
+
+// The coordinator accepts pings this often. gRPC's own default is every five minutes.
+inline constexpr Seconds kShortestKeepalive = 1;
+inline constexpr Seconds kUsualKeepalive = 30;
+
+// `own` is empty for a client without a certificate.
+std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::string& authority,
+                                            const Identity& own = {},
+                                            Seconds keepalive = kUsualKeepalive);
+
+// Sends gRPC's and Protobuf's own log lines nowhere unless GRPC_VERBOSITY is set. They are raw
+// OpenSSL and socket errors, and the programs say the same in plain words.
+void silence_grpc();
+
+}  // namespace cohortmap::tls

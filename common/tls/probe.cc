@@ -1,0 +1,137 @@
+#include "common/tls/probe.h"
+
+#include <netdb.h>
+#include <openssl/err.h>
+#include <openssl/http.h>
+#include <openssl/ssl.h>
+#include <openssl/x509v3.h>
+#include <sys/socket.h>
+
+#include <cerrno>
+
+#include "common/base/files.h"
+#include "common/base/text.h"
+#include "common/tls/certificates.h"
+#include "common/tls/openssl.h"
+#include "common/tls/proxy.h"
+
+namespace cohortmap::tls {
+namespace {
+
+constexpr int kPatienceSeconds = 10;
+
+[[noreturn]] void fail(const std::string& message) {
+  ERR_clear_error();
+  throw Error(ErrorKind::kUnavailable, message);
+}
+
+Descriptor connect_to(const Address& address, const std::string& role) {
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &found) !=
+      0) {
+    fail("The " + role + "'s host name " + quote(address.host) +
+         " is not known here. Check this machine's DNS, or set https_proxy if it needs a proxy.");
+  }
+  const Owned<addrinfo, freeaddrinfo> owned(found);
+  int cause = 0;
+  for (const addrinfo* option = found; option != nullptr; option = option->ai_next) {
+    Descriptor connection(socket(option->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const timeval patience{kPatienceSeconds, 0};
+    for (const int limit : {SO_SNDTIMEO, SO_RCVTIMEO}) {
+      setsockopt(connection.get(), SOL_SOCKET, limit, &patience, sizeof patience);
+    }
+    if (connect(connection.get(), option->ai_addr, option->ai_addrlen) == 0) return connection;
+    cause = errno;
+  }
+  if (cause == ECONNREFUSED)
+    fail("Nothing listens at " + address.text() + ". Is the " + role + " running?");
+  errno = cause == EINPROGRESS ? ETIMEDOUT : cause;
+  fail("Cannot reach the " + role + " at " + address.text() + ": " + system_reason() +
+       ". A firewall may block outgoing connections; set https_proxy if this network needs a "
+       "proxy.");
+}
+
+void tunnel(const Descriptor& connection, const Proxy& proxy, const Address& target) {
+  const Bio bio(BIO_new_socket(connection.get(), BIO_NOCLOSE));
+  const std::string text = target.text();
+  const bool known = !proxy.user.empty();
+  if (OSSL_HTTP_proxy_connect(
+          bio.get(), text.substr(0, text.rfind(':')).c_str(), std::to_string(target.port).c_str(),
+          known ? proxy.user.c_str() : nullptr, known ? proxy.password.c_str() : nullptr,
+          kPatienceSeconds, nullptr, nullptr) != 1) {
+    fail("The proxy at " + proxy.address.text() + " did not connect to " + text +
+         ". Check the user and password in https_proxy, and that the proxy permits this host and "
+         "port.");
+  }
+}
+
+void verify(X509* server, X509* authority, const Address& address) {
+  const Owned<X509_STORE, X509_STORE_free> store(X509_STORE_new());
+  const Owned<X509_STORE_CTX, X509_STORE_CTX_free> check(X509_STORE_CTX_new());
+  require(store && check && X509_STORE_add_cert(store.get(), authority) == 1 &&
+          X509_STORE_CTX_init(check.get(), store.get(), server, nullptr) == 1 &&
+          X509_STORE_CTX_set_purpose(check.get(), X509_PURPOSE_SSL_SERVER) == 1);
+  if (X509_verify_cert(check.get()) != 1) {
+    const int cause = X509_STORE_CTX_get_error(check.get());
+    if (cause != X509_V_ERR_CERT_NOT_YET_VALID && cause != X509_V_ERR_CERT_HAS_EXPIRED) {
+      fail("The server at " + address.text() + " has no valid coordinator's certificate.");
+    }
+    const CertificateFacts facts = read_certificate(to_pem(server));
+    fail("A clock is wrong. This machine says " + time_text(now()) +
+         ", but the coordinator's certificate runs from " + time_text(facts.issued) + " to " +
+         time_text(facts.expires) + ". Set the time on both machines.");
+  }
+  const char* host = address.host.c_str();
+  if ((address.is_numeric() ? X509_check_ip_asc(server, host, 0)
+                            : X509_check_host(server, host, 0, 0, nullptr)) != 1) {
+    fail("This is the right coordinator, but its certificate is not for the host name " +
+         quote(address.host) + ". Use the address that was given to `cohortmap-coordinator init`.");
+  }
+}
+
+}  // namespace
+
+std::string probe(const Address& address, const std::string& fingerprint,
+                  const std::function<void(const std::string&)>& passed) {
+  const std::optional<Proxy> proxy = proxy_for(address);
+  const Descriptor connection =
+      proxy ? connect_to(proxy->address, "proxy") : connect_to(address, "coordinator");
+  if (proxy) tunnel(connection, *proxy, address);
+  passed("Reached " + address.text() +
+         (proxy ? " through the proxy at " + proxy->address.text() : "") + ".");
+
+  // The authority is not known until the server has sent it, so verification follows the handshake.
+  // Nothing is sent on this connection.
+  const Owned<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
+  const Owned<SSL, SSL_free> session(SSL_new(context.get()));
+  require(session && SSL_set_fd(session.get(), connection.get()) == 1);
+  SSL_set_alpn_protos(session.get(), reinterpret_cast<const unsigned char*>("\x02h2"), 3);
+  if (!address.is_numeric()) SSL_set_tlsext_host_name(session.get(), address.host.c_str());
+  if (const int outcome = SSL_connect(session.get()); outcome != 1) {
+    if (SSL_get_error(session.get(), outcome) == SSL_ERROR_SSL &&
+        ERR_GET_REASON(ERR_peek_error()) == SSL_R_WRONG_VERSION_NUMBER) {
+      fail("The server at " + address.text() +
+           " speaks plain text, not TLS, so it is not a coordinator. Check the port.");
+    }
+    fail("The server at " + address.text() +
+         " did not complete a TLS handshake. Check the port, and any firewall or load balancer on "
+         "the way.");
+  }
+  passed("It speaks TLS.");
+
+  STACK_OF(X509)* chain = SSL_get_peer_cert_chain(session.get());
+  for (int i = 1; i < sk_X509_num(chain); ++i) {
+    std::string authority = to_pem(sk_X509_value(chain, i));
+    if (read_certificate(authority).fingerprint != fingerprint) continue;
+    verify(sk_X509_value(chain, 0), sk_X509_value(chain, i), address);
+    passed("It is this consortium's coordinator, and the clocks agree with its certificate.");
+    SSL_shutdown(session.get());
+    return authority;
+  }
+  fail("The server at " + address.text() +
+       " is not this consortium's coordinator: its certificate is from another authority. A proxy "
+       "that inspects TLS causes this; ask for this address to be exempted.");
+}
+
+}  // namespace cohortmap::tls
