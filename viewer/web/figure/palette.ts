@@ -1,5 +1,5 @@
 // Colours that stay apart under the common kinds of colour blindness.
-import { interpolateLab, piecewise } from "d3";
+import { interpolateLab, interpolateRgb, piecewise } from "d3";
 
 export const INK = "#1c2733";
 export const MUTED = "#56626f";
@@ -11,7 +11,7 @@ export const UNKNOWN = "#e7eaee";
 /** The first and the second of two things being compared. */
 export const COMPARED = ["#1c2733", "#8a3ffc"] as const;
 
-/** Paul Tol's "light" scheme, on which dark marks stay legible. */
+/** Paul Tol's "light" scheme, paled further so that blue and red marks stay legible on it. */
 const LEVELS = [
   "#eedd88",
   "#44bb99",
@@ -21,7 +21,7 @@ const LEVELS = [
   "#bbcc33",
   "#77aadd",
   "#aaaa00",
-];
+].map((colour) => interpolateRgb(colour, "#fff")(0.22));
 
 export const LEVEL_COLOURS = LEVELS.length;
 

@@ -21,6 +21,8 @@ const PAN: Record<string, [number, number]> = {
   ArrowDown: [0, -40],
 };
 const ZOOM_STEP = 1.4;
+/** The buttons stand in the bottom right corner of the parent, beside its legend. */
+export const ZOOM_BUTTONS_WIDTH = 32;
 
 /** A picture that can be dragged and zoomed, by pointer, buttons or keys. */
 export function PanZoom({ label, size, subject, onClear, children }: Props): JSX.Element {

@@ -1,16 +1,20 @@
 // Puts the sites' reports on a result into words.
 import { timestampDate } from "@bufbuild/protobuf/wkt";
-import { extent, groups, sum } from "d3";
+import { groups, min, sum } from "d3";
 import { type SiteReport, SiteStatus } from "../generated/cohortmap/v1/report_pb";
 import { counted, formatCount, formatMoment, listed } from "../text/format";
 import type { Sheet } from "../text/sheet";
 
 export interface Remark {
   sites: string;
+  /** The same, short enough to leave the line to the text. */
+  briefly: string;
   text: string;
   /** The site is missing from the result, or its part may be out of date. */
   serious: boolean;
 }
+
+const LONGEST_BRIEF = 40;
 
 export function answered(site: SiteReport): boolean {
   return site.status === SiteStatus.ANSWERED || site.status === SiteStatus.CACHED;
@@ -36,11 +40,8 @@ export function safeguards(sites: SiteReport[]): string[] {
   } else if (few) {
     phrases.push("a few left out for missing values");
   }
-  const [lowest = 0, highest = 0] = extent(present, (site) => site.minCell);
-  if (highest > 1) {
-    const floor = lowest === highest ? `${lowest}` : `${lowest} to ${highest}`;
-    phrases.push(`no figure describes fewer than ${floor} patients`);
-  }
+  const floor = min(present, (site) => site.minCell) ?? 0;
+  if (floor > 1) phrases.push(`no figure describes fewer than ${floor} patients`);
   if (present.some((site) => site.noise)) phrases.push("figures carry a little protective noise");
   return phrases;
 }
@@ -60,8 +61,10 @@ export function remarks(sites: SiteReport[]): Remark[] {
   return groups([...absences, ...withheld], ({ text }) => text).map(([text, said]) => {
     const names = [...new Set(said.map(({ name }) => name))];
     const everyone = names.length === sites.length && names.length > 1;
+    const brief = names.length === 1 || names.join(", ").length <= LONGEST_BRIEF;
     return {
-      sites: everyone ? "All sites" : listed(names, 3),
+      sites: everyone ? "All sites" : listed(names, 20),
+      briefly: everyone ? "All sites" : brief ? names.join(", ") : counted(names.length, "site"),
       text,
       serious: said.some(({ serious }) => serious),
     };

@@ -16,22 +16,38 @@ export function shorten(text: string, width: number, size: number, measure: Meas
   return "…";
 }
 
-/** Breaks at spaces into at most `most` lines; the last ends in "…" if words were left over. */
-export function wrap(
+function fill(parts: string[], width: number, size: number, measure: Measure): string[] {
+  const lines: string[] = [];
+  for (const part of parts.filter(Boolean)) {
+    const last = lines.at(-1);
+    if (last && measure(`${last} ${part}`, size) <= width) lines.splice(-1, 1, `${last} ${part}`);
+    else lines.push(part);
+  }
+  return lines;
+}
+
+/** Breaks at spaces. */
+export function wrap(text: string, width: number, size: number, measure: Measure): string[] {
+  return fill(text.split(" "), width, size, measure).map((l) => shorten(l, width, size, measure));
+}
+
+/**
+ * Breaks a list such as "older, longer stay" after its commas, into at most `most` lines. The last
+ * ends in "…" if clauses were left over. A clause takes two lines only where there are two to take.
+ */
+export function wrapClauses(
   text: string,
   width: number,
   size: number,
   measure: Measure,
-  most = Infinity,
+  most: number,
 ): string[] {
   const lines: string[] = [];
-  for (const word of text.split(" ").filter(Boolean)) {
-    const last = lines.at(-1);
-    if (last && measure(`${last} ${word}`, size) <= width) lines.splice(-1, 1, `${last} ${word}`);
-    else lines.push(word);
+  for (const line of fill(text.split(/(?<=,) /), width, size, measure)) {
+    if (lines.length >= most) break;
+    const broken = wrap(line, width, size, measure);
+    const whole = broken.join(" ") === line && lines.length + broken.length <= most;
+    lines.push(...(whole ? broken : [shorten(line, width, size, measure)]));
   }
-  return lines
-    .slice(0, most)
-    .map((line, at) => (at === most - 1 && lines.length > most ? line.replace(/,?$/, "…") : line))
-    .map((line) => shorten(line, width, size, measure));
+  return lines.map((line, at) => (at === lines.length - 1 ? line.replace(/,$/, "…") : line));
 }

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { Search } from "./fields";
+import { Name } from "./name";
 
 export interface ChecklistItem {
   value: string;
@@ -37,7 +38,7 @@ export function Checklist({ label, items, chosen, onChange }: Props): JSX.Elemen
         {label} <small>{chosen.length} chosen</small>
       </legend>
       {items.length >= SEARCH_FROM && (
-        <Search label={`Search ${label.toLowerCase()}`} value={search} onInput={setSearch} />
+        <Search label="Search the list" value={search} onInput={setSearch} />
       )}
       <div class="checklist-items">
         {shown.map((item) => (
@@ -48,7 +49,9 @@ export function Checklist({ label, items, chosen, onChange }: Props): JSX.Elemen
               checked={chosen.includes(item.value)}
               onChange={() => toggle(item.value)}
             />
-            <span>{item.label}</span>
+            <span>
+              <Name text={item.label} />
+            </span>
             <small class={item.warning ? "caution" : undefined}>{item.aside}</small>
           </label>
         ))}

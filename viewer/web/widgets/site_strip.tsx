@@ -61,9 +61,9 @@ export function SiteStrip({ sites, notes = [], study }: Props): JSX.Element {
           {note}
         </p>
       ))}
-      {all.slice(0, REMARKS_SHOWN).map(({ sites: who, text, serious }) => (
-        <p key={text} class={serious ? "remark caution" : "remark"} data-tip={`${who}\n${text}`}>
-          <b>{who}:</b> {text}
+      {all.slice(0, REMARKS_SHOWN).map(({ sites: who, briefly, text, serious }) => (
+        <p key={text} class={serious ? "remark caution" : "remark"} data-tip={`${text}\n${who}`}>
+          <b>{briefly}:</b> {text}
         </p>
       ))}
       {open && (

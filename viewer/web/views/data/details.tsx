@@ -5,8 +5,9 @@ import { ABOVE, BELOW, LEVEL_COLOURS, levelColour } from "../../figure/palette";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { concerns, missingShare } from "../../study/columns";
 import { formatCount, formatShare, isShare, labelWithUnit, typeWord } from "../../text/format";
+import { Name } from "../../widgets/name";
 import { ShareBar, Swatch } from "../../widgets/share_bar";
-import { type Figures, hasLevels, levelShare, summary } from "./summary";
+import { type Figures, hasLevels, hasMean, levelShare, summary } from "./summary";
 
 interface Props {
   column: ColumnDescription;
@@ -57,7 +58,9 @@ export function Details({ column }: Props): JSX.Element {
   ];
   return (
     <>
-      <h2>{labelWithUnit(column)}</h2>
+      <h2>
+        <Name text={labelWithUnit(column)} />
+      </h2>
       <p class="hint">
         {column.label && column.label !== column.name && `${column.name} · `}
         {typeWord(column)} · {formatCount(column.count)} recorded ·{" "}
@@ -68,30 +71,6 @@ export function Details({ column }: Props): JSX.Element {
           <b>{site}:</b> {text}
         </p>
       ))}
-      {column.count > 0 && (
-        <table class="profile by-site">
-          <thead>
-            <tr>
-              <th scope="col">Site</th>
-              <th scope="col">Distribution</th>
-              <th scope="col">
-                {hasLevels(column) ? "Most common" : isShare(column) ? "Share" : "Mean ± SD"}
-              </th>
-            </tr>
-          </thead>
-          <tbody>
-            {rows.map(([site, figures]) => (
-              <tr key={site}>
-                <th scope="row">{site}</th>
-                <td>
-                  <Distribution column={column} figures={figures} />
-                </td>
-                <td>{summary({ ...column, unit: "" }, figures)}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      )}
       {hasLevels(column) && (
         <ul class="levels">
           {levelNames(column).map((name, at) => (
@@ -102,6 +81,28 @@ export function Details({ column }: Props): JSX.Element {
             </li>
           ))}
         </ul>
+      )}
+      {column.count > 0 && (
+        <table class="profile by-site">
+          <thead>
+            <tr>
+              <th scope="col">Site</th>
+              <th scope="col">Distribution</th>
+              {hasMean(column) && <th scope="col">{isShare(column) ? "Share" : "Mean ± SD"}</th>}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.map(([site, figures]) => (
+              <tr key={site}>
+                <th scope="row">{site}</th>
+                <td>
+                  <Distribution column={column} figures={figures} />
+                </td>
+                {hasMean(column) && <td>{summary({ ...column, unit: "" }, figures)}</td>}
+              </tr>
+            ))}
+          </tbody>
+        </table>
       )}
     </>
   );

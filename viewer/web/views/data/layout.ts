@@ -45,8 +45,9 @@ export interface GridLayout {
 
 const PAD = 8;
 const TYPE_WIDTH = 62;
-const WIDEST_CELL = 110;
+const WIDEST_CELL = 150;
 const NARROWEST_WITH_TEXT = 38;
+const NARROWEST_LEVEL_HEAD = 84;
 const TALLEST_HEAD = 120;
 
 function cellText(atSite: ColumnAtSite | undefined): string {
@@ -67,20 +68,20 @@ export function layOutGrid(
   const nameWidth = Math.max(60, Math.min(share * width, widest(columns.map(labelOf))));
   const summaryWidth = Math.max(
     70,
-    Math.min(share * width, widest(columns.map((column) => summary(column, column)))),
+    Math.min(0.75 * share * width, widest(columns.map((column) => summary(column, column)))),
   );
   const typeX = nameWidth + 3 * PAD;
   const summaryX = typeX + TYPE_WIDTH;
   const cellsX = summaryX + summaryWidth + 2 * PAD;
   const cellWidth = Math.max(1, Math.min(WIDEST_CELL, (width - cellsX - 2) / (sites.length || 1)));
-  const upright = widest(sites) > cellWidth - 4 && cellWidth < WIDEST_CELL;
+  const upright = widest(sites) > cellWidth - 4 && cellWidth < NARROWEST_LEVEL_HEAD;
   const headRoom = upright ? Math.min(TALLEST_HEAD, widest(sites)) : cellWidth - 4;
   const named = cellWidth >= TEXT_SIZE + 1;
   const left = (at: number): number => cellsX + at * cellWidth;
 
   return {
     width,
-    headHeight: 26 + (named ? (upright ? headRoom + 4 : 16) : 0),
+    headHeight: 24 + (named ? (upright ? headRoom + 6 : 18) : 0),
     bodyHeight: columns.length * ROW_HEIGHT + 2,
     typeX,
     summaryX,

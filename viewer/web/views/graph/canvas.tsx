@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Figure } from "../../figure/export";
 import { type Size, useFrame } from "../../figure/frame";
-import { PanZoom } from "../../figure/pan_zoom";
+import { PanZoom, ZOOM_BUTTONS_WIDTH } from "../../figure/pan_zoom";
 import { FONT, measureText } from "../../figure/type";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import type { Colouring } from "./colouring";
@@ -40,7 +40,9 @@ function Drawing({ size, scene }: { size: Size; scene: Scene }): JSX.Element {
 export function Canvas({ scene }: { scene: Scene }): JSX.Element {
   const [element, size] = useFrame();
   const content = legendContent(scene.result, scene.kind, scene.colouring);
-  const legend = size && layOutLegend(content, size.width, NAME_ROWS_ON_SCREEN, measureText);
+  const legend =
+    size &&
+    layOutLegend(content, size.width - ZOOM_BUTTONS_WIDTH, NAME_ROWS_ON_SCREEN, measureText);
   const frame = legend && { width: size.width, height: Math.max(50, size.height - legend.height) };
   return (
     <div ref={element} class="canvas">

@@ -36,11 +36,12 @@ const MISSING_WORTH_SAYING = 0.15;
 function attributeItem(column: ColumnDescription): ChecklistItem {
   const missing = `${formatShare(missingShare(column))} missing`;
   const sparse = missingShare(column) > MISSING_WORTH_SAYING;
+  const kind = typeWord(column) === "number" ? "" : typeWord(column);
   const doubts = concerns(column).map(({ site, text }) => `${site}: ${text}`);
   return {
     value: column.name,
     label: labelOf(column),
-    aside: sparse ? missing : doubts.length > 0 ? "sites differ" : column.unit || typeWord(column),
+    aside: sparse ? missing : doubts.length > 0 ? "sites differ" : column.unit || kind,
     warning: sparse || doubts.length > 0,
     tip: [labelWithUnit(column), `${typeWord(column)}, ${missing}`, ...doubts.slice(0, 4)].join(
       "\n",

@@ -3,6 +3,7 @@ import { COMPARED } from "../../figure/palette";
 import type { Group } from "../../generated/cohortmap/v1/graph_pb";
 import { counted, formatCount, formatShare } from "../../text/format";
 import { type Option, Select } from "../../widgets/fields";
+import { Name } from "../../widgets/name";
 import { Swatch } from "../../widgets/share_bar";
 import type { Scene } from "./canvas";
 import { PLAIN_FILL } from "./colouring";
@@ -20,7 +21,9 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
             <button type="button" onClick={() => onSelect([group.id])}>
               <Swatch colour={colouring?.fill(group) ?? PLAIN_FILL} />
               <b>{groupNumber(group.id)}</b>
-              <span>{group.description}</span>
+              <span>
+                <Name text={group.description} />
+              </span>
               <small>{formatCount(group.count)}</small>
             </button>
           </li>
@@ -45,7 +48,9 @@ export function Details({ scene, groups }: { scene: Scene; groups: Group[] }): J
       </button>
       {groups.map(({ id, description, count }, at) => (
         <div key={id} class="group-heading" style={{ borderColor: COMPARED[at] }}>
-          <h2 class="sentence">{description || groupName(id)}</h2>
+          <h2 class="sentence">
+            <Name text={description || groupName(id)} />
+          </h2>
           <p>
             {groupName(id)} · {counted(count, "patient")} · {formatShare(count / result.patients)}{" "}
             of all

@@ -8,6 +8,8 @@ export type Point = [x: number, y: number];
 export const FRAME_SD = 2;
 /** Marks stop here, so that one extreme group does not crowd out the rest. */
 export const LONGEST_SD = 4;
+/** The centre of the radar lies this many SDs below the mean. */
+export const HUB_SD = 3;
 export const FEWEST_RADAR_AXES = 3;
 
 export interface Bar {
@@ -29,7 +31,7 @@ interface Reach {
 export type Glyph = Reach &
   (
     | { kind: "bars"; width: number; height: number; bars: Bar[] }
-    | { kind: "radar"; radius: number; axes: Point[]; polygon: Point[] }
+    | { kind: "radar"; radius: number; meanRadius: number; axes: Point[]; polygon: Point[] }
   );
 
 function bars(scores: number[], side: number): Glyph {
@@ -54,7 +56,7 @@ function bars(scores: number[], side: number): Glyph {
   };
 }
 
-/** Axes run clockwise from the top, from -2 SD at the centre; the mean circle is half way out. */
+/** Axes run clockwise from the top, from `HUB_SD` below the mean to `FRAME_SD` above it. */
 function radar(scores: number[], side: number): Glyph {
   const radius = side / Math.sqrt(Math.PI);
   const along = (at: number, length: number): Point => {
@@ -64,12 +66,13 @@ function radar(scores: number[], side: number): Glyph {
   const polygon = scores.map((z, at) =>
     along(
       at,
-      (radius * (Math.max(-FRAME_SD, Math.min(LONGEST_SD, z)) + FRAME_SD)) / (2 * FRAME_SD),
+      (radius * (Math.max(-HUB_SD, Math.min(LONGEST_SD, z)) + HUB_SD)) / (HUB_SD + FRAME_SD),
     ),
   );
   return {
     kind: "radar",
     radius,
+    meanRadius: (radius * HUB_SD) / (HUB_SD + FRAME_SD),
     axes: scores.map((_, at) => along(at, radius)),
     polygon,
     halfWidth: Math.max(radius, max(polygon, ([x]) => Math.abs(x)) ?? 0),

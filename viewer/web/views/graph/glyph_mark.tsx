@@ -17,13 +17,13 @@ function barPath({ x, width, y, cut }: Bar): string {
 export function GlyphMark({ glyph, fill, outline }: Props): JSX.Element {
   const border = { stroke: outline ?? "#8794a1", "stroke-width": outline ? 3 : 1 };
   if (glyph.kind === "radar") {
-    const { radius, axes, polygon } = glyph;
+    const { radius, meanRadius, axes, polygon } = glyph;
     return (
       <g>
         <circle class="frame" r={radius} fill="#fff" {...border} />
         <path d={axes.map((end) => `M0,0L${end}`).join("")} stroke={RULE} stroke-width="0.6" />
         <polygon points={polygon.join(" ")} fill={fill} stroke={INK} stroke-linejoin="round" />
-        <circle r={radius / 2} fill="none" stroke={ABOVE} stroke-dasharray="2.5 2" />
+        <circle r={meanRadius} fill="none" stroke={ABOVE} stroke-dasharray="2.5 2" />
       </g>
     );
   }

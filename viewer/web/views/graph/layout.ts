@@ -1,9 +1,10 @@
 // Fits the arranged groups, with their glyphs and labels, into a frame with nothing overlapping.
 import { extent, max, rank, sum } from "d3";
 import type { Size } from "../../figure/frame";
+import { route } from "../../figure/route";
 import { type Box, separate } from "../../figure/separate";
 import type { Edge, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { type Measure, wrap } from "../../text/fit";
+import { type Measure, wrapClauses } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import { type Glyph, type GlyphKind, glyph, type Point } from "./glyph";
 import { groupName, groupNumber, zScores } from "./groups";
@@ -32,6 +33,8 @@ export interface PlacedEdge {
   edge: Edge;
   from: PlacedGroup;
   to: PlacedGroup;
+  /** The control point of the edge's curve. */
+  via: { x: number; y: number };
   width: number;
 }
 
@@ -47,7 +50,7 @@ export interface GraphLayout {
 const DETAIL = [
   { lines: 3, width: 150, side: 88 },
   { lines: 2, width: 124, side: 60 },
-  { lines: 1, width: 112, side: 54 },
+  { lines: 1, width: 124, side: 54 },
   { lines: 0, width: 0, side: 54 },
 ] as const;
 const LARGEST_SIDE = 112;
@@ -64,8 +67,14 @@ const EVENNESS = 0.45;
 function label(group: Group, detail: (typeof DETAIL)[number], measure: Measure): Label {
   const bare = detail.lines === 0;
   const name = bare ? String(groupNumber(group.id)) : groupName(group.id);
-  const count = bare ? "" : `n = ${formatCount(group.count)}`;
-  const description = wrap(group.description, detail.width, LABEL_SIZE, measure, detail.lines);
+  const count = bare ? "" : `· n = ${formatCount(group.count)}`;
+  const description = wrapClauses(
+    group.description,
+    detail.width,
+    LABEL_SIZE,
+    measure,
+    detail.lines,
+  );
   // The name is bold, and so a little wider than it measures.
   const widths = [`${name}  ${count} `, ...description].map((line) => measure(line, LABEL_SIZE));
   return {
@@ -89,6 +98,8 @@ type Dressed = Omit<PlacedGroup, "x" | "y">;
 /** The fullest labels and largest glyphs for which there is room. */
 function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measure): Dressed[] {
   const largest = max(result.groups, ({ count }) => count) || 1;
+  // Many marks need a larger glyph more than they need a label.
+  const need = Math.min(1.4, Math.max(1, 0.85 + result.attributes.length / 60));
   let dressed: Dressed[] = [];
   for (const detail of DETAIL) {
     const labelled = result.groups.map((group) => ({
@@ -97,7 +108,7 @@ function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measu
       scores: zScores(result, group),
       size: Math.max(SMALLEST_GLYPH, Math.sqrt(group.count / largest)),
     }));
-    for (let side = LARGEST_SIDE; side >= detail.side; side -= 2) {
+    for (let side = LARGEST_SIDE; side >= Math.min(LARGEST_SIDE, need * detail.side); side -= 2) {
       dressed = labelled.map(({ scores, size, ...rest }) => ({
         ...rest,
         glyph: glyph(kind, scores, side * size),
@@ -152,11 +163,20 @@ export function layOut(
     return { ...entry, x, y: y - height / 2 + GAP / 2 - entry.glyph.top };
   });
   const byId = new Map(groups.map((placed) => [placed.group.id, placed]));
+  const room = { width: frame.width / scale, height: frame.height / scale };
+  const obstacles = groups.map(({ x, y, glyph }) => ({
+    x,
+    y: y + (glyph.top + glyph.bottom) / 2,
+    width: 2 * glyph.halfWidth + GAP,
+    height: glyph.bottom - glyph.top + GAP,
+  }));
   const heaviest = max(result.edges, ({ multiplicity }) => multiplicity) || 1;
   const edges = result.edges.flatMap((edge) => {
     const [from, to] = [byId.get(edge.source), byId.get(edge.target)];
     const width = Math.max(THINNEST_EDGE, (WIDEST_EDGE * edge.multiplicity) / heaviest);
-    return from && to && from !== to ? [{ edge, from, to, width }] : [];
+    if (!from || !to || from === to) return [];
+    const others = obstacles.filter((_, at) => groups[at] !== from && groups[at] !== to);
+    return [{ edge, from, to, width, via: route(from, to, others, room) }];
   });
   return { scale, groups, edges: edges.sort((a, b) => a.width - b.width) };
 }

@@ -4,7 +4,7 @@ import { amount, INK, MUTED, RULE } from "../../figure/palette";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import { formatCount, labelWithUnit } from "../../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
-import { FRAME_SD, type GlyphKind, glyph } from "./glyph";
+import { FRAME_SD, type GlyphKind, glyph, HUB_SD } from "./glyph";
 import { GlyphMark } from "./glyph_mark";
 import { SMALLEST_GLYPH } from "./layout";
 import {
@@ -78,7 +78,7 @@ function Key({ kind, attributes }: LegendContent): JSX.Element {
   const count = Math.min(attributes.length, NUMBERED_UP_TO);
   const numbered = count === attributes.length;
   const scores = range(count).map((at) => [1.4, -1, 0.7, -0.5][at % 4] ?? 0);
-  const shape = glyph(kind, scores, kind === "bars" ? 46 : 40);
+  const shape = glyph(kind, scores, kind === "bars" ? 46 : 38);
   const reach = shape.kind === "bars" ? shape.height / 2 : shape.radius;
   const numbers =
     shape.kind === "bars"
@@ -94,11 +94,11 @@ function Key({ kind, attributes }: LegendContent): JSX.Element {
       : [
           [`rim +${FRAME_SD} SD`, -13],
           ["ring mean", 0],
-          [`hub −${FRAME_SD} SD`, 13],
+          [`hub −${HUB_SD} SD`, 13],
         ];
   return (
     <g
-      transform={`translate(${kind === "bars" ? 28 : 31},${kind === "bars" ? 33 : 40})`}
+      transform={`translate(${kind === "bars" ? 28 : 31},${kind === "bars" ? 33 : 38})`}
       fill={MUTED}
       font-size="9"
     >

@@ -7,7 +7,7 @@ import type { GlyphKind } from "./glyph";
 export const LEGEND_SIZE = 11;
 export const KEY_WIDTH = 128;
 export const RAMP_WIDTH = 84;
-const KEY_HEIGHT = 72;
+const KEY_HEIGHT = 78;
 const LINE = 16;
 const LONGEST_NAME = 190;
 

@@ -31,7 +31,7 @@ function headline({ patients, groups }: GraphResult, synthetic: boolean): string
 }
 
 function fidelity({ varianceExplained }: GraphResult): string {
-  return `Similar groups lie close together. They account for ${formatShare(varianceExplained)} of the variance.`;
+  return `The groups explain ${formatShare(varianceExplained)} of the variance. Similar groups lie close together.`;
 }
 
 export function GraphPage({ study, settings }: ViewProps): JSX.Element {

@@ -69,14 +69,15 @@ export function Picture(props: Props): JSX.Element {
   const { layout, colouring, selected } = props;
   return (
     <g transform={`scale(${layout.scale})`}>
-      {layout.edges.map(({ edge, from, to, width }) => {
+      {layout.edges.map(({ edge, from, via, to, width }) => {
         const lit = selected.includes(edge.source) || selected.includes(edge.target);
-        const path = `M${from.x},${from.y}L${to.x},${to.y}`;
+        const path = `M${from.x},${from.y}Q${via.x},${via.y} ${to.x},${to.y}`;
         const links = `${counted(edge.multiplicity, "link")} between similar patients`;
         return (
           <g
             key={`${edge.source} ${edge.target}`}
             class="edge"
+            fill="none"
             data-tip={`${groupName(edge.source)} and ${groupName(edge.target)}\n${links}`}
           >
             <path

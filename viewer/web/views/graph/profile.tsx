@@ -12,6 +12,7 @@ import {
   labelWithUnit,
   type Quantity,
 } from "../../text/format";
+import { Name } from "../../widgets/name";
 import { FRAME_SD } from "./glyph";
 import { groupName, zScores } from "./groups";
 
@@ -72,7 +73,8 @@ function Attributes({ result, groups }: Props): JSX.Element {
         {result.attributes.map((attribute, at) => (
           <tr key={attribute.name}>
             <th scope="row">
-              <small>{at + 1}</small> {labelWithUnit(attribute)}
+              <small>{at + 1}</small>&nbsp;
+              <Name text={labelWithUnit(attribute)} />
               {attribute.levels.length > 0 && (
                 <small class="scale">
                   0 = {attribute.levels[0]}, {attribute.levels.length - 1} ={" "}
@@ -110,7 +112,9 @@ function ColourVariable({ colour, groups }: { colour: Colour; groups: Group[] })
       <tbody>
         {numeric && (
           <tr>
-            <th scope="row">{labelWithUnit(colour)}</th>
+            <th scope="row">
+              <Name text={labelWithUnit(colour)} />
+            </th>
             <Figures of={colour} values={values} />
           </tr>
         )}
@@ -139,7 +143,7 @@ function SiteMix({ result, groups }: Props): JSX.Element | null {
   const cell = (count: number, total: number, key: number): JSX.Element => (
     <td key={key}>
       {count > 0 ? formatShare(count / total) : "–"}{" "}
-      {count > 0 && <small>{formatCount(count)}</small>}
+      {count > 0 && <small>n = {formatCount(count)}</small>}
     </td>
   );
   return (
