@@ -1,0 +1,31 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  changed,
+  formatAddress,
+  parseAddress,
+  settingsIn,
+  withCohort,
+} from "../../../viewer/web/study/address";
+
+test("names with commas, quotes and other signs survive the URL", () => {
+  const names = ["a,b", 'say "x"', "größe & 100% #1+"];
+  const address = parseAddress(formatAddress(changed(new Map(), { names, none: [] }, "graph.")));
+  const settings = settingsIn(address, "graph.", () => {});
+  assert.deepEqual(
+    [settings.list("names"), settings.list("none"), settings.list("unset")],
+    [names, [], undefined],
+  );
+});
+
+test("another filter drops selections, and another table drops all that names a column", () => {
+  const address = parseAddress("#view=graph&sites=a,b&graph.colour=num&graph.selected=2");
+  assert.equal(
+    formatAddress(withCohort(address, { where: "x" })),
+    "#view=graph&sites=a,b&graph.colour=num&where=x",
+  );
+  assert.equal(
+    formatAddress(withCohort(address, { table: "t" })),
+    "#view=graph&sites=a,b&where=&table=t",
+  );
+});

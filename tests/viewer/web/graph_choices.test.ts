@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { create } from "@bufbuild/protobuf";
+import {
+  type ColumnDescription,
+  type DescribeResult,
+  DescribeResultSchema,
+} from "../../../viewer/web/generated/cohortmap/v1/describe_pb";
+import {
+  Distance,
+  GraphKind,
+  GraphRequestSchema,
+} from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
+import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
+import { parseAddress, settingsIn } from "../../../viewer/web/study/address";
+import { chosenRequest } from "../../../viewer/web/views/graph/choices";
+import {
+  defaultAttributes,
+  defaultColour,
+  defaultGroups,
+} from "../../../viewer/web/views/graph/defaults";
+import { afterChoosing, selectedGroups } from "../../../viewer/web/views/graph/groups";
+import { column, randomGraph } from "./examples";
+
+function catalogue(columns: ColumnDescription[], patients = 920): DescribeResult {
+  return create(DescribeResultSchema, { columns, patients });
+}
+
+const CLINIC = catalogue([
+  column("id", { type: VariableType.IDENTIFIER }),
+  column("age"),
+  column("sex", { type: VariableType.BINARY }),
+  column("pressure", { count: 858, missing: 62 }),
+  column("chol", { sites: [{ site: "a", warning: "all 0" }] }),
+  column("weight", { sites: [{ site: "a", problem: "absent" }] }),
+  column("height", { count: 400, missing: 520 }),
+  column("year", { sd: 0 }),
+  column("stage", { discrete: true }),
+  column("seen", { type: VariableType.DATE }),
+]);
+
+test("the first picture uses the complete continuous columns on which the sites agree", () => {
+  assert.deepEqual(defaultAttributes(CLINIC), ["age", "pressure"]);
+  assert.equal(defaultColour(CLINIC), "stage");
+  assert.equal(defaultGroups(CLINIC), 8);
+});
+
+test("there are 3 to 20 groups and at most six attributes at first", () => {
+  const columns = [..."abcdefgh"].map((name) => column(name));
+  assert.equal(defaultGroups(catalogue(columns, 40)), 3);
+  assert.equal(defaultGroups(catalogue(columns, 17_018)), 20);
+  assert.deepEqual(defaultAttributes(catalogue(columns)), [..."abcdef"]);
+});
+
+test("a cohort with no continuous column is grouped by its scores", () => {
+  const scores = catalogue([..."abc"].map((name) => column(name, { discrete: true })));
+  assert.deepEqual([defaultAttributes(scores), defaultColour(scores)], [["a", "b"], "c"]);
+});
+
+test("the URL overrides the command line, which overrides the defaults", () => {
+  const preset = create(GraphRequestSchema, {
+    groups: 5,
+    colour: "sex",
+    graph: GraphKind.MST,
+    k: 7,
+  });
+  const address = parseAddress("#graph.groups=12&graph.colour=&graph.distance=cosine&graph.k=x");
+  const request = chosenRequest(
+    settingsIn(address, "graph.", () => {}),
+    preset,
+    CLINIC,
+  );
+  assert.deepEqual(
+    [
+      request.groups,
+      request.colour,
+      request.distance,
+      request.graph,
+      request.k,
+      request.attributes,
+    ],
+    [12, "", Distance.COSINE, GraphKind.MST, 7, ["age", "pressure"]],
+  );
+});
+
+test("a click selects or clears, and a shift-click sets the second of a pair", () => {
+  assert.deepEqual(afterChoosing([1, 2], 3, false), [3]);
+  assert.deepEqual(afterChoosing([3], 3, false), []);
+  assert.deepEqual(afterChoosing([1, 2], 3, true), [1, 3]);
+  assert.deepEqual(afterChoosing([1, 2], 1, true), [2]);
+});
+
+test("group numbers in the URL that name no group are ignored", () => {
+  const groups = selectedGroups(randomGraph(4, 2), ["9", "2", "2", "x", "1", "3"]);
+  assert.deepEqual(
+    groups.map(({ id }) => id),
+    [1, 0],
+  );
+});
