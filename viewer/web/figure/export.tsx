@@ -34,7 +34,7 @@ function makeStill(svg: Element): void {
       title.textContent = tip;
       mark.prepend(title);
     }
-    for (const name of ["data-tip", "tabindex", "role", "aria-pressed", "class"]) {
+    for (const name of ["data-tip", "tabindex", "role", "aria-label", "aria-pressed", "class"]) {
       mark.removeAttribute(name);
     }
   }

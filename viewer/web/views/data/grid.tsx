@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
+import { Choosable } from "../../figure/choosable";
 import type { Figure } from "../../figure/export";
 import { useFrame } from "../../figure/frame";
-import { choosable } from "../../figure/mark";
 import { amount, BELOW, INK, MUTED, RULE } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
@@ -79,22 +79,26 @@ function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.
       {layout.rows.map(({ column, y, cells, ...texts }) => {
         const chosen = column.name === scene.selected;
         return (
-          <g
+          <Choosable
             key={column.name}
             class="variable"
             transform={`translate(0,${y})`}
-            data-tip={`${labelWithUnit(column)}\n${summary(column, column)}`}
-            {...choosable(labelOf(column), chosen, () => scene.onSelect(column.name))}
+            label={labelOf(column)}
+            tip={`${labelWithUnit(column)}\n${summary(column, column)}`}
+            chosen={chosen}
+            onChoose={() => scene.onSelect(column.name)}
+            shape={
+              <rect
+                class="frame"
+                x="1"
+                width={layout.width - 2}
+                height={ROW_HEIGHT - 1}
+                rx="3"
+                fill="#fff"
+                stroke={chosen ? INK : "none"}
+              />
+            }
           >
-            <rect
-              class="frame"
-              x="1"
-              width={layout.width - 2}
-              height={ROW_HEIGHT - 1}
-              rx="3"
-              fill="#fff"
-              stroke={chosen ? INK : "none"}
-            />
             <text x="8" y="17">
               {texts.name}
             </text>
@@ -121,7 +125,7 @@ function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.
                 )}
               </g>
             ))}
-          </g>
+          </Choosable>
         );
       })}
     </g>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { choosable } from "../../figure/mark";
+import { Choosable } from "../../figure/choosable";
 import { COMPARED, INK, MUTED } from "../../figure/palette";
 import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
 import { counted, formatMeasure, labelOf } from "../../text/format";
@@ -93,22 +93,24 @@ export function Picture(props: Props): JSX.Element {
       {layout.groups.map((placed) => {
         const { group, x, y, glyph } = placed;
         return (
-          <g
+          <Choosable
             key={group.id}
             class="group"
             transform={`translate(${x},${y})`}
-            data-tip={tip(props, group)}
-            {...choosable(heading(group), selected.includes(group.id), (adding) =>
-              props.onChoose(group.id, adding),
-            )}
+            label={heading(group)}
+            tip={tip(props, group)}
+            chosen={selected.includes(group.id)}
+            onChoose={(adding) => props.onChoose(group.id, adding)}
+            shape={
+              <GlyphMark
+                glyph={glyph}
+                fill={colouring?.fill(group) ?? PLAIN_FILL}
+                outline={COMPARED[selected.indexOf(group.id)]}
+              />
+            }
           >
             <Label {...placed} />
-            <GlyphMark
-              glyph={glyph}
-              fill={colouring?.fill(group) ?? PLAIN_FILL}
-              outline={COMPARED[selected.indexOf(group.id)]}
-            />
-          </g>
+          </Choosable>
         );
       })}
     </g>
