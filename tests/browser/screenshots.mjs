@@ -1,0 +1,25 @@
+// Writes the pictures in docs/images from the synthetic demo. Run with `npm run screenshots`.
+import { join } from "node:path";
+import { launchBrowser, openPage, settled } from "./support/browser.mjs";
+import { root, startViewer } from "./support/viewer.mjs";
+
+const SCREENS = {
+  graph: "graph.selected=2",
+  compare: "graph.glyph=radar&graph.selected=1,2",
+  data: "view=data",
+};
+
+const viewer = await startViewer("demo");
+const browser = await launchBrowser();
+try {
+  for (const [name, address] of Object.entries(SCREENS)) {
+    const { page } = await openPage(browser, `${viewer.url}#${address}`, {
+      viewport: { width: 1560, height: 880 },
+    });
+    await settled(page);
+    await page.screenshot({ path: join(root, "docs", "images", `${name}.png`) });
+  }
+} finally {
+  await browser.close();
+  await viewer.stop();
+}
