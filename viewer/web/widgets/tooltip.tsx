@@ -27,7 +27,8 @@ export function Tooltip(): JSX.Element {
       "pointermove",
       ({ target, buttons, clientX, clientY }) =>
         target instanceof Element && buttons === 0 ? show(target, clientX, clientY) : hide(),
-      options,
+      // After the target's own handler, which may set its tip by the pointer's position.
+      { signal: listening.signal },
     );
     document.addEventListener(
       "focusin",
