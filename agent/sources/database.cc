@@ -40,7 +40,7 @@ void Fetched::add_column(const std::string& name, SqlType type, bool is_number) 
 }
 
 void Fetched::add_cell(std::size_t column, std::string_view text) {
-  const std::size_t row = table.columns[column].entry_of_row().size() + 1;
+  const std::size_t row = table.columns[column].rows() + 1;
   check_field(table.origin, text.size(), row);
   if (column == 0) check_shape(table.origin, types.size(), row);
   // Only spaces are trimmed, as TRIM does, so that a filter means the same in the engine.

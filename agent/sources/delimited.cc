@@ -4,6 +4,7 @@
 #include <array>
 #include <deque>
 #include <map>
+#include <memory>
 #include <tuple>
 
 #include "agent/sources/layout.h"
@@ -19,14 +20,21 @@ constexpr std::size_t kRecordsToSample = 60;
 // test.
 class Records {
  public:
-  Records(std::string_view text, char separator, const std::string& origin)
-      : at_(text.data()), end_(at_ + text.size()), separator_(separator), origin_(origin) {
+  Records(char separator, const std::string& origin) : separator_(separator), origin_(origin) {
     for (const char stop : {separator, '\n', '\r'}) stops_[static_cast<std::uint8_t>(stop)] = true;
+  }
+
+  // Unless the text is the `last`, a record that runs past its end is left for the next.
+  void feed(std::string_view text, bool last) {
+    at_ = text.data();
+    end_ = at_ + text.size();
+    last_ = last;
   }
 
   // False at the end. The fields last until the next call.
   bool next() {
     if (at_ == end_) return false;
+    const char* const start = at_;
     fields_.clear();
     if (!unescaped_.empty()) unescaped_.clear();
     line_ = next_line_;
@@ -35,6 +43,11 @@ class Records {
       // Spaces that part fields can also pad the end of a line.
       if (separator_ == ' ' && stops() && !fields_.empty()) break;
       fields_.push_back(*at_ == '"' ? quoted() : bare());
+      if (at_ == end_) {
+        at_ = start;
+        next_line_ = line_;
+        return false;
+      }
       if (fields_.size() > kMostColumns) check_shape(origin_, fields_.size(), 0);
       if (*at_ != separator_) break;
     }
@@ -71,6 +84,7 @@ class Records {
     const char* const start = ++at_;
     bool escapes = false;
     for (;; ++at_) {
+      if (at_ == end_ && !last_) return {};
       if (at_ == end_ || static_cast<std::size_t>(at_ - start) > kLongestField) {
         throw unreadable(origin_, "a quote opened on line " + std::to_string(line_) +
                                       (at_ == end_ ? " is never closed."
@@ -96,8 +110,9 @@ class Records {
     return trim_cell(text);
   }
 
-  const char* at_;
-  const char* end_;
+  const char* at_ = nullptr;
+  const char* end_ = nullptr;
+  bool last_ = true;
   char separator_;
   const std::string& origin_;
   std::array<bool, 256> stops_{};
@@ -118,22 +133,25 @@ struct Fit {
 Fit try_separator(std::string_view text, char separator, const std::string& origin) {
   Fit fit;
   std::map<std::size_t, std::size_t> records_with;
+  Records records(separator, origin);
+  records.feed(text, true);
   try {
-    for (Records records(text, separator, origin);
-         fit.records < kRecordsToSample && records.next();) {
+    while (fit.records < kRecordsToSample && records.next()) {
       const std::span<const std::string_view> fields = records.fields();
       if (fields.size() == 1 && fields[0].empty()) continue;
       if (fit.records++ == 0) fit.header_is_cut = fields.size() > 1;
       ++records_with[fields.size()];
-      fit.has_numbers |= !std::isnan(read_plain_number(fields.back()));
+      fit.has_numbers |= std::ranges::any_of(
+          fields, [](std::string_view field) { return !std::isnan(read_plain_number(field)); });
     }
   } catch (const Error&) {
+    if (separator != ' ' && records.fields().size() > kMostColumns) throw;
     // A wrong separator trips over quotes. If the right one does, the real pass will report it.
     ++fit.records;
   }
-  for (const auto& [fields, records] : records_with) {
-    if (fields > 1 && records >= fit.agreeing) {
-      fit.agreeing = records;
+  for (const auto& [fields, count] : records_with) {
+    if (fields > 1 && count >= fit.agreeing) {
+      fit.agreeing = count;
       fit.fields = fields;
     }
   }
@@ -156,36 +174,93 @@ char find_separator(std::string_view text, const std::string& origin) {
   return spaces.agreeing == spaces.records && spaces.has_numbers ? ' ' : best;
 }
 
+// Builds a table from UTF-8 text that comes in pieces.
+class Parser {
+ public:
+  Parser(const Source& source, RawTable& table, std::size_t total_bytes)
+      : source_(source), table_(table), layout_(source, table, true), total_bytes_(total_bytes) {}
+
+  // Removes the whole records from the start of `text`. The `last` piece completes the table.
+  void consume(std::string& text, bool last) {
+    if (last && text.ends_with('\x1a')) text.pop_back();  // The end-of-file mark of DOS.
+    if (last && !text.ends_with('\n')) text += '\n';
+    std::string_view lines = std::string_view(text).substr(0, text.rfind('\n') + 1);
+    const std::size_t offered = lines.size();
+    if (lines.empty()) return;
+    if (!records_) records_ = std::make_unique<Records>(choose_separator(lines), table_.origin);
+    for (records_->feed(lines, last); records_->next();) {
+      layout_.add(records_->fields(), records_->line());
+      if (!reserved_ && table_.lines.size() >= kRowsToEstimateFrom)
+        reserve(offered - records_->bytes_left());
+    }
+    bytes_done_ += offered - records_->bytes_left();
+    text.erase(0, offered - records_->bytes_left());
+    if (last) layout_.finish();
+  }
+
+ private:
+  static constexpr std::size_t kRowsToEstimateFrom = 1000;
+
+  char choose_separator(std::string_view& lines) {
+    char separator = source_.separator;
+    // Excel's hint. Passing over it but not its line break keeps the line numbers true.
+    if (lines.starts_with("sep=") && lines.find_first_of("\r\n") == 5 && lines[4] != '"') {
+      if (separator == 0) separator = lines[4];
+      lines.remove_prefix(5);
+    }
+    if (separator == 0) separator = find_separator(lines, table_.origin);
+    table_.semicolons = separator == ';';
+    return separator;
+  }
+
+  void reserve(std::size_t bytes_of_piece) {
+    const std::size_t row_bytes = (bytes_done_ + bytes_of_piece) / table_.lines.size();
+    const std::size_t rows = total_bytes_ / std::max(row_bytes, table_.columns.size()) * 9 / 8;
+    for (RawColumn& column : table_.columns) column.reserve(rows);
+    table_.lines.reserve(rows);
+    reserved_ = true;
+  }
+
+  const Source& source_;
+  RawTable& table_;
+  Layout layout_;
+  std::unique_ptr<Records> records_;
+  std::size_t total_bytes_;
+  std::size_t bytes_done_ = 0;
+  bool reserved_ = false;
+};
+
+RawTable empty_table(const Source& source) {
+  return {.origin = source.file.filename().string(), .row_word = "line"};
+}
+
 }  // namespace
 
-RawTable read_delimited(std::string bytes, const Source& source) {
-  RawTable table{.origin = source.file.filename().string(), .row_word = "line"};
-  std::string text = decode_text(std::move(bytes), source.encoding, table);
-  if (text.ends_with('\x1a')) text.pop_back();  // The end-of-file mark of DOS.
-  if (!text.ends_with('\n')) text += '\n';
-
-  char separator = source.separator;
-  // Excel's hint. Erasing it but not its line break keeps the line numbers true.
-  if (text.starts_with("sep=") && text.find_first_of("\r\n") == 5 && text[4] != '"') {
-    if (separator == 0) separator = text[4];
-    text.erase(0, 5);
-  }
-  if (separator == 0) separator = find_separator(text, table.origin);
-  table.semicolons = separator == ';';
-
-  Layout layout(source, table, true);
-  constexpr std::size_t kRowsToEstimateFrom = 1000;
-  bool reserved = false;
-  for (Records records(text, separator, table.origin); records.next();) {
-    layout.add(records.fields(), records.line());
-    if (!reserved && table.lines.size() >= kRowsToEstimateFrom) {
-      const std::size_t row_bytes = (text.size() - records.bytes_left()) / table.lines.size();
-      const std::size_t rows = text.size() / std::max(row_bytes, table.columns.size());
-      for (RawColumn& column : table.columns) column.reserve(rows + rows / 8);
-      reserved = true;
+// Plain UTF-8, the usual case, passes through a small buffer. Anything else is decoded whole.
+RawTable read_delimited_file(const Source& source) {
+  InputFile file(source.file);
+  RawTable table = empty_table(source);
+  check_expansion(table.origin, file.size(), file.size(), kLargestText);
+  Parser parser(source, table, file.size());
+  std::string text;
+  for (bool first = true, more = true; more; first = false) {
+    more = file.append_to(text, std::max(kMiB, text.size()));
+    if (first && text.starts_with("\ufeff")) text.erase(0, 3);
+    const std::string_view lines =
+        std::string_view(text).substr(0, more ? text.rfind('\n') + 1 : text.size());
+    if (!source.encoding.empty() || text.find('\0') != std::string::npos || !is_utf8(lines)) {
+      table = {};
+      return read_delimited(read_bytes(source.file), source);
     }
+    parser.consume(text, !more);
   }
-  layout.finish();
+  return table;
+}
+
+RawTable read_delimited(std::string bytes, const Source& source) {
+  RawTable table = empty_table(source);
+  std::string text = decode_text(std::move(bytes), source.encoding, table);
+  Parser(source, table, text.size()).consume(text, true);
   return table;
 }
 

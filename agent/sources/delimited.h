@@ -7,6 +7,8 @@
 
 namespace cohortmap::agent {
 
+RawTable read_delimited_file(const Source& source);
+
 // `bytes` is the content of `source.file`, which is used only to name it in messages.
 RawTable read_delimited(std::string bytes, const Source& source);
 

@@ -154,7 +154,7 @@ bool Layout::held_rows_are_notes() const {
   if (held_.empty() || table_.rows() == 0) return false;
   const Row& first = held_[0];
   if (is_total(first.cells[0])) {
-    const std::span<const std::uint32_t> above = table_.columns[0].entry_of_row();
+    const std::vector<std::uint32_t> above = table_.columns[0].entry_of_row();
     return std::ranges::none_of(above,
                                 [&](auto i) { return is_total(table_.columns[0].entry(i)); });
   }

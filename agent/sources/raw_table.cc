@@ -51,7 +51,7 @@ void RawColumn::add(std::string_view text) {
   for (; slots_[at].key != 0; at = (at + 1) & mask) {
     const Slot& slot = slots_[at];
     if (slot.key == key && (text.size() <= kLongestInKey || entry(slot.entry) == text)) {
-      return entry_of_row_.push_back(slot.entry);
+      return is_narrow() ? narrow_.push_back(slot.entry) : wide_.push_back(slot.entry);
     }
   }
   slots_[at] = {key, static_cast<std::uint32_t>(entries())};
@@ -60,15 +60,24 @@ void RawColumn::add(std::string_view text) {
 }
 
 void RawColumn::append(std::string_view text) {
-  entry_of_row_.push_back(entries());
+  if (entries() == UINT8_MAX + 1) {
+    wide_.reserve(narrow_.capacity());
+    wide_.assign(narrow_.begin(), narrow_.end());
+    narrow_ = std::vector<std::uint8_t>();
+  }
+  is_narrow() ? narrow_.push_back(entries()) : wide_.push_back(entries());
   texts_ += text;
   starts_.push_back(texts_.size());
+}
+
+std::vector<std::uint32_t> RawColumn::entry_of_row() const {
+  return is_narrow() ? std::vector<std::uint32_t>(narrow_.begin(), narrow_.end()) : wide_;
 }
 
 void RawColumn::grow() {
   std::vector<Slot> old;
   old.swap(slots_);
-  if (entries() >= kEntriesBeforeGivingUp && entries() * 2 > entry_of_row_.size()) return;
+  if (entries() >= kEntriesBeforeGivingUp && entries() * 2 > rows()) return;
   slots_.resize(old.size() * 4);
   const std::size_t mask = slots_.size() - 1;
   for (const Slot& slot : old) {

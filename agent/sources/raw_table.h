@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,14 +28,17 @@ class RawColumn {
 
   // Adds a row. An empty text is a missing value.
   void add(std::string_view text);
-  void reserve(std::size_t rows) { entry_of_row_.reserve(rows); }
+  void reserve(std::size_t rows) { is_narrow() ? narrow_.reserve(rows) : wide_.reserve(rows); }
 
   [[nodiscard]] std::size_t entries() const { return starts_.size() - 1; }
   [[nodiscard]] std::string_view entry(std::size_t index) const {
     return {texts_.data() + starts_[index], starts_[index + 1] - starts_[index]};
   }
-  [[nodiscard]] std::span<const std::uint32_t> entry_of_row() const { return entry_of_row_; }
-  [[nodiscard]] std::string_view cell(std::size_t row) const { return entry(entry_of_row_[row]); }
+  [[nodiscard]] std::size_t rows() const { return narrow_.size() + wide_.size(); }
+  [[nodiscard]] std::vector<std::uint32_t> entry_of_row() const;
+  [[nodiscard]] std::string_view cell(std::size_t row) const {
+    return entry(is_narrow() ? narrow_[row] : wide_[row]);
+  }
 
  private:
   struct Slot {
@@ -44,12 +46,15 @@ class RawColumn {
     std::uint32_t entry = 0;
   };
 
+  [[nodiscard]] bool is_narrow() const { return wide_.empty(); }
   void append(std::string_view text);
   void grow();
 
   std::string texts_;
   std::vector<std::size_t> starts_{0};
-  std::vector<std::uint32_t> entry_of_row_;
+  // Each row's entry: a byte while there are at most 256 entries, as in most columns.
+  std::vector<std::uint8_t> narrow_;
+  std::vector<std::uint32_t> wide_;
   std::vector<Slot> slots_ = std::vector<Slot>(16);  // Empty once repeats are no longer sought.
 };
 
@@ -68,9 +73,7 @@ struct RawTable {
   bool typed_numbers = false;        // As in a workbook, where 1.234 is never 1234.
   std::vector<Note> notes;
 
-  [[nodiscard]] std::size_t rows() const {
-    return columns.empty() ? 0 : columns[0].entry_of_row().size();
-  }
+  [[nodiscard]] std::size_t rows() const { return columns.empty() ? 0 : columns[0].rows(); }
 
   // "budapest.csv line 212".
   [[nodiscard]] std::string place(std::size_t row) const;

@@ -39,7 +39,7 @@ RawTable read_file_source(const Source& source) {
     return read_statistical(source,
                             extension == ".sas7bcat" ? Package::kSasCatalog : Package::kSas);
   }
-  return read_delimited(read_bytes(source.file), source);
+  return read_delimited_file(source);
 }
 
 }  // namespace

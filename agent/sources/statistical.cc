@@ -267,7 +267,7 @@ RawTable read_statistical(const Source& source, Package package) {
 
   RawTable& table = reading.table;
   for (std::size_t i = 0; i < table.columns.size(); ++i) {
-    if (table.columns[i].entry_of_row().size() != table.rows())
+    if (table.columns[i].rows() != table.rows())
       throw unreadable(table.origin, "it is cut short. Export it again.");
     const auto labels = reading.labels.find(reading.label_sets[i]);
     if (source.value_labels && labels != reading.labels.end())

@@ -11,7 +11,6 @@
 #include <cstring>
 #include <memory>
 
-#include "common/base/files.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -129,29 +128,40 @@ std::string decode_unmarked(std::string bytes, RawTable& table) {
 
 }  // namespace
 
-std::string read_bytes(const std::filesystem::path& path, std::size_t most) {
-  const auto failure = [&] {
-    const std::string reason = system_reason();
-    return Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + reason + ".",
-                 "The site's data cannot be read: " + reason + ".");
-  };
-  // Without O_NONBLOCK, opening a named pipe would wait for ever.
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+// Without O_NONBLOCK, opening a named pipe would wait for ever.
+InputFile::InputFile(const std::filesystem::path& path)
+    : path_(path), file_(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
   struct stat status {};
-  if (!file || fstat(file.get(), &status) != 0) throw failure();
+  if (!file_ || fstat(file_.get(), &status) != 0) throw failure();
   if (!S_ISREG(status.st_mode)) throw unreadable(path.string(), "it is not a regular file.");
-  const auto size = static_cast<std::size_t>(status.st_size);
-  if (most == kLargestText) check_expansion(path.string(), size, size, most);
-  // A copy and not a mapping, which would crash the agent if an export shortened the file.
-  std::string bytes(std::min(size, most), '\0');
-  std::size_t filled = 0;
+  left_ = size_ = status.st_size;
+}
+
+Error InputFile::failure() const {
+  const std::string reason = system_reason();
+  return {ErrorKind::kInput, "Cannot read " + path_.string() + ": " + reason + ".",
+          "The site's data cannot be read: " + reason + "."};
+}
+
+bool InputFile::append_to(std::string& bytes, std::size_t count) {
+  std::size_t filled = bytes.size();
+  count = std::min(count, left_);
+  bytes.resize(filled + count);
+  left_ -= count;
   while (filled < bytes.size()) {
-    const ssize_t count = read(file.get(), &bytes[filled], bytes.size() - filled);
-    if (count == 0) break;
-    if (count < 0 && errno != EINTR) throw failure();
-    if (count > 0) filled += count;
+    const ssize_t got = read(file_.get(), &bytes[filled], bytes.size() - filled);
+    if (got == 0) throw unreadable(path_.string(), "it was shortened while it was being read.");
+    if (got < 0 && errno != EINTR) throw failure();
+    if (got > 0) filled += got;
   }
-  bytes.resize(filled);
+  return left_ > 0;
+}
+
+std::string read_bytes(const std::filesystem::path& path, std::size_t most) {
+  InputFile file(path);
+  if (most == kLargestText) check_expansion(path.string(), file.size(), file.size(), most);
+  std::string bytes;
+  file.append_to(bytes, most);
   return bytes;
 }
 

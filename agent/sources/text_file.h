@@ -8,8 +8,29 @@
 
 #include "agent/sources/limits.h"
 #include "agent/sources/raw_table.h"
+#include "common/base/files.h"
 
 namespace cohortmap::agent {
+
+// A regular file, read from its start. It is copied and not mapped: a mapping would crash the
+// agent if an export shortened the file.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+  // Appends up to `count` bytes. False once the last has been read.
+  bool append_to(std::string& bytes, std::size_t count);
+
+ private:
+  [[nodiscard]] Error failure() const;
+
+  std::filesystem::path path_;
+  Descriptor file_;
+  std::size_t size_ = 0;
+  std::size_t left_ = 0;
+};
 
 // The file's first `most` bytes. Without `most` it reads them all, and refuses a file past the
 // limit.

@@ -148,7 +148,9 @@ class Assembly {
                rule.type == ColumnType::kText;
       });
       for (ColumnRule& rule : rules_of[i]) {
-        if (withheld && !rule.offer) rule.offer = false;
+        // Nor can it pass off a record number as a quantity.
+        const bool personal = rule.place.empty() && hint_of(names[i]) == NameHint::kPerson;
+        if ((withheld || personal) && !rule.offer) rule.offer = false;
         if (is_patient_id(rule.name, names[i])) rule.type = ColumnType::kIdentifier;
         plan.emplace_back(i, std::move(rule));
       }

@@ -79,13 +79,14 @@ class Typist {
         notes_(notes),
         hint_(hint_of(rule.name)),
         verbatim_(rule.verbatim),
+        entry_of_row_(raw.entry_of_row()),
         uses_(raw.entries()),
         values_(raw.entries(), kMissing) {
     if (hint_ == NameHint::kNone) hint_ = hint_of(raw.name);
   }
 
   Column run() {
-    for (const std::uint32_t entry : raw_.entry_of_row()) ++uses_[entry];
+    for (const std::uint32_t entry : entry_of_row_) ++uses_[entry];
     clean();
     info_ = {.name = rule_.name,
              .type = rule_.type ? *rule_.type : infer(),
@@ -103,7 +104,7 @@ class Typist {
     info_.withheld = personal || !rule_.offer.value_or(!birth);
     if (!info_.problem.empty()) std::ranges::fill(values_, kMissing);
     return {info_, fault_, verbatim_, std::make_shared<Levels>(levels_),
-            EncodedValues::encode(values_, raw_.entry_of_row())};
+            EncodedValues::encode(values_, entry_of_row_)};
   }
 
  private:
@@ -355,6 +356,7 @@ class Typist {
   void find_levels() {
     // Most comparisons are settled by the first eight bytes, which are kept beside the entry.
     std::vector<std::pair<std::uint64_t, std::uint32_t>> order;
+    order.reserve(texts_.size());
     std::size_t letters = 0;
     std::size_t spaces = 0;
     for (std::size_t i = 0; i < texts_.size(); ++i) {
@@ -371,6 +373,7 @@ class Typist {
     std::ranges::sort(order, [&](const auto& a, const auto& b) {
       return a.first != b.first ? a.first < b.first : texts_[a.second] < texts_[b.second];
     });
+    levels_.reserve(order.size());
     for (const auto& [start, entry] : order) {
       if (levels_.empty() || levels_.back() != texts_[entry]) levels_.push_back(texts_[entry]);
       values_[entry] = static_cast<double>(levels_.size() - 1);
@@ -409,9 +412,8 @@ class Typist {
 
   // `budapest.csv line 212, column "chol": "2l6"`.
   [[nodiscard]] std::string where(std::size_t entry) const {
-    const std::span<const std::uint32_t> rows = raw_.entry_of_row();
-    return table_.place(std::ranges::find(rows, entry) - rows.begin()) + ", column " +
-           quote(raw_.name) + ": " + quote(raw_.entry(entry));
+    return table_.place(std::ranges::find(entry_of_row_, entry) - entry_of_row_.begin()) +
+           ", column " + quote(raw_.name) + ": " + quote(raw_.entry(entry));
   }
 
   void fail(std::size_t entry, const std::string& complaint, const std::string& advice) {
@@ -433,6 +435,8 @@ class Typist {
   bool verbatim_;
   bool may_be_personal_ = false;
   std::size_t known_ = 0;  // Cells that are not missing.
+
+  std::vector<std::uint32_t> entry_of_row_;
 
   // One of each for every entry.
   std::vector<std::uint32_t> uses_;
@@ -471,7 +475,7 @@ std::vector<PatientKey> keys_from_content(const RawTable& table) {
     for (std::size_t i = 0; i < of_entry.size(); ++i) {
       of_entry[i] = mix(hash_text(column.entry(i)) ^ salt);
     }
-    const std::span<const std::uint32_t> entries = column.entry_of_row();
+    const std::vector<std::uint32_t> entries = column.entry_of_row();
     for (std::size_t row = 0; row < keys.size(); ++row) keys[row] += of_entry[entries[row]];
   }
   std::vector<std::pair<std::uint64_t, std::uint64_t>> seen(std::bit_ceil(keys.size() * 3 / 2 + 1));
