@@ -18,3 +18,6 @@ foreach(component common agent coordinator viewer)
     set_tests_properties(${component} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 900)
   endif()
 endforeach()
+
+add_subdirectory(bench/store)
+add_subdirectory(fuzz)
