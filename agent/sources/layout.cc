@@ -36,6 +36,20 @@ bool is_data(const std::vector<std::string>& cells) {
   return values * 2 > filled(cells);
 }
 
+// Whether the row below the header gives units or rules a line: it has only dashes, or words where
+// the next row has values.
+bool annotates_header(const std::vector<std::string>& row, const std::vector<std::string>& next) {
+  std::size_t words = 0;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    if (row[i].find_first_not_of('-') == std::string::npos) continue;
+    const bool word =
+        !is_value(row[i]) && !is_missing_mark(row[i]) && !is_missing_among_numbers(row[i]);
+    if (!word || i >= next.size() || !is_value(next[i])) return false;
+    ++words;
+  }
+  return row.size() > 1 && words != 1;
+}
+
 std::vector<std::string_view> views(const std::vector<std::string>& cells) {
   return {cells.begin(), cells.end()};
 }
@@ -102,7 +116,15 @@ void Layout::start_table() {
     if (!name.empty()) width_ = table_.columns.size();
   }
   started_ = true;
-  for (const Row& row : std::span(rows).subspan(header + 1)) {
+  std::span<const Row> body = std::span(rows).subspan(header + 1);
+  if (source_.first_row == 0 && body.size() > 1 && annotates_header(body[0].cells, body[1].cells)) {
+    table_.notes.push_back(
+        {table_.origin + " " + table_.row_word + " " + std::to_string(body[0].line) +
+             " is passed over as a row of units. If it is data, set first_row under [source].",
+         true});
+    body = body.subspan(1);
+  }
+  for (const Row& row : body) {
     add_body(views(row.cells), row.line, row.after_gap);
   }
 }

@@ -61,6 +61,17 @@ double read_grouped(std::string_view text, char decimal) {
   return read_plain_number(plain += text);
 }
 
+// East Asian keyboards type digits and marks in wide forms, U+FF01 to U+FF1F.
+std::string narrowed(std::string_view text) {
+  std::string narrow;
+  while (!text.empty()) {
+    const bool wide = text.size() >= 3 && take(text, "\xef\xbc");
+    narrow += wide ? static_cast<char>((text[0] & 0x3f) + ' ') : text[0];
+    text.remove_prefix(1);
+  }
+  return narrow;
+}
+
 int whole(std::string_view digits) {
   int number = 0;
   for (const char digit : digits.substr(0, 9)) number = number * 10 + (digit - '0');
@@ -145,7 +156,8 @@ Readings read_number(std::string_view text) {
     return {plain, point + 4 == text.size() ? read_grouped(text, ',') : kMissing};
   }
   if (text.size() > kLongestValue) return {};
-  return {read_grouped(text, '.'), read_grouped(text, ',')};
+  const std::string narrow = narrowed(text);
+  return {read_grouped(narrow, '.'), read_grouped(narrow, ',')};
 }
 
 Readings read_date(std::string_view text, int first_year) {

@@ -101,6 +101,18 @@ bool looks_western(std::string_view bytes) {
   return in_runs * 5 <= high;
 }
 
+// Accents that are sound UTF-8 beside a few bytes that are not mean damage, and not a code page.
+bool is_mostly_utf8(std::string_view bytes) {
+  std::size_t sound = 0;
+  std::size_t stray = 0;
+  for (; !bytes.empty(); ++stray) {
+    const std::string_view valid = bytes.substr(0, valid_prefix(bytes));
+    sound += std::ranges::count_if(valid, is_high);
+    bytes.remove_prefix(std::min(bytes.size(), valid.size() + 1));
+  }
+  return sound > stray;
+}
+
 std::string line_at(std::string_view bytes, std::size_t offset) {
   return "line " + std::to_string(std::ranges::count(bytes.substr(0, offset), '\n') + 1);
 }
@@ -111,9 +123,8 @@ std::string decode_unmarked(std::string bytes, RawTable& table) {
   const std::string cause = line_at(bytes, valid) + " is not UTF-8";
   const std::string advice =
       "name the code page under [source], as in encoding = \"windows-1250\".";
-  // Accents that were sound UTF-8 up to here mean damage or a mixture, not a code page.
-  const bool mixed = std::count_if(bytes.data(), bytes.data() + valid, is_high) > 4;
-  auto text = !mixed && looks_western(bytes) ? to_utf8(bytes, "WINDOWS-1252") : std::nullopt;
+  auto text = !is_mostly_utf8(bytes) && looks_western(bytes) ? to_utf8(bytes, "WINDOWS-1252")
+                                                             : std::nullopt;
   if (!text) {
     throw unreadable(
         table.origin,

@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kEpoch1900 = -25569;  // 1899-12-30.
 constexpr double kEpoch1904 = -24107;
+constexpr std::size_t kMostSheetsTried = 10;
 
 // A format without its quoted text, escaped characters, colours and locales.
 std::string placeholders_in(std::string_view format) {
@@ -28,6 +29,17 @@ std::string placeholders_in(std::string_view format) {
     }
   }
   return lower_case(kept);
+}
+
+std::size_t sheet_named(const std::string& wanted, const std::vector<std::string>& names,
+                        const std::string& file) {
+  const auto found = std::ranges::find(names, lower_case(wanted), lower_case);
+  if (found != names.end()) return found - names.begin();
+  const double number = read_plain_number(wanted);
+  if (number >= 1 && number <= static_cast<double>(names.size()))
+    return static_cast<std::size_t>(number) - 1;
+  throw unreadable(file, "the workbook lacks the sheet that the mapping names.",
+                   "Its sheets are " + join(names, ", ") + ".");
 }
 
 }  // namespace
@@ -67,29 +79,33 @@ std::string CellStyles::spell(double number, std::size_t style) const {
   return text;
 }
 
-std::size_t choose_sheet(const std::vector<SheetName>& sheets, const Source& source,
-                         RawTable& table) {
-  if (sheets.empty()) throw unreadable(table.origin, "the workbook has no sheet of cells.");
+RawTable read_sheet(const std::vector<SheetName>& sheets, const Source& source,
+                    const std::function<void(std::size_t, SheetCells&)>& read_cells) {
+  const std::string file = source.file.filename().string();
+  if (sheets.empty()) throw unreadable(file, "the workbook has no sheet of cells.");
   std::vector<std::string> names;
-  for (const SheetName& sheet : sheets) names.push_back(printable(sheet.name));
-  std::size_t chosen =
-      (std::ranges::find(sheets, false, &SheetName::hidden) - sheets.begin()) % sheets.size();
-  if (!source.sheet.empty()) {
-    chosen = std::ranges::find(names, lower_case(source.sheet), lower_case) - names.begin();
-    const double number = read_plain_number(source.sheet);
-    if (chosen == names.size() && number >= 1 && number <= static_cast<double>(names.size())) {
-      chosen = static_cast<std::size_t>(number) - 1;
-    }
-    if (chosen == names.size()) {
-      throw unreadable(table.origin, "the workbook lacks the sheet that the mapping names.",
-                       "Its sheets are " + join(names, ", ") + ".");
-    }
-  } else if (sheets.size() > 1) {
-    table.notes.push_back({"The sheet " + quote(names[chosen]) + " is read, of " +
-                           join(names, ", ") + ". Set sheet under [source] for another."});
+  std::vector<std::size_t> candidates;
+  for (const SheetName& sheet : sheets) {
+    if (!sheet.hidden && candidates.size() < kMostSheetsTried) candidates.push_back(names.size());
+    names.push_back(printable(sheet.name));
   }
-  table.origin += " sheet " + quote(names[chosen]);
-  return chosen;
+  if (!source.sheet.empty()) candidates = {sheet_named(source.sheet, names, file)};
+  // If none has columns, the first is taken for a table of one column.
+  if (candidates.size() != 1) candidates.push_back(candidates.empty() ? 0 : candidates[0]);
+  for (std::size_t i = 0;; ++i) {
+    const std::string name = quote(names[candidates[i]]);
+    RawTable table{.origin = file + " sheet " + name};
+    SheetCells cells(source, table);
+    read_cells(candidates[i], cells);
+    if (!cells.has_columns() && i + 1 < candidates.size()) continue;
+    cells.finish();
+    if (source.sheet.empty() && sheets.size() > 1) {
+      table.notes.push_back({"The sheet " + name + " of " + file + " is read. Its sheets are " +
+                                 join(names, ", ") + "; set sheet under [source] to choose.",
+                             true});
+    }
+    return table;
+  }
 }
 
 void SheetCells::set(std::uint32_t row, std::uint32_t column, std::string_view text) {
@@ -103,6 +119,7 @@ void SheetCells::set(std::uint32_t row, std::uint32_t column, std::string_view t
   }
   check_field(table_.origin, text.size(), row + 1);
   check_shape(table_.origin, std::size_t{column} + 1, 0);
+  has_columns_ |= !cells_.empty();
   if (column >= cells_.size()) cells_.resize(column + 1);
   cells_[column] = text;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -39,10 +40,6 @@ struct SheetName {
   bool hidden = false;
 };
 
-// The position of the sheet that the source names or numbers, or else of the first that is shown.
-std::size_t choose_sheet(const std::vector<SheetName>& sheets, const Source& source,
-                         RawTable& table);
-
 // Gathers a sheet's cells, which come row by row, into `table`.
 class SheetCells {
  public:
@@ -53,13 +50,22 @@ class SheetCells {
   void set(std::uint32_t row, std::uint32_t column, std::string_view text);
   void finish();
 
+  // False for an empty sheet or a cover note: no row has had two cells.
+  [[nodiscard]] bool has_columns() const { return has_columns_; }
+
  private:
   void end_row();
 
   RawTable& table_;
   Layout layout_;
   std::uint32_t row_ = 0;
+  bool has_columns_ = false;
   std::vector<std::string> cells_;
 };
+
+// Reads the sheet that the source names or numbers, or else the first that is shown and has
+// columns. `read_cells` gives the cells of the sheet at a position.
+RawTable read_sheet(const std::vector<SheetName>& sheets, const Source& source,
+                    const std::function<void(std::size_t, SheetCells&)>& read_cells);
 
 }  // namespace cohortmap::agent

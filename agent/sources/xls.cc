@@ -263,18 +263,16 @@ void read_cells(Records records, const Globals& globals, SheetCells& cells) {
 }  // namespace
 
 RawTable read_xls(std::string_view bytes, const Source& source) {
-  RawTable table{.origin = source.file.filename().string()};
+  const std::string origin = source.file.filename().string();
   try {
-    const std::string stream = workbook_stream(bytes, table.origin);
-    const Globals globals = read_globals(stream, table.origin);
-    const std::size_t chosen = choose_sheet(globals.sheets, source, table);
-    SheetCells cells(source, table);
-    read_cells(Records(stream, globals.sheet_starts[chosen]), globals, cells);
-    cells.finish();
+    const std::string stream = workbook_stream(bytes, origin);
+    const Globals globals = read_globals(stream, origin);
+    return read_sheet(globals.sheets, source, [&](std::size_t sheet, SheetCells& cells) {
+      read_cells(Records(stream, globals.sheet_starts[sheet]), globals, cells);
+    });
   } catch (const Damaged&) {
-    throw unreadable(table.origin, "the workbook is damaged or cut short. Save it again.");
+    throw unreadable(origin, "the workbook is damaged or cut short. Save it again.");
   }
-  return table;
 }
 
 }  // namespace cohortmap::agent

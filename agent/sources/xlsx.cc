@@ -106,8 +106,8 @@ std::string cell_text(pugi::xml_node cell, const std::vector<std::string>& strin
 }  // namespace
 
 RawTable read_xlsx(std::string_view bytes, const Source& source) {
-  RawTable table{.origin = source.file.filename().string()};
-  Archive archive(bytes, table.origin);
+  const std::string origin = source.file.filename().string();
+  Archive archive(bytes, origin);
 
   std::map<std::string, std::string>
       parts;  // By relationship for sheets, and by kind for the rest.
@@ -121,7 +121,7 @@ RawTable read_xlsx(std::string_view bytes, const Source& source) {
   const pugi::xml_node workbook = archive.open("xl/workbook.xml");
   if (!workbook) {
     throw unreadable(
-        table.origin,
+        origin,
         "it is a ZIP archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");
   }
   CellStyles styles{.from_1904 = child(workbook, "workbookPr").attribute("date1904").as_bool()};
@@ -138,7 +138,6 @@ RawTable read_xlsx(std::string_view bytes, const Source& source) {
     sheets.push_back({sheet.attribute("name").value(), state != "visible"});
     sheet_parts.push_back(part->second);
   });
-  const std::size_t chosen = choose_sheet(sheets, source, table);
 
   const pugi::xml_node looks = archive.open(parts["styles"]);
   each(child(looks, "numFmts"), "numFmt", [&](pugi::xml_node format) {
@@ -150,18 +149,17 @@ RawTable read_xlsx(std::string_view bytes, const Source& source) {
   each(archive.open(parts["sharedStrings"]), "si",
        [&](pugi::xml_node item) { strings.push_back(text_in(item)); });
 
-  SheetCells cells(source, table);
-  std::uint32_t row = 0;
-  each(child(archive.open(sheet_parts[chosen]), "sheetData"), "row", [&](pugi::xml_node line) {
-    row = std::max(line.attribute("r").as_uint(row + 1), 1U);
-    std::uint32_t column = 0;
-    each(line, "c", [&](pugi::xml_node cell) {
-      column = column_of(cell.attribute("r").value(), column);
-      cells.set(row - 1, column++, cell_text(cell, strings, styles, archive));
+  return read_sheet(sheets, source, [&](std::size_t chosen, SheetCells& cells) {
+    std::uint32_t row = 0;
+    each(child(archive.open(sheet_parts[chosen]), "sheetData"), "row", [&](pugi::xml_node line) {
+      row = std::max(line.attribute("r").as_uint(row + 1), 1U);
+      std::uint32_t column = 0;
+      each(line, "c", [&](pugi::xml_node cell) {
+        column = column_of(cell.attribute("r").value(), column);
+        cells.set(row - 1, column++, cell_text(cell, strings, styles, archive));
+      });
     });
   });
-  cells.finish();
-  return table;
 }
 
 }  // namespace cohortmap::agent

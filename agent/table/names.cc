@@ -69,6 +69,12 @@ std::optional<std::size_t> NameIndex::find(std::string_view name) const {
   return found == loose_.end() ? std::nullopt : found->second;
 }
 
+bool names_a_date(std::string_view name) {
+  return std::ranges::any_of(words_of(name), [](const std::string& word) {
+    return among(word, " date datetime dob birthdate dateofbirth ");
+  });
+}
+
 NameHint hint_of(std::string_view name) {
   const std::vector<std::string> words = words_of(name);
   if (words.empty()) return NameHint::kNone;

@@ -36,4 +36,6 @@ enum class NameHint : std::uint8_t {
 
 NameHint hint_of(std::string_view name);
 
+bool names_a_date(std::string_view name);
+
 }  // namespace cohortmap::agent

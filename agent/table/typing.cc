@@ -99,7 +99,15 @@ class Typist {
     } else {
       info_.type == ColumnType::kDate ? read_dates() : read_numbers();
     }
-    const bool birth = info_.type == ColumnType::kDate && hint_ == NameHint::kBirthDate;
+    const bool day_numbers = !rule_.type && has_day_numbers();
+    if (day_numbers) {
+      notes_.push_back({table_.origin + ", column " + quote(raw_.name) +
+                            " is read as numbers. If they are a spreadsheet's " +
+                            "dates, derive them with the expression date(1899, 12, 30) + x.",
+                        true});
+    }
+    const bool birth =
+        (info_.type == ColumnType::kDate || day_numbers) && hint_ == NameHint::kBirthDate;
     const bool personal = info_.type == ColumnType::kIdentifier || info_.type == ColumnType::kText;
     info_.withheld = personal || !rule_.offer.value_or(!birth);
     if (!info_.problem.empty()) std::ranges::fill(values_, kMissing);
@@ -147,6 +155,7 @@ class Typist {
     std::size_t numbers = 0, dates = 0, truths = 0, marks = 0, words = 0;
     std::size_t distinct_numbers = 0, distinct_words = 0, lettered_codes = 0, icd9_codes = 0;
     std::size_t whole = 0, fewest_digits = SIZE_MAX, most_digits = 0;
+    std::size_t first_word = kNoEntry;
     bool leading_zero = false, three_digits = false;
   };
 
@@ -175,6 +184,7 @@ class Typist {
       } else {
         census.words += uses_[i];
         ++census.distinct_words;
+        census.first_word = std::min(census.first_word, i);
         if (!is_lettered_code(text)) continue;
         ++census.lettered_codes;
         if (text[0] == 'V' || text[0] == 'E') ++census.icd9_codes;
@@ -219,6 +229,11 @@ class Typist {
           "has leading zeros, so it is read as codes. If it holds quantities, set type = "
           "\"numeric\".");
     }
+    if (!verbatim_ && census.words > 0 && census.numbers > census.words) {
+      notes_.push_back({where(census.first_word) + " is not a number, so the column is read as " +
+                            "categories. If it holds quantities, set type = \"numeric\".",
+                        true});
+    }
     if (hint_ == NameHint::kName) return ColumnType::kIdentifier;
     if (hint_ == NameHint::kProse) return ColumnType::kText;
     // Diagnoses in a small cohort can be nearly all different without being identifiers.
@@ -260,6 +275,12 @@ class Typist {
     if (!marks.empty()) {
       note("has " + join(std::vector(marks.begin(), marks.end()), " and ") + ", read as missing.");
     }
+  }
+
+  // A spreadsheet that loses a date's format shows a number of days: 43861 for 2020-01-31.
+  [[nodiscard]] bool has_day_numbers() const {
+    if (info_.type != ColumnType::kNumeric || !names_a_date(raw_.name)) return false;
+    return std::ranges::any_of(values_, [](double days) { return days > 10'000 && days < 60'000; });
   }
 
   // 1.234 raises no doubt except in a file from a land of decimal commas.

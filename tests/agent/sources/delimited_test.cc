@@ -61,6 +61,8 @@ TEST(Delimited, EveryWayOfSavingATableReadsAsTheCleanFile) {
       " town , dose , seen \n Malmö , 1.2345e3 , 31JAN2020 \n  \n\nOslo,\\N,2021/03/04\n,,\n",
       "Ward export\nMade,2024-05-01\n\n" + clean,
       "Group A,,Group B\n" + clean,
+      "town,dose,seen\n,mg,day\nMalmö,１２３４．５,2020-01-31\nOslo,,2021-03-04\n",
+      "town,dose,seen\n----,----,----\nMalmö,1234.5,2020-01-31\nOslo,,2021-03-04\n",
       "```csv\n" + clean + "```\n",
       clean + "Total,1234.5,\n",
       clean + "\nExported by the registry\n",
@@ -152,6 +154,7 @@ TEST(Delimited, ABrokenFileIsRefusedWithItsLine) {
   EXPECT_THAT(refusal("a,b\n1,2,3\n4,5,6\n7,8,9\n"), HasSubstr("line 2 has 3 fields"));
   EXPECT_THAT(refusal("a,b\n1,2\n3,\"open\n"), HasSubstr("line 3 is never closed"));
   EXPECT_THAT(refusal("\x89PNG\r\n\x1a\n\0\0\0\rIHDR"s), HasSubstr("is not text"));
+  EXPECT_THAT(refusal("a\n\xff\nMalmö\nKöln\n"), HasSubstr("line 2 is not UTF-8"));
   EXPECT_THAT(refusal(gzip("a,b\n1,2\n").substr(0, 15)), HasSubstr("cut short"));
 }
 

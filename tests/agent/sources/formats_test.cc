@@ -108,16 +108,21 @@ TEST(Formats, AFileThatIsCutShortIsRefused) {
 }
 
 // A workbook as programs other than Excel write it: prefixed names and strings in the cells.
+// A cover note comes before the sheet of rows.
 std::filesystem::path write_workbook(const SiteFolder& folder, const std::string& rows) {
   const std::pair<const char*, std::string> parts[] = {
       {"xl/_rels/workbook.xml.rels",
        R"(<Relationships><Relationship Id="a" Type="x/worksheet" Target="/xl/s.xml"/>
+          <Relationship Id="c" Type="x/worksheet" Target="cover.xml"/>
           <Relationship Id="b" Type="x/styles" Target="t.xml"/></Relationships>)"},
       {"xl/workbook.xml", R"(<x:workbook><x:workbookPr date1904="1"/>
-          <x:sheets><x:sheet name="s" r:id="a"/></x:sheets></x:workbook>)"},
+          <x:sheets><x:sheet name="cover" r:id="c"/><x:sheet name="s" r:id="a"/></x:sheets>
+          </x:workbook>)"},
       {"xl/t.xml", R"(<styleSheet><numFmts><numFmt numFmtId="164" formatCode="00000"/>
           <numFmt numFmtId="165" formatCode="[Red]0.0 &quot;days&quot;"/></numFmts><cellXfs>
           <xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>)"},
+      {"xl/cover.xml", R"(<worksheet><sheetData>
+          <row><c t="str"><v>Export</v></c></row></sheetData></worksheet>)"},
       {"xl/s.xml", "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"}};
   zip_t* archive = zip_open((folder / "book.xlsx").c_str(), ZIP_CREATE, nullptr);
   for (const auto& [name, content] : parts) {

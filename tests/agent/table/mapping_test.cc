@@ -271,6 +271,14 @@ TEST(Check, SaysWhatWasUnderstoodAndWhatWasNot) {
   EXPECT_FALSE(check_cohort({.data = folder / "absent.csv"}).sound);
 }
 
+TEST(Check, WarnsOfAReadingThatMayBeWrong) {
+  const SiteFolder folder;
+  const std::string text =
+      check_cohort({.data = folder.write("a.csv", "dob,x\n21916,1\n25000,two\n30000,3\n")}).text;
+  EXPECT_THAT(text, AllOf(HasSubstr("date(1899, 12, 30)"), HasSubstr("withheld"),
+                          HasSubstr("line 3, column \"x\"")));
+}
+
 TEST(Check, TheStarterMappingReadsTheSameCohort) {
   const SiteFolder folder;
   const CohortSettings settings{
