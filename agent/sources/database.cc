@@ -1,7 +1,9 @@
 #include "agent/sources/database.h"
 
+#include <algorithm>
 #include <cstdlib>
 
+#include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
 #include "common/base/text.h"
 
@@ -27,6 +29,19 @@ std::string password_of(const Source& source) {
 std::string bare_query(const Source& source) {
   const std::string& query = source.query;
   return query.substr(0, query.find_last_not_of("; \t\r\n") + 1);
+}
+
+// ODBC cannot ask for a single statement, and a query that commits would escape the rollback.
+void check_odbc_query(const Source& source) {
+  std::string words = " " + lower_case(bare_query(source)) + " ";
+  const bool several = words.find(';') != std::string::npos;
+  std::ranges::replace_if(
+      words, [](char c) { return !is_letter(c) && !is_digit(c) && c != '_'; }, ' ');
+  const std::string_view start = trim(words);
+  const bool selects = start.starts_with("select ") || start.starts_with("with ");
+  if (selects && !several && words.find(" commit ") == std::string::npos) return;
+  throw unreadable("ODBC", "the query must be a single SELECT.",
+                   "It has to start with SELECT or WITH, and can have no semicolon and no COMMIT.");
 }
 
 }  // namespace
@@ -65,6 +80,7 @@ std::string Database::quote_name(std::string_view name) const {
 std::unique_ptr<Database> open_database(const Source& source) {
   if (!source.file.empty()) return open_sqlite(source.file);
   if (!source.postgres.empty()) return open_postgres(source.postgres, password_of(source));
+  if (!source.query.empty()) check_odbc_query(source);
   return open_odbc(source.odbc, password_of(source));
 }
 

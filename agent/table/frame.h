@@ -51,7 +51,8 @@ using PatientKey = std::uint64_t;
 
 struct Frame {
   std::vector<FrameColumn> columns;
-  std::vector<std::uint32_t> rows;   // Positions in the table, ascending from 0.
+  // Positions in the table, ascending from 0. For a streamed table, positions in what was fetched.
+  std::vector<std::uint32_t> rows;
   std::vector<PatientKey> patients;  // One for each row.
   bool patients_recur = false;       // An ID is declared, so rows can share a key.
 

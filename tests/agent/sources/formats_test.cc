@@ -1,4 +1,5 @@
 // The expected values are those that the files' authors publish: csv-spectrum, readxl and haven.
+#include <readstat.h>
 #include <zip.h>
 
 #include "agent/table/site_folder.h"
@@ -104,6 +105,39 @@ TEST(Formats, AFileThatIsCutShortIsRefused) {
         folder.write(name.substr(name.find('/') + 1), bytes.substr(0, bytes.size() / 2));
     EXPECT_THAT(error_of([&] { return open_cohort({.data = cut})->current(); }).what(),
                 HasSubstr(cut.filename().string()));
+  }
+}
+
+TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
+  const struct {
+    std::string name;
+    readstat_error_t (*begin)(readstat_writer_t*, void*, long);
+    const char* format;
+    double stored;  // 1 March 1961, counted from the package's own epoch.
+  } cases[] = {{"a.zsav", readstat_begin_writing_sav, "DATE11", (141428 - 3228) * kSecondsInDay},
+               {"a.por", readstat_begin_writing_por, "ADATE10", (141428 - 3228) * kSecondsInDay},
+               {"a.xpt", readstat_begin_writing_xport, "YYMMDD10", 425},
+               {"a.dta", readstat_begin_writing_dta, "%tm", 14}};
+  for (const auto& one : cases) {
+    std::string bytes;
+    readstat_writer_t* writer = readstat_writer_init();
+    readstat_set_data_writer(writer, [](const void* data, std::size_t size, void* all) -> ssize_t {
+      static_cast<std::string*>(all)->append(static_cast<const char*>(data), size);
+      return static_cast<ssize_t>(size);
+    });
+    if (one.name == "a.zsav") readstat_writer_set_compression(writer, READSTAT_COMPRESS_BINARY);
+    readstat_variable_t* seen = readstat_add_variable(writer, "SEEN", READSTAT_TYPE_DOUBLE, 8);
+    readstat_variable_set_format(seen, one.format);
+    one.begin(writer, &bytes, 1);
+    readstat_begin_row(writer);
+    readstat_insert_double_value(writer, seen, one.stored);
+    readstat_end_row(writer);
+    EXPECT_EQ(readstat_end_writing(writer), READSTAT_OK) << one.name;
+    readstat_writer_free(writer);
+    const SiteFolder folder;
+    EXPECT_EQ(spelled(whole(*open_cohort({.data = folder.write(one.name, bytes)})->current())),
+              "1961-03-01")
+        << one.name;
   }
 }
 
