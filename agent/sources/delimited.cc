@@ -252,6 +252,10 @@ RawTable read_delimited_file(const Source& source) {
       table = {};
       return read_delimited(read_bytes(source.file), source);
     }
+    // Ending here makes the parser refuse the field without reading the rest of it.
+    const std::size_t field_start =
+        text.find_last_of(std::string(",;|\t \r\n") + source.separator) + 1;
+    if (text.size() - field_start > kLongestField) more = false;
     parser.consume(text, !more);
   }
   return table;

@@ -77,7 +77,12 @@ std::vector<std::uint32_t> RawColumn::entry_of_row() const {
 void RawColumn::grow() {
   std::vector<Slot> old;
   old.swap(slots_);
-  if (entries() >= kEntriesBeforeGivingUp && entries() * 2 > rows()) return;
+  if (entries() >= kEntriesBeforeGivingUp && entries() * 2 > rows()) {
+    // Every row that is expected will now add an entry.
+    texts_.reserve((texts_.size() / entries() + 1) * wide_.capacity());
+    starts_.reserve(wide_.capacity() + 1);
+    return;
+  }
   slots_.resize(old.size() * 4);
   const std::size_t mask = slots_.size() - 1;
   for (const Slot& slot : old) {

@@ -117,9 +117,11 @@ std::string encode_plain(std::span<const double> entries, std::span<const std::u
   std::string block;
   append_section(block, &header, sizeof header);
   if (header.bits == kDoubleBits) {
-    std::vector<double> values(rows.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = entries[rows[i]];
-    append_section(block, values);
+    const std::size_t start = block.size();
+    block.resize(aligned(start + rows.size() * sizeof(double)));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      std::memcpy(&block[start + i * sizeof(double)], &entries[rows[i]], sizeof(double));
+    }
   } else {
     append_packed(block, rows.size(), header.bits, [&](std::size_t i) {
       const double value = entries[rows[i]];
