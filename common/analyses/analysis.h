@@ -10,6 +10,7 @@
 
 #include "cohortmap/v1/report.pb.h"
 #include "cohortmap/v1/stored.pb.h"
+#include "common/cli/request_flags.h"
 #include "common/wire/messages.h"
 
 namespace cohortmap {
@@ -26,6 +27,7 @@ class Analysis {
 
   // As in commands and policies.
   [[nodiscard]] virtual std::string name() const = 0;
+  [[nodiscard]] virtual cli::Usage usage() const = 0;
   [[nodiscard]] virtual bool answers(const Any& request) const = 0;
 
   // The request with its defaults filled in. Throws kInput for a bad one.

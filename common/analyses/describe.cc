@@ -109,6 +109,13 @@ class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummar
                                          v1::DescribeResult, v1::DescribeResult> {
   [[nodiscard]] std::string name() const override { return "describe"; }
 
+  [[nodiscard]] cli::Usage usage() const override {
+    return {&v1::DescribeRequest::default_instance(),
+            "Show what the sites hold: each column's type, completeness and distribution",
+            "--site north.csv --site south.csv",
+            {{"--columns", "A,B", "Only these columns"}}};
+  }
+
   void fill_in(v1::DescribeRequest& request) const override {
     tidy_names(*request.mutable_columns(), 10'000, "columns");
   }

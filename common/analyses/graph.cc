@@ -46,6 +46,23 @@ class Graph final
     : public AnalysisOf<v1::GraphRequest, v1::GraphSummary, v1::MergedGraph, v1::GraphResult> {
   [[nodiscard]] std::string name() const override { return "graph"; }
 
+  [[nodiscard]] cli::Usage usage() const override {
+    return {
+        &v1::GraphRequest::default_instance(),
+        "Find groups of similar patients across the sites",
+        "--site north.csv --site south.csv --attributes age,bmi,hba1c --colour readmitted",
+        {{"--attributes", "A,B", "The columns that make patients similar"},
+         {"--colour", "COLUMN", "A column to report for each group, which does not shape them"},
+         {"--groups", "N", "The number of groups (default 20)"},
+         {"--graph", "knn|mst", "Nearest neighbours (default) or the minimum spanning tree"},
+         {"--k", "N", "Neighbours of each patient (default 10)"},
+         {"--distance", "l1|euclidean|cosine", "Between z-scores (default l1)"},
+         {"--missing", "drop|impute", "Leave such patients out (default), or use the site's mean"},
+         {"--neighbours", "auto|exact",
+          "Whether large sites may search approximately (default auto)"},
+         {"--merge", "cells", "How the sites' graphs are merged"}}};
+  }
+
   void fill_in(v1::GraphRequest& request) const override {
     tidy_names(*request.mutable_attributes(), kWidestEncoding, "attributes");
     request.set_colour(std::string(trim(request.colour())));

@@ -1,5 +1,6 @@
 #include "common/base/clock.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <ctime>
@@ -27,6 +28,11 @@ std::string time_text(Seconds time) {
   std::array<char, 64> text{};
   if (gmtime_r(&time, &parts) == nullptr) return "an unknown time";
   return {text.data(), std::strftime(text.data(), text.size(), "%F %T UTC", &parts)};
+}
+
+std::string date_text(double days) {
+  const std::string text = time_text(static_cast<Seconds>(std::clamp(days, -1e8, 1e8) * kDay));
+  return text.substr(0, text.find(' '));
 }
 
 std::string duration_text(Seconds duration) {

@@ -16,6 +16,9 @@ Seconds now();
 // "2026-03-01 14:05:09 UTC".
 std::string time_text(Seconds time);
 
+// "2026-03-01", from days since 1970.
+std::string date_text(double days);
+
 // Rounded, for people: "3 hours".
 std::string duration_text(Seconds duration);
 

@@ -53,8 +53,12 @@ void replace_file(const fs::path& path, std::string_view bytes, Readers readers)
     unlink(draft.c_str());
     throw Error(ErrorKind::kInternal, "Cannot write " + path.string() + ": " + reason + ".");
   }
-  const Descriptor folder(open(fs::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
-  if (folder) fsync(folder.get());
+  sync_file(fs::absolute(path).parent_path());
+}
+
+bool sync_file(const fs::path& path) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  return file && fsync(file.get()) == 0;
 }
 
 void make_private_folder(const fs::path& path) {

@@ -42,6 +42,9 @@ bool write_all(int descriptor, std::string_view bytes);
 void replace_file(const std::filesystem::path& path, std::string_view bytes,
                   Readers readers = Readers::kOwner);
 
+// Waits until the file, or the folder's list of names, is on the disk. False leaves errno set.
+bool sync_file(const std::filesystem::path& path);
+
 // Creates the folder and its parents. A new folder is open to its owner alone.
 void make_private_folder(const std::filesystem::path& path);
 

@@ -55,6 +55,8 @@ std::string number_text(double value, double scale) {
   return text.data();
 }
 
+std::string percent_text(double share) { return number_text(100 * share, 100) + "%"; }
+
 std::string exact_text(double value) {
   std::array<char, 48> text{};
   const bool whole = std::abs(value) < 1e15 && value == std::floor(value);

@@ -14,6 +14,9 @@ std::string align_columns(const TextRows& rows);
 // With as many decimals as show about three digits of `scale`.
 std::string number_text(double value, double scale);
 
+// 0.256 becomes "26%".
+std::string percent_text(double share);
+
 // The shortest text that reads back as the same number.
 std::string exact_text(double value);
 

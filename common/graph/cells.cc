@@ -124,8 +124,6 @@ Partition pool_parts(const Points& points, const Partition& parts,
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](auto a, auto b) { return centres.weights[a] < centres.weights[b]; });
-  // A part that has grown stays accepted, and one that has not had its turn is judged as it is
-  // then.
   for (const std::uint32_t part : order) {
     if (enough(members[part])) continue;
     std::uint32_t nearest = part;
@@ -140,7 +138,9 @@ Partition pool_parts(const Points& points, const Partition& parts,
     members[nearest].insert(members[nearest].end(), members[part].begin(), members[part].end());
     members[part].clear();
   }
-  return label(members, points.size());
+  // A part that was accepted may not be once it has taken another in.
+  Partition pooled = label(members, points.size());
+  return pooled.count == parts.count ? pooled : pool_parts(points, pooled, enough);
 }
 
 Partition cut_cells(const Points& points, const Partition& parts, std::uint32_t floor,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <span>
 
 namespace cohortmap {
 
@@ -10,6 +11,22 @@ struct Moments {
   double count = 0;
   double mean = 0;
   double scatter = 0;  // The sum of squared deviations from the mean.
+
+  // Leaves out NaN. Equal values give exactly that mean and no scatter.
+  static Moments of(std::span<const double> values) {
+    Moments all;
+    double offsets = 0;
+    for (const double value : values) {
+      if (std::isnan(value)) continue;
+      if (all.count++ == 0) all.mean = value;
+      offsets += value - all.mean;
+    }
+    if (all.count > 0) all.mean += offsets / all.count;
+    for (const double value : values) {
+      if (!std::isnan(value)) all.scatter += (value - all.mean) * (value - all.mean);
+    }
+    return all;
+  }
 
   void add(double value) { add(Moments{1, value, 0}); }
 

@@ -19,8 +19,7 @@ std::string Database::Row::bytes(int column) const {
           static_cast<std::size_t>(sqlite3_column_bytes(statement_, column))};
 }
 
-Database::Database(const std::filesystem::path& path, Durability durability,
-                   std::initializer_list<const char*> migrations)
+Database::Database(const std::filesystem::path& path)
     : path_(path), connection_(nullptr, sqlite3_close) {
   // SQLite would create it readable by all. O_EXCL matters: closing a descriptor of a file that
   // this process has open in SQLite would drop its locks.
@@ -31,6 +30,11 @@ Database::Database(const std::filesystem::path& path, Durability durability,
   connection_.reset(opened);
   if (outcome != SQLITE_OK) fail();
   sqlite3_busy_timeout(opened, 10'000);
+}
+
+Database::Database(const std::filesystem::path& path, Durability durability,
+                   std::initializer_list<const char*> migrations)
+    : Database(path) {
   const auto latest = static_cast<std::int64_t>(migrations.size());
   const std::int64_t found = number("PRAGMA user_version");
   if (found > latest) {
@@ -104,9 +108,9 @@ void Database::transaction(const std::function<void()>& work) {
   }
 }
 
-void Database::copy_to(const std::filesystem::path& path) {
-  run("VACUUM INTO ?", {path.native()});
-  permissions(path, std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
+void Database::copy(const std::filesystem::path& from, const std::filesystem::path& to) {
+  Database(from).run("VACUUM INTO ?", {to.native()});
+  permissions(to, std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
 }
 
 void Database::execute(const std::string& script) {

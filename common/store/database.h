@@ -56,9 +56,11 @@ class Database {
   void transaction(const std::function<void()>& work);
 
   // A consistent copy, also while another process writes.
-  void copy_to(const std::filesystem::path& path);
+  static void copy(const std::filesystem::path& from, const std::filesystem::path& to);
 
  private:
+  explicit Database(const std::filesystem::path& path);
+
   void execute(const std::string& script);
   [[noreturn]] void fail() const;
 

@@ -1,0 +1,27 @@
+// The commands of cohortmap-agent.
+#pragma once
+
+#include "agent/site/state.h"
+#include "agent/table/cohort.h"
+#include "common/cli/command_line.h"
+
+namespace cohortmap::agent {
+
+cli::Command join_command();
+cli::Command serve_command();
+cli::Command local_command();
+cli::Command check_command();
+cli::Command preview_command();
+cli::Command audit_command();
+cli::Command doctor_command();
+
+// What most of them share.
+cli::Flag state_flag();
+std::vector<cli::Flag> with_data_flags(std::vector<cli::Flag> flags);
+
+// Throws unless the site has joined a consortium.
+State joined_state(const cli::Arguments& arguments);
+
+CohortSettings cohort_settings(const cli::Arguments& arguments);
+
+}  // namespace cohortmap::agent

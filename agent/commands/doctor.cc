@@ -1,0 +1,86 @@
+#include "agent/commands/commands.h"
+#include "agent/link/membership.h"
+#include "agent/site/configuration.h"
+#include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/tls/probe.h"
+
+namespace cohortmap::agent {
+namespace {
+
+void passed(const std::string& sentence) { cli::print("ok      " + sentence + "\n"); }
+
+bool examine(const std::function<void()>& step) {
+  try {
+    step();
+    return true;
+  } catch (const Error& error) {
+    cli::print(std::string("FAILED  ") + error.what() + "\n");
+    return false;
+  }
+}
+
+void examine_connection(const State& state) {
+  const Membership membership = Membership::read(state);
+  const tls::CertificateFacts facts = tls::read_certificate(membership.identity.certificate);
+  passed("The site has joined " + membership.coordinator.text() + " as " + quote(facts.name) + ".");
+  tls::probe(membership.coordinator, tls::read_certificate(membership.authority).fingerprint,
+             passed);
+  // Opening a link would push a running agent's aside, so the test is a renewal that is not kept.
+  const tls::CertificateFacts fresh = tls::read_certificate(renew(membership).identity.certificate);
+  passed("The coordinator accepts this site's key.");
+  if (const Seconds skew = std::abs(fresh.issued - now()); skew > 120) {
+    throw Error(ErrorKind::kUnavailable,
+                "The clocks differ by " + duration_text(skew) + ". Set the time on both machines.");
+  }
+  passed(facts.expires > now()
+             ? "The certificate runs until " + time_text(facts.expires) + ", and renews by itself."
+             : "The certificate has run out, and `serve` will renew it.");
+}
+
+void examine_disk(const State& state) {
+  constexpr std::uintmax_t kLeast = 16U << 20U;
+  if (std::filesystem::space(state.folder).available < kLeast) {
+    throw Error(ErrorKind::kInternal,
+                "The disk of " + state.folder.string() +
+                    " is full. The site releases nothing that it cannot audit.");
+  }
+  passed("There is room for the audit log.");
+}
+
+void doctor(const cli::Arguments& arguments) {
+  bool sound = true;
+  if (arguments.has("--token")) {
+    const Token token = Token::from_argument(arguments.text("--token"), TokenKind::kJoin);
+    sound = examine([&] { tls::probe(token.address, token.authority, passed); });
+  } else {
+    if (!arguments.has("--state"))
+      throw Error(ErrorKind::kInput,
+                  "Name the site with --state DIR, or before joining, use --token.");
+    const State state = joined_state(arguments);
+    sound &= examine([&] { examine_connection(state); });
+    sound &= examine([&] { examine_disk(state); });
+    sound &= examine([&] {
+      passed("The policy has a floor of " +
+             std::to_string(read_configuration(state.configuration()).policy.min_cell) + ".");
+    });
+  }
+  if (!sound)
+    throw Error(ErrorKind::kUnavailable, "Something needs attention; see the line marked FAILED.");
+}
+
+}  // namespace
+
+cli::Command doctor_command() {
+  cli::Flag state = state_flag();
+  state.required = false;
+  return {"doctor",
+          "Explain why the agent cannot connect",
+          "--state /var/lib/cohortmap-agent",
+          {state,
+           {"--token", "TOKEN",
+            "Before joining: test the way to this token's coordinator, without using it up"}},
+          doctor};
+}
+
+}  // namespace cohortmap::agent

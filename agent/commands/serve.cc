@@ -1,0 +1,119 @@
+// The commands that put a site into service: join, serve and local.
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "agent/commands/commands.h"
+#include "agent/link/link.h"
+#include "agent/link/membership.h"
+#include "agent/local/server.h"
+#include "common/base/log.h"
+#include "common/base/parallel.h"
+#include "common/base/stop.h"
+#include "common/base/text.h"
+#include "common/cli/server_flags.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// The coordinator's "no" is about the token or key that was given, so it counts as bad input, and
+// a service manager that sees status 2 knows not to start the agent again.
+void denial_is_bad_input(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    throw Error(error.kind() == ErrorKind::kDenied ? ErrorKind::kInput : error.kind(),
+                error.what());
+  }
+}
+
+void join_from(const cli::Arguments& arguments) {
+  const Token token = Token::from_argument(arguments.text("TOKEN"), TokenKind::kJoin);
+  const State state{arguments.text("--state")};
+  make_private_folder(state.folder);
+  const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
+  const Membership membership = join_consortium(state, token);
+  cli::print("Joined " + token.address.text() + " as " +
+             quote(tls::read_certificate(membership.identity.certificate).name) +
+             ". The site's policy is in " + state.configuration().string() +
+             ".\nNext: cohortmap-agent serve --state " + state.folder.string() + " --data FILE\n");
+}
+
+void serve(const cli::Arguments& arguments) {
+  const StopSignal signal;
+  cli::choose_log_format(arguments);
+  const State state{arguments.text("--state")};
+  if (arguments.has("--join")) make_private_folder(state.folder);
+  if (!arguments.has("--join")) State::format().require(state.folder);
+  const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
+  if (arguments.has("--join") && !State::format().marks(state.folder)) {
+    join_consortium(state, Token::from_argument(arguments.text("--join"), TokenKind::kJoin));
+  }
+  State::format().require(state.folder);
+  const Limits limits = read_configuration(state.configuration()).limits;
+  const auto threads = limit_threads(limits.threads);
+
+  CohortSettings settings = cohort_settings(arguments);
+  if (!arguments.has("--no-snapshots")) settings.snapshots = state.snapshots();
+  settings.parts = arguments.number("--parts", 1, 1, 1000);
+  settings.part = arguments.number("--part", 1, 1, settings.parts) - 1;
+  const std::unique_ptr<CohortSource> source = open_cohort(settings);
+  // Loading while the link comes up shows a bad file to the operator before anyone asks.
+  const std::jthread preload([&] {
+    try {
+      log::info("Loaded the cohort", {{"tables", join(source->current()->tables(), ",")}});
+    } catch (const std::exception& error) {
+      log::warning(error.what());
+    }
+  });
+  keep_link(state, *source, limits, signal.token());
+}
+
+void serve_locally(const cli::Arguments& arguments) {
+  struct stat input {};
+  if (fstat(STDIN_FILENO, &input) != 0 || !S_ISSOCK(input.st_mode)) {
+    throw Error(ErrorKind::kInput,
+                "Standard input must be a socket. Use `cohortmap view --local FILE`, which runs "
+                "this command.");
+  }
+  const StopSignal signal;
+  const CohortSettings settings = cohort_settings(arguments);
+  const std::unique_ptr<CohortSource> source = open_cohort(settings);
+  LocalServer server(arguments.text("--name", "local"), *source);
+  server.adopt(Descriptor(STDIN_FILENO));
+  signal.wait();
+}
+
+}  // namespace
+
+cli::Command join_command() {
+  return {
+      "join",
+      "Join a consortium with the token that its coordinator sent",
+      "cmjoin1.Cg5o... --state /var/lib/cohortmap-agent",
+      {{"TOKEN", "", "The join token, or - to read it from standard input", true}, state_flag()},
+      [](const cli::Arguments& arguments) { denial_is_bad_input([&] { join_from(arguments); }); }};
+}
+
+cli::Command serve_command() {
+  return {
+      "serve", "Connect to the coordinator and answer its questions",
+      "--state /var/lib/cohortmap-agent --data cohort.csv",
+      with_data_flags(
+          {state_flag(),
+           cli::log_flag(),
+           {"--join", "TOKEN",
+            "Join first, unless the site has joined already; - reads standard input"},
+           {"--no-snapshots", "", "Write no copy of the cohort, and read it afresh at each start"},
+           {"--parts", "N", "For trials: cut the rows into N runs"},
+           {"--part", "I", "Serve only the Ith of them"}}),
+      [](const cli::Arguments& arguments) { denial_is_bad_input([&] { serve(arguments); }); }};
+}
+
+cli::Command local_command() {
+  return {"local", "Serve patient rows on the socket at standard input, for `cohortmap --local`",
+          "--data cohort.csv",
+          with_data_flags({{"--name", "NAME", "The name of the cohort in results"}}),
+          serve_locally};
+}
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,63 @@
+// The one way out of a site. It applies the policy, runs the summariser behind a screen, checks
+// the summary, and writes the audit log before anything can be sent.
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "agent/disclosure/audit_log.h"
+#include "agent/disclosure/ledger.h"
+#include "agent/disclosure/released.h"
+#include "agent/site/configuration.h"
+#include "agent/site/state.h"
+#include "agent/summaries/summariser.h"
+#include "agent/table/cohort.h"
+#include "cohortmap/v1/site_link.pb.h"
+#include "common/base/keyed_mutex.h"
+
+namespace cohortmap::agent {
+
+using Outgoing = Released<v1::LinkRequest>;
+
+// Any number of threads may use it. It reads the policy afresh for each call.
+class Gate {
+ public:
+  Gate(State state, CohortSource& source);
+
+  // What the site tells the coordinator about itself.
+  Outgoing announce();
+
+  // Cheap. Changes whenever announce() would.
+  std::string stamp();
+
+  // Never throws: a failure is a refusal, in words that hold no patient value.
+  Outgoing answer(const v1::Task& task, const std::stop_token& stop,
+                  const std::function<void(const Outgoing&)>& progress);
+
+  // The refusal of a task that there is no room for.
+  Outgoing decline(const v1::Task& task);
+
+ private:
+  [[nodiscard]] std::string stamp_for(const std::string& configuration);
+  void decide(const v1::Task& task, Work work, v1::TaskReply& reply);
+  v1::Release summarise(const v1::Question& question, const Configuration& configuration,
+                        Work work);
+  Outgoing release(const v1::Task& task, v1::TaskReply reply);
+
+  State state_;
+  CohortSource& source_;
+  std::string secret_;
+  Ledger ledger_;
+  AuditLog audit_;
+
+  KeyedMutex in_flight_;
+  std::mutex mutex_;
+  std::deque<std::pair<std::string, v1::Release>> recent_;  // By stamp and question.
+  std::string announced_;
+};
+
+}  // namespace cohortmap::agent

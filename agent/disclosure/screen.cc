@@ -1,0 +1,181 @@
+#include "agent/disclosure/screen.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "agent/disclosure/differencing.h"
+#include "agent/disclosure/rare_levels.h"
+#include "common/base/error.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+
+// Neither the true number nor the difference between none and a few is given away.
+[[noreturn]] void too_few(std::uint32_t floor, const std::string& who) {
+  throw Error::shared(ErrorKind::kInput, floor == 1
+                                             ? "No patients " + who + "."
+                                             : "Fewer than " + with_commas(floor) + " patients " +
+                                                   who + ", which is under the site's floor.");
+}
+
+[[noreturn]] void under_floor() {
+  throw Error::shared(
+      ErrorKind::kInternal,
+      "A statistic would have described too few patients, so nothing was released.");
+}
+
+void keep_values(FrameColumn& column, Rows rows) {
+  std::vector<double> kept(column.values.size(), kMissing);
+  for (const std::uint32_t row : rows) kept[row] = column.values[row];
+  column.values = std::move(kept);
+}
+
+}  // namespace
+
+Screen::Screen(const Cohort& cohort, v1::Selection selection, Protection protection)
+    : cohort_(cohort),
+      selection_(std::move(selection)),
+      protection_(std::move(protection)),
+      noise_(protection_.noise ? protection_.secret : "") {
+  report_.set_min_cell(floor());
+  report_.set_noise(protection_.noise);
+  report_.set_data_version(to_hex(hmac_sha256(protection_.secret, cohort.version())).substr(0, 12));
+}
+
+std::vector<ColumnInfo> Screen::columns() const {
+  std::vector<ColumnInfo> all = cohort_.columns(selection_.table());
+  if (protection_.visible) std::erase_if(all, std::not_fn(protection_.visible));
+  return all;
+}
+
+const Frame& Screen::select(const std::vector<std::string>& columns, std::size_t required) {
+  frame_ = cohort_.select({selection_.table(), columns, selection_.where(), protection_.visible});
+  if (!enough(all_rows(frame_)))
+    too_few(floor(), selection_.where().empty() ? "are in the table" : "pass the filter");
+  drop_incomplete(required);
+  if (protection_.ledger != nullptr) protection_.ledger->exclusively([&] { guard(required); });
+  for (std::size_t i = required; i < frame_.columns.size(); ++i) {
+    if (!enough(rows_with_value(frame_.columns[i]))) keep_values(frame_.columns[i], {});
+  }
+  report_.set_patients(group(all_rows(frame_)).count);
+  if (frame_.patients_recur && distinct_patients(frame_, all_rows(frame_)) < frame_.size()) {
+    note("Counts are of rows, and a patient can have several. The floor counts each patient once.");
+  }
+  return frame_;
+}
+
+void Screen::drop_incomplete(std::size_t required) {
+  const auto needed = std::span(frame_.columns).first(required);
+  std::vector<bool> lacking(frame_.size());
+  for (const FrameColumn& column : needed) {
+    for (std::size_t row = 0; row < frame_.size(); ++row) {
+      if (std::isnan(column.values[row])) lacking[row] = true;
+    }
+  }
+  std::vector<std::uint32_t> complete;
+  std::vector<std::uint32_t> incomplete;
+  for (std::uint32_t row = 0; row < frame_.size(); ++row)
+    (lacking[row] ? incomplete : complete).push_back(row);
+  if (!enough(complete)) {
+    for (const FrameColumn& column : needed) {
+      if (!enough(rows_with_value(column)))
+        too_few(floor(), "have a value for " + quote(column.info.name));
+    }
+    too_few(floor(), "have a value for every chosen column");
+  }
+  if (enough(incomplete)) {
+    report_.set_left_out(group(incomplete).count);
+  } else {
+    report_.set_few_left_out(!incomplete.empty());
+  }
+  frame_.keep(complete);
+}
+
+void Screen::guard(std::size_t required) {
+  DifferencingGuard guard(*protection_.ledger, protection_.secret, protection_.differencing_floor);
+  const std::string reason =
+      ", so that this answer does not differ from an earlier one by only a few patients.";
+  std::vector<const FrameColumn*> scopes{nullptr};
+  for (std::size_t i = 0; i < required; ++i) scopes.push_back(&frame_.columns[i]);
+  const std::vector<std::uint32_t> admitted = guard.admit(frame_, all_rows(frame_), scopes);
+  if (!enough(admitted)) {
+    throw Error::shared(
+        ErrorKind::kDenied,
+        "This selection differs from an earlier one by only a few patients, and is too "
+        "small to leave more out. Widen the filter.");
+  }
+  if (admitted.size() < frame_.size()) note("A few more patients are left out" + reason);
+  frame_.keep(admitted);
+
+  std::vector<std::string> thinned;
+  for (std::size_t i = required; i < frame_.columns.size(); ++i) {
+    FrameColumn& column = frame_.columns[i];
+    const std::vector<std::uint32_t> known = rows_with_value(column);
+    if (!enough(known)) continue;
+    const std::vector<std::uint32_t> kept =
+        guard.admit(frame_, known, std::array{&std::as_const(column)});
+    if (kept.size() == known.size()) continue;
+    keep_values(column, kept);
+    thinned.push_back(quote(column.info.name));
+  }
+  if (!thinned.empty())
+    note("A few values of " + join(thinned, ", ") + " count as missing" + reason);
+}
+
+void Screen::fold_levels(std::size_t column) {
+  note(fold_rare_levels(frame_, frame_.columns[column], floor()));
+}
+
+bool Screen::enough(Rows rows) const { return distinct_patients(frame_, rows, floor()) == floor(); }
+
+Screen::Group Screen::group(Rows rows) const {
+  if (!enough(rows)) under_floor();
+  std::uint64_t members = 0;
+  for (const std::uint32_t row : rows) members += mix(frame_.patients[row]);
+  return {rows, noise_.count(rows.size(), floor(), members), members};
+}
+
+Moments Screen::moments(const Group& group, std::span<const double> values, Spread spread) const {
+  std::vector<std::uint32_t> known;
+  std::vector<double> own;
+  known.reserve(group.rows.size());
+  own.reserve(group.rows.size());
+  for (const std::uint32_t row : group.rows) {
+    if (std::isnan(values[row])) continue;
+    known.push_back(row);
+    own.push_back(values[row]);
+  }
+  if (!enough(known)) under_floor();
+  std::uint64_t subject = 0;
+  for (std::size_t i = 0; i < own.size(); ++i)
+    subject += mix(frame_.patients[known[i]] ^ word_of(own[i]));
+  Moments released = noise_.moments(Moments::of(own), spread, subject);
+  released.scatter *= group.count / released.count;
+  released.count = group.count;
+  return released;
+}
+
+std::uint32_t Screen::multiplicity(const Group& a, const Group& b, std::uint32_t exact) const {
+  return noise_.count(exact, 1, mix(a.members) + mix(b.members));
+}
+
+void Screen::note(const std::string& sentence) {
+  const auto& notes = report_.withheld();
+  if (!sentence.empty() && std::count(notes.begin(), notes.end(), sentence) == 0)
+    report_.add_withheld(sentence);
+}
+
+Spread spread_of(std::span<const double> values) {
+  const Moments all = Moments::of(values);
+  const auto none = [&](const auto& condition) {
+    return std::none_of(values.begin(), values.end(), condition);
+  };
+  return {all.varies() ? all.sd() : 0, none([](double value) { return value < 0; }),
+          none([](double value) { return value != 0 && value != 1 && !std::isnan(value); })};
+}
+
+}  // namespace cohortmap::agent

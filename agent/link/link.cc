@@ -1,0 +1,166 @@
+#include "agent/link/link.h"
+
+#include <grpcpp/client_context.h>
+
+#include <random>
+
+#include "agent/link/file_watch.h"
+#include "agent/link/membership.h"
+#include "agent/link/task_queue.h"
+#include "cohortmap/v1/site_link.grpc.pb.h"
+#include "common/base/log.h"
+#include "common/base/stop.h"
+#include "common/tls/channel.h"
+#include "common/tls/probe.h"
+#include "common/wire/status.h"
+
+namespace cohortmap::agent {
+namespace {
+
+using std::chrono::milliseconds;
+using Stream = grpc::ClientReaderWriter<v1::LinkRequest, v1::LinkResponse>;
+
+constexpr milliseconds kFirstPause(250);
+constexpr milliseconds kLongestPause(30'000);
+
+class Link {
+ public:
+  Link(const State& state, CohortSource& source, const Limits& limits)
+      : state_(state),
+        limits_(limits),
+        membership_(Membership::read(state)),
+        gate_(state, source),
+        tasks_(gate_, [this](const Outgoing& message) { send(message); }) {
+    const tls::CertificateFacts facts = tls::read_certificate(membership_.identity.certificate);
+    const Seconds between_checks = std::clamp<Seconds>((facts.expires - facts.issued) / 20, 1, 600);
+    renewal_ = repeat_every(std::chrono::seconds(between_checks), [this] { current_membership(); });
+    watch_ = watch_files(
+        [&source, this] {
+          std::vector<std::filesystem::path> files = source.files();
+          files.push_back(state_.configuration());
+          return files;
+        },
+        [this] { announce(); });
+  }
+
+  void run(const std::stop_token& stop) {
+    std::random_device jitter;
+    std::string last_trouble;
+    for (milliseconds pause = kFirstPause; !stop.stop_requested();
+         pause = std::min(2 * pause, kLongestPause)) {
+      const auto started = std::chrono::steady_clock::now();
+      try {
+        converse(current_membership(), stop);
+      } catch (const Error& error) {
+        if (error.kind() == ErrorKind::kDenied) throw;
+        if (stop.stop_requested()) return;
+        const std::string trouble = explain(error);
+        if (trouble != std::exchange(last_trouble, trouble) || welcomed_)
+          log::warning(trouble + " The agent keeps trying.");
+      }
+      // Two agents with one identity would otherwise push each other out four times a second.
+      if (std::exchange(welcomed_, false) && std::chrono::steady_clock::now() - started > pause)
+        pause = kFirstPause;
+      sleep_for(pause / 2 + milliseconds(jitter() % (pause.count() / 2)), stop);
+    }
+  }
+
+ private:
+  Membership current_membership() {
+    const std::lock_guard lock(membership_mutex_);
+    if (!renewal_is_due(membership_)) return membership_;
+    try {
+      membership_ = renew(membership_);
+      membership_.write(state_);
+      log::info("Renewed the certificate");
+    } catch (const Error& error) {
+      const bool still_valid =
+          now() < tls::read_certificate(membership_.identity.certificate).expires;
+      if (error.kind() == ErrorKind::kDenied || !still_valid) throw;
+      if (error.kind() != ErrorKind::kUnavailable) log::warning(error.what());
+    }
+    return membership_;
+  }
+
+  std::string explain(const Error& error) {
+    if (error.kind() != ErrorKind::kUnavailable) return error.what();
+    if (welcomed_) return "The connection to the coordinator was lost.";
+    try {
+      const Membership saved = Membership::read(state_);
+      tls::probe(saved.coordinator, tls::read_certificate(saved.authority).fingerprint);
+    } catch (const Error& cause) {
+      return cause.what();
+    }
+    return "The coordinator is there but did not accept the connection; `cohortmap-agent doctor` "
+           "looks further.";
+  }
+
+  void converse(const Membership& membership, const std::stop_token& stop) {
+    v1::SiteLinkService::Stub stub(tls::open_channel(membership.coordinator, membership.authority,
+                                                     membership.identity,
+                                                     limits_.keepalive_seconds));
+    grpc::ClientContext context;
+    const std::stop_callback on_stop(stop, [&] { context.TryCancel(); });
+    const std::unique_ptr<Stream> stream = stub.Link(&context);
+    attach(stream.get());
+    for (v1::LinkResponse message; stream->Read(&message);) {
+      if (message.has_task()) tasks_.add(message.task());
+      if (message.has_cancel()) tasks_.cancel(message.cancel());
+      if (!message.has_welcome()) continue;
+      welcomed_ = true;
+      log::info("Connected", {{"coordinator", membership.coordinator.text()},
+                              {"software", message.welcome().software()},
+                              {"protocol", std::to_string(message.welcome().protocol())}});
+    }
+    attach(nullptr);
+    const grpc::Status status = stream->Finish();
+    if (status.error_code() == grpc::CANCELLED)
+      throw Error(ErrorKind::kUnavailable, status.error_message());
+    throw_unless_ok(status);
+  }
+
+  // The site's state is the first message on a stream.
+  void attach(Stream* stream) {
+    const std::lock_guard lock(stream_mutex_);
+    stream_ = stream;
+    announced_.clear();
+    announce();
+  }
+
+  void announce() {
+    const std::lock_guard lock(stream_mutex_);
+    if (stream_ == nullptr || gate_.stamp() == announced_) return;
+    const Outgoing state = gate_.announce();
+    announced_ = state.message().state().stamp();
+    stream_->Write(state.message());
+  }
+
+  // A release never overtakes the news that the data has changed.
+  void send(const Outgoing& message) {
+    const std::lock_guard lock(stream_mutex_);
+    announce();
+    if (stream_ != nullptr) stream_->Write(message.message());
+  }
+
+  State state_;
+  Limits limits_;
+  std::mutex membership_mutex_;
+  Membership membership_;
+  Gate gate_;
+  std::recursive_mutex stream_mutex_;
+  Stream* stream_ = nullptr;
+  std::string announced_;
+  bool welcomed_ = false;
+  TaskQueue tasks_;
+  std::jthread renewal_;
+  std::jthread watch_;
+};
+
+}  // namespace
+
+void keep_link(const State& state, CohortSource& source, const Limits& limits,
+               const std::stop_token& stop) {
+  Link(state, source, limits).run(stop);
+}
+
+}  // namespace cohortmap::agent

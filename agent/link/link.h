@@ -1,0 +1,15 @@
+// The agent's connection to the coordinator. The agent dials; nothing listens at the site.
+#pragma once
+
+#include <stop_token>
+
+#include "agent/disclosure/gate.h"
+
+namespace cohortmap::agent {
+
+// Answers tasks until `stop`, reconnecting with back-off and renewing the certificate as needed.
+// Throws kDenied when the coordinator has revoked the site or does not know it.
+void keep_link(const State& state, CohortSource& source, const Limits& limits,
+               const std::stop_token& stop);
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,50 @@
+#include "agent/local/answers.h"
+
+#include "agent/local/table.h"
+#include "common/analyses/analysis.h"
+#include "common/base/clock.h"
+#include "common/base/version.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// Sets the provenance's analysis and request.
+Any compute(const v1::AskRequest& ask, const std::string& site, const Cohort& cohort,
+            Screen& screen, const Work& work, v1::Provenance& provenance) {
+  if (ask.request().Is<v1::TableRequest>()) {
+    const auto request = unpack<v1::TableRequest>(ask.request());
+    provenance.set_analysis("table");
+    provenance.set_request(to_json(request));
+    const v1::TableResult table = list_rows(request, ask.selection(), cohort);
+    screen.set_total(table.total_rows());
+    return pack(table);
+  }
+  const Analysis& analysis = analysis_for(ask.request());
+  const Any request = analysis.complete(ask.request());
+  provenance.set_analysis(analysis.name());
+  provenance.set_request(to_json(*unpack_any(request)));
+  const std::vector<FromSite<Any>> summaries{{site, summarise(request, screen, work)}};
+  return analysis.finish(request, analysis.merge(analysis.for_sites(request), summaries).merged(),
+                         ask.seed());
+}
+
+}  // namespace
+
+Any answer_locally(const v1::AskRequest& ask, const std::string& site, const Cohort& cohort,
+                   const Work& work) {
+  Screen screen(cohort, ask.selection(), {});
+  v1::Provenance provenance;
+  *provenance.mutable_selection() = ask.selection();
+  provenance.set_seed(ask.seed());
+  provenance.set_software(software_version());
+  provenance.set_local(true);
+  Any result = compute(ask, site, cohort, screen, work, provenance);
+  v1::SiteReport report = screen.report();
+  report.set_name(site);
+  report.set_status(v1::SITE_STATUS_ANSWERED);
+  *report.mutable_released_at() = to_timestamp(now());
+  attach_reports(result, {&report, 1}, provenance);
+  return result;
+}
+
+}  // namespace cohortmap::agent

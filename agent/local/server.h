@@ -1,0 +1,25 @@
+// The researcher's query service in site mode, on connections that never leave this machine.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "agent/table/cohort.h"
+#include "common/base/files.h"
+
+namespace cohortmap::agent {
+
+class LocalServer {
+ public:
+  LocalServer(std::string site, CohortSource& source);
+  ~LocalServer();
+
+  // Serves a connected Unix socket, whose peer the caller has already trusted.
+  void adopt(const Descriptor& connection);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,59 @@
+#include "agent/local/table.h"
+
+#include <cmath>
+
+#include "agent/sources/spelling.h"
+#include "agent/summaries/summariser.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// Keeps a result within kLargestMessage.
+constexpr std::size_t kMostValues = 12'000'000;
+
+void set_value(const FrameColumn& column, std::size_t row, google::protobuf::Value& out) {
+  const double value = column.values[row];
+  if (std::isnan(value)) {
+    out.set_null_value(google::protobuf::NULL_VALUE);
+  } else if (has_levels(column.info.type)) {
+    out.set_string_value(column.levels[static_cast<std::size_t>(value)]);
+  } else if (column.info.type == ColumnType::kDate) {
+    out.set_string_value(spell_date(value));
+  } else {
+    out.set_number_value(value);
+  }
+}
+
+}  // namespace
+
+v1::TableResult list_rows(const v1::TableRequest& request, const v1::Selection& selection,
+                          const Cohort& cohort) {
+  std::vector<std::string> names(request.columns().begin(), request.columns().end());
+  if (names.empty()) {
+    for (const ColumnInfo& column : cohort.columns(selection.table())) names.push_back(column.name);
+  }
+  const Frame frame = cohort.select({selection.table(), names, selection.where()});
+  v1::TableResult result;
+  result.set_total_rows(frame.size());
+  for (const FrameColumn& column : frame.columns) {
+    const bool listed =
+        column.info.type == ColumnType::kCategorical || column.info.type == ColumnType::kOrdinal;
+    *result.add_columns() = listed ? variable_of(column) : variable_of(column.info);
+  }
+  const std::size_t begin = std::min<std::size_t>(request.offset(), frame.size());
+  const std::size_t end =
+      request.limit() == 0 ? frame.size() : std::min(frame.size(), begin + request.limit());
+  if ((end - begin) * names.size() > kMostValues) {
+    throw Error(ErrorKind::kInput,
+                "The table has more than " + with_commas(kMostValues) +
+                    " values. Take it in pieces with --limit and --offset, or choose --columns.");
+  }
+  for (std::size_t row = begin; row < end; ++row) {
+    auto& values = *result.add_rows();
+    for (const FrameColumn& column : frame.columns) set_value(column, row, *values.add_values());
+  }
+  return result;
+}
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,16 @@
+#include "agent/commands/commands.h"
+#include "common/cli/server_flags.h"
+#include "common/tls/channel.h"
+
+int main(int argc, char** argv) {
+  using namespace cohortmap;
+  using namespace cohortmap::agent;
+  tls::silence_grpc();
+  return cli::run(
+      {"cohortmap-agent",
+       "Answers a consortium's questions about a hospital's patients, with summaries only",
+       {join_command(), serve_command(), check_command(), preview_command(), audit_command(),
+        doctor_command(), cli::backup_command(State::format()),
+        cli::restore_command(State::format()), local_command()}},
+      argc, argv);
+}

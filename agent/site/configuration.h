@@ -1,0 +1,50 @@
+// agent.toml, apart from the tables that describe the data.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cohortmap::agent {
+
+// Unset permits everything.
+struct Permitted {
+  std::optional<std::vector<std::string>> names;
+
+  // In any letter case.
+  [[nodiscard]] bool includes(std::string_view name) const;
+};
+
+struct Policy {
+  std::uint32_t min_cell = 10;
+  bool noise = true;
+  bool differencing = true;
+  Permitted analyses;
+  Permitted variables;
+  Permitted researchers;
+  std::optional<std::uint32_t> questions_per_day;
+};
+
+struct Limits {
+  std::uint32_t threads = 0;    // 0 for one to a core.
+  std::uint32_t memory_mb = 0;  // 0 for no cap.
+  std::uint32_t keepalive_seconds = 30;
+};
+
+struct Configuration {
+  Policy policy;
+  Limits limits;
+  std::string text;  // The whole file.
+};
+
+// A key that is not known is an error, and so is a missing file, since a misspelt or lost
+// rule would otherwise protect nothing.
+Configuration read_configuration(const std::filesystem::path& path);
+
+// What `join` writes: the defaults, with comments.
+std::string_view starter_configuration();
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,25 @@
+#include "agent/summaries/describe.h"
+#include "agent/summaries/graph.h"
+#include "agent/summaries/summariser.h"
+
+namespace cohortmap::agent {
+namespace {
+
+template <typename Request, typename Summary>
+bool run(Summary (*summariser)(const Request&, Screen&, const Work&), const Any& request,
+         Screen& screen, const Work& work, Any& summary) {
+  if (request.Is<Request>()) summary = pack(summariser(unpack<Request>(request), screen, work));
+  return request.Is<Request>();
+}
+
+}  // namespace
+
+Any summarise(const Any& request, Screen& screen, const Work& work) {
+  Any summary;
+  const auto by = [&](auto summariser) { return run(summariser, request, screen, work, summary); };
+  if (by(summarise_columns)) return summary;
+  if (by(summarise_graph)) return summary;
+  throw Error::shared(ErrorKind::kInput, "The site does not have this analysis.");
+}
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,38 @@
+// The site's half of an analysis: from rows, seen through a screen, to a summary.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <stop_token>
+#include <string_view>
+
+#include "agent/disclosure/screen.h"
+#include "cohortmap/v1/variable.pb.h"
+#include "common/wire/messages.h"
+
+namespace cohortmap::agent {
+
+// Progress leaves the site, so it is one of a few fixed phrases.
+enum class Stage : std::uint8_t { kLinking, kPartitioning, kSummarising };
+
+std::string_view stage_text(Stage stage);
+
+struct Work {
+  std::stop_token stop;
+  std::function<void(Stage)> reached = [](Stage) {};
+  std::uint32_t memory_mb = 0;  // 0 for no cap.
+
+  // Throws if the work would pass the site's cap.
+  void claim_memory(std::size_t bytes) const;
+};
+
+// Runs the summariser for a complete request.
+Any summarise(const Any& request, Screen& screen, const Work& work);
+
+// Without levels.
+v1::Variable variable_of(const ColumnInfo& column);
+
+// With the column's levels as they now stand.
+v1::Variable variable_of(const FrameColumn& column);
+
+}  // namespace cohortmap::agent

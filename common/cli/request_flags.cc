@@ -1,0 +1,100 @@
+#include "common/cli/request_flags.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "common/base/text.h"
+
+namespace cohortmap::cli {
+namespace {
+
+using Field = google::protobuf::FieldDescriptor;
+
+std::string with_underscores(const std::string& word) { return join(split(word, '-'), "_"); }
+
+Arguments only(const Flag& flag, const std::string& value) {
+  std::map<std::string, std::vector<std::string>> given;
+  given[flag.name].push_back(value);
+  return Arguments(std::move(given));
+}
+
+int enum_value(const Flag& flag, const Field& field, const std::string& word) {
+  const auto& type = *field.enum_type();
+  const std::string& unspecified = type.value(0)->name();
+  const std::size_t prefix = unspecified.rfind('_') + 1;
+  for (int i = 1; i < type.value_count(); ++i) {
+    if (lower_case(type.value(i)->name().substr(prefix)) == with_underscores(lower_case(word))) {
+      return type.value(i)->number();
+    }
+  }
+  throw Error(ErrorKind::kInput, flag.name + " is one of " + join(split(flag.value, '|'), ", ") +
+                                     ", not " + quote(word) + ".");
+}
+
+double real_value(const Flag& flag, const std::string& word) {
+  double value = 0;
+  const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (failure != std::errc() || *end != '\0' || !std::isfinite(value)) {
+    throw Error(ErrorKind::kInput, flag.name + " needs a number, not " + quote(word) + ".");
+  }
+  return value;
+}
+
+void set_field(Message& message, const Field* field, const Flag& flag, const Arguments& arguments) {
+  const auto& reflection = *message.GetReflection();
+  const bool many = field->is_repeated();
+  if (field->cpp_type() == Field::CPPTYPE_MESSAGE) {
+    for (const std::string& use : arguments.all(flag.name)) {
+      set_field(*reflection.AddMessage(&message, field), field->message_type()->field(0), flag,
+                only(flag, use));
+    }
+    return;
+  }
+  using Reflection = google::protobuf::Reflection;
+  for (const std::string& word :
+       many ? arguments.list(flag.name) : std::vector{arguments.text(flag.name)}) {
+    const auto put = [&](auto add, auto set, auto value) {
+      (reflection.*(many ? add : set))(&message, field, value);
+    };
+    switch (field->cpp_type()) {
+      case Field::CPPTYPE_BOOL:
+        reflection.SetBool(&message, field, true);
+        break;
+      case Field::CPPTYPE_UINT32:
+        put(&Reflection::AddUInt32, &Reflection::SetUInt32, only(flag, word).number(flag.name, 0));
+        break;
+      case Field::CPPTYPE_DOUBLE:
+        put(&Reflection::AddDouble, &Reflection::SetDouble, real_value(flag, word));
+        break;
+      case Field::CPPTYPE_ENUM:
+        put(&Reflection::AddEnumValue, &Reflection::SetEnumValue, enum_value(flag, *field, word));
+        break;
+      default:
+        put(&Reflection::AddString, &Reflection::SetString, printable(word));
+    }
+  }
+}
+
+}  // namespace
+
+Any request_from(const Usage& usage, const Arguments& arguments) {
+  const std::unique_ptr<Message> request(usage.request->New());
+  for (const Flag& flag : usage.flags) {
+    const Field* field =
+        request->GetDescriptor()->FindFieldByName(with_underscores(flag.name.substr(2)));
+    if (field != nullptr && arguments.has(flag.name)) set_field(*request, field, flag, arguments);
+  }
+  return pack(*request);
+}
+
+void add_flags(std::vector<Flag>& flags, const std::vector<Flag>& more) {
+  for (const Flag& flag : more) {
+    if (std::none_of(flags.begin(), flags.end(),
+                     [&](const Flag& known) { return known.name == flag.name; })) {
+      flags.push_back(flag);
+    }
+  }
+}
+
+}  // namespace cohortmap::cli

@@ -1,0 +1,179 @@
+#include "coordinator/commands/commands.h"
+
+#include "common/base/stop.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "common/cli/server_flags.h"
+#include "coordinator/service/server.h"
+#include "coordinator/store/registry.h"
+
+namespace cohortmap::coordinator {
+namespace {
+
+State existing_state(const cli::Arguments& arguments) {
+  State state{arguments.text("--state")};
+  State::format().require(state.folder);
+  return state;
+}
+
+Seconds expiry(const cli::Arguments& arguments, const std::string& otherwise) {
+  return now() + parse_duration(arguments.text("--expires", otherwise));
+}
+
+// A token without its secret.
+Token blank_token(const State& state, Registry& registry, TokenKind kind) {
+  Token token{kind, registry.address(),
+              tls::read_certificate(read_file(state.authority_certificate())).fingerprint};
+  if (token.address.port == 0) {
+    throw Error(
+        ErrorKind::kInput,
+        "The port is chosen when the coordinator first runs. Start `cohortmap-coordinator serve`.");
+  }
+  return token;
+}
+
+void init(const cli::Arguments& arguments) {
+  const State state{arguments.text("--state")};
+  const Address address = Address::parse(arguments.text("--address"));
+  if (address.host == "0.0.0.0" || address.host == "::") {
+    throw Error(ErrorKind::kInput,
+                "--address is where the hospitals reach this machine, such as "
+                "hub.example.org:7443. To choose an interface, use `serve --listen`.");
+  }
+  make_private_folder(state.folder);
+  if (State::format().marks(state.folder)) {
+    throw Error(ErrorKind::kInput,
+                state.folder.string() + " is set up already, and its keys are not overwritten.");
+  }
+  const tls::Identity authority = tls::make_authority();
+  replace_file(state.authority_key(), authority.key);
+  replace_file(state.authority_certificate(), authority.certificate, Readers::kAnyone);
+  Registry(state.registry()).set_address(address);
+  State::format().mark(state.folder);
+  cli::print("Set up a consortium at " + address.text() +
+             ".\nNext: cohortmap-coordinator serve --state " + state.folder.string() + "\n");
+}
+
+void run_server(const cli::Arguments& arguments) {
+  const StopSignal signal;
+  cli::choose_log_format(arguments);
+  const State state = existing_state(arguments);
+  ServerSettings settings;
+  if (arguments.has("--listen")) settings.listen = Address::parse(arguments.text("--listen"));
+  if (arguments.has("--metrics")) settings.metrics = Address::parse(arguments.text("--metrics"));
+  settings.certificate_lifetime = parse_duration(arguments.text("--certificate-lifetime", "7d"));
+  settings.cache_bytes = std::int64_t{arguments.number("--cache-mb", 1024, 1, 1'000'000)} << 20;
+  const Descriptor lock = lock_folder(state.folder, "cohortmap-coordinator");
+  serve(state, settings, [&](const Address& address) {
+    cli::print("Serving at " + address.text() + "\n");
+    signal.wait();
+  });
+}
+
+void invite(const cli::Arguments& arguments) {
+  const State state = existing_state(arguments);
+  Registry registry(state.registry());
+  Token token = blank_token(state, registry, TokenKind::kJoin);
+  for (const std::string& site : arguments.all("SITE")) {
+    token.secret = registry.invite(site, expiry(arguments, "7d"));
+    cli::print(token.text() + "\n");
+  }
+}
+
+void add_user(const cli::Arguments& arguments) {
+  const State state = existing_state(arguments);
+  Registry registry(state.registry());
+  const Researcher researcher{arguments.text("NAME"), expiry(arguments, "365d"),
+                              arguments.list("--sites")};
+  if (arguments.has("--sites") && researcher.sites.empty()) {
+    throw Error(ErrorKind::kInput, "--sites is empty. Name at least one, or leave it out for all.");
+  }
+  std::vector<std::string> known;
+  for (const SiteRecord& site : registry.sites()) known.push_back(site.name);
+  for (const std::string& site : researcher.sites) {
+    if (std::count(known.begin(), known.end(), site) > 0) continue;
+    throw Error(ErrorKind::kInput,
+                "No site " + quote(site) + " has been invited." + suggest(site, known));
+  }
+  Token token = blank_token(state, registry, TokenKind::kResearcher);
+  token.secret = registry.add_researcher(researcher);
+  cli::print(token.text() + "\n");
+}
+
+void revoke_name(const cli::Arguments& arguments) {
+  Registry(existing_state(arguments).registry()).revoke(arguments.text("NAME"));
+  cli::print("Revoked " + quote(arguments.text("NAME")) + ".\n");
+}
+
+void list(const cli::Arguments& arguments) {
+  Registry registry(existing_state(arguments).registry());
+  const auto until = [](Seconds time) {
+    return (time > now() ? "until " : "expired ") + time_text(time);
+  };
+  TextRows rows{{"Name", "Role", "Standing", "Sites"}};
+  for (const SiteRecord& site : registry.sites()) {
+    const bool invited = !site.is_member() && site.invitation_expires != 0;
+    rows.push_back({site.name, "site",
+                    invited        ? "invited, " + until(site.invitation_expires)
+                    : site.revoked ? "revoked"
+                                   : "joined"});
+  }
+  for (const Researcher& user : registry.researchers()) {
+    rows.push_back({user.name, "researcher", user.revoked ? "revoked" : until(user.expires),
+                    user.sites.empty() ? "all" : join(user.sites, ", ")});
+  }
+  cli::print(align_columns(rows));
+}
+
+}  // namespace
+
+std::vector<cli::Command> commands() {
+  const cli::Flag state{"--state", "DIR", "The folder of the consortium's keys, members and cache",
+                        true};
+  const std::string usual = "--state /var/lib/cohortmap-coordinator";
+  return {
+      {"init",
+       "Set up a new consortium",
+       usual + " --address hub.example.org:7443",
+       {state,
+        {"--address", "HOST:PORT",
+         "Where hospitals and researchers reach this machine; port 0 takes a free one", true}},
+       init},
+      {"serve",
+       "Accept agents and answer researchers",
+       usual + " --metrics 127.0.0.1:9464",
+       {state,
+        {"--listen", "HOST:PORT",
+         "Where to listen, if not on every interface at the address's port"},
+        {"--metrics", "HOST:PORT", "Serve Prometheus metrics here, over plain HTTP"},
+        {"--certificate-lifetime", "TIME",
+         "Of the sites' and the coordinator's certificates (default 7d)"},
+        {"--cache-mb", "N", "The most that the cache holds (default 1024)"},
+        cli::log_flag()},
+       run_server},
+      {"invite",
+       "Print a one-use join token for a site",
+       "north " + usual,
+       {{"SITE", "", "The site's name; several give one token to a line", true, true},
+        state,
+        {"--expires", "TIME", "How long the token works (default 7d)"}},
+       invite},
+      {"add-user",
+       "Print a researcher's token, replacing any earlier one of that name",
+       "cardiology-study --sites north,south " + usual,
+       {{"NAME", "", "The name that the sites' policies and audit logs see", true},
+        state,
+        {"--sites", "A,B", "The sites that it may query (default all, also those that join later)"},
+        {"--expires", "TIME", "How long the token works (default 365d)"}},
+       add_user},
+      {"revoke",
+       "Shut a site or a researcher out, at once",
+       "north " + usual,
+       {{"NAME", "", "A site or a researcher", true}, state},
+       revoke_name},
+      {"list", "List the sites and the researchers", usual, {state}, list},
+      cli::backup_command(State::format()),
+      cli::restore_command(State::format())};
+}
+
+}  // namespace cohortmap::coordinator

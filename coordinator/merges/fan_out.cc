@@ -1,0 +1,173 @@
+#include "coordinator/merges/fan_out.h"
+
+#include <algorithm>
+
+#include "common/base/digest.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+namespace cohortmap::coordinator {
+namespace {
+
+constexpr std::size_t kLongestReason = 1000;
+constexpr std::size_t kLargestReport = 1U << 18U;
+
+class FanOut {
+ public:
+  FanOut(Consortium& consortium, std::span<const SiteRecord> sites, const Inquiry& inquiry)
+      : consortium_(consortium),
+        sites_(sites),
+        inquiry_(inquiry),
+        held_(consortium.cache.held(inquiry.digest, inquiry.researcher)),
+        parts_(sites.size()),
+        call_(consortium.switchboard) {}
+
+  std::vector<Contribution> run() {
+    for (std::size_t i = 0; i < sites_.size(); ++i) start(i);
+    while (!waiting_.empty() && std::chrono::steady_clock::now() < inquiry_.deadline) {
+      const auto news = call_.wait(std::chrono::milliseconds(250));
+      for (const auto& [site, reply] : news) hear(site, reply.get());
+      if (news.empty()) report(waiting_.begin()->first, stages_[waiting_.begin()->first]);
+    }
+    for (const auto& [site, i] : waiting_) fall_back(i, "The site did not answer in time.");
+    for (std::size_t i = 0; i < sites_.size(); ++i) parts_[i].report.set_name(sites_[i].name);
+    return std::move(parts_);
+  }
+
+ private:
+  // The cached summary, if it is of the site's present data and policy.
+  const Held* valid(std::size_t i, const v1::SiteState& state) const {
+    const auto found = held_.find(sites_[i].name);
+    return found != held_.end() && found->second.stamp == state.stamp() ? &found->second : nullptr;
+  }
+
+  void start(std::size_t i) {
+    const auto [online, state] = consortium_.presence(sites_[i]);
+    const Held* held = valid(i, *state);
+    if (!online) {
+      const Seconds seen = sites_[i].last_seen;
+      return fall_back(
+          i, seen == 0 ? "The site has not connected yet."
+                       : "The site is offline; it was last seen at " + time_text(seen) + ".");
+    }
+    if (held != nullptr && held->granted) return use_cached(i, *held);
+    if (std::count(state->analyses().begin(), state->analyses().end(), inquiry_.analysis.name()) ==
+        0) {
+      return fail(i, v1::SITE_STATUS_REFUSED,
+                  "The site does not offer " + quote(inquiry_.analysis.name()) +
+                      ": its policy does not permit it, or its agent (" + state->software() +
+                      ") lacks it.");
+    }
+    v1::Task task;
+    task.set_researcher(inquiry_.researcher);
+    *task.mutable_question() = inquiry_.question;
+    if (held != nullptr) task.set_held_stamp(held->stamp);
+    if (!call_.ask(sites_[i].name, std::move(task)))
+      return fall_back(i, "The site has too many questions waiting.");
+    waiting_[sites_[i].name] = i;
+    stages_[sites_[i].name] = "working";
+  }
+
+  void hear(const std::string& site, const v1::TaskReply* reply) {
+    if (reply != nullptr && reply->has_stage())
+      return report(site, stages_[site] = printable(reply->stage().substr(0, 80)));
+    const std::size_t i = waiting_.extract(site).mapped();
+    if (reply == nullptr) {
+      fall_back(i, "The site went offline while it was working.");
+    } else if (reply->has_refusal()) {
+      fail(i, v1::SITE_STATUS_REFUSED, reply->refusal().reason());
+      parts_[i].bad_input = reply->refusal().bad_input();
+    } else if (reply->unchanged() && held_.contains(site)) {
+      consortium_.cache.grant(inquiry_.digest, site, held_[site].stamp, inquiry_.researcher);
+      use_cached(i, held_[site]);
+    } else {
+      accept(i, reply->release());
+    }
+    report(site, status_word(parts_[i].report.status()));
+  }
+
+  void accept(std::size_t i, const v1::Release& release) {
+    try {
+      expect_sound(release.report().ByteSizeLong() <= kLargestReport &&
+                       release.ByteSizeLong() <= kLargestSummary,
+                   "it is too large");
+      const std::uint32_t floor =
+          std::max(release.report().min_cell(), inquiry_.question.min_cell());
+      const auto released = release.report().released_at();
+      expect_sound(
+          released.seconds() >= 0 && released.seconds() < 100 * now() && released.nanos() == 0,
+          "its time is impossible");
+      check_release_rules(release.report(), floor);
+      inquiry_.analysis.check(inquiry_.question.request(), release.summary(), floor);
+    } catch (const Error& error) {
+      log::warning(error.what(), {{"site", sites_[i].name}});
+      return fail(i, v1::SITE_STATUS_REFUSED, error.what());
+    }
+    Contribution& part = parts_[i];
+    part.summary = release.summary().SerializeAsString();
+    part.digest = sha256(part.summary);
+    part.report = release.report();
+    part.report.clear_reason();
+    part.report.set_status(v1::SITE_STATUS_ANSWERED);
+    if (release.stamp() != consortium_.presence(sites_[i]).state->stamp()) return;  // Void already.
+    consortium_.cache.keep_summary(inquiry_.digest, sites_[i].name,
+                                   {release.stamp(), part.digest, part.report.SerializeAsString()},
+                                   part.summary);
+    consortium_.cache.grant(inquiry_.digest, sites_[i].name, release.stamp(), inquiry_.researcher);
+  }
+
+  void use_cached(std::size_t i, const Held& held) {
+    parts_[i].digest = held.digest;
+    parts_[i].report.ParseFromString(held.report);
+    parts_[i].report.set_status(v1::SITE_STATUS_CACHED);
+  }
+
+  // For a site that cannot be asked.
+  void fall_back(std::size_t i, const std::string& reason) {
+    const auto state = consortium_.presence(sites_[i]).state;
+    const Held* held = valid(i, *state);
+    if (held == nullptr || !(held->granted || state->open_to_all()))
+      return fail(i, v1::SITE_STATUS_OFFLINE, reason);
+    use_cached(i, *held);
+    v1::SiteReport& report = parts_[i].report;
+    report.set_reason(reason + " Its summary is " +
+                      duration_text(now() - report.released_at().seconds()) + " old.");
+  }
+
+  void fail(std::size_t i, v1::SiteStatus status, const std::string& reason) {
+    parts_[i].report.set_status(status);
+    parts_[i].report.set_reason(printable(reason.substr(0, kLongestReason)));
+  }
+
+  void report(const std::string& site, const std::string& stage) const {
+    v1::Progress progress;
+    progress.set_site(site);
+    progress.set_stage(stage);
+    progress.set_sites_done(sites_.size() - waiting_.size());
+    progress.set_sites_total(sites_.size());
+    inquiry_.report(progress);
+  }
+
+  Consortium& consortium_;
+  std::span<const SiteRecord> sites_;
+  const Inquiry& inquiry_;
+  std::map<std::string, Held> held_;
+  std::vector<Contribution> parts_;
+  Switchboard::Call call_;
+  std::map<std::string, std::size_t> waiting_;
+  std::map<std::string, std::string> stages_;
+};
+
+}  // namespace
+
+std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRecord> sites,
+                                  const Inquiry& inquiry) {
+  return FanOut(consortium, sites, inquiry).run();
+}
+
+std::string status_word(v1::SiteStatus status) {
+  const std::string& name = v1::SiteStatus_Name(status);
+  return lower_case(name.substr(name.rfind('_') + 1));
+}
+
+}  // namespace cohortmap::coordinator

@@ -1,0 +1,43 @@
+// What the coordinator's services share.
+#pragma once
+
+#include <atomic>
+
+#include "common/base/keyed_mutex.h"
+#include "coordinator/service/metrics.h"
+#include "coordinator/sites/switchboard.h"
+#include "coordinator/store/cache.h"
+#include "coordinator/store/registry.h"
+#include "coordinator/store/state.h"
+
+namespace cohortmap::coordinator {
+
+struct Consortium {
+  explicit Consortium(const State& folder)
+      : state(folder),
+        authority(folder.authority()),
+        registry(folder.registry()),
+        cache(folder.cache()) {}
+
+  // With the state that the site last gave, also if that was before a restart.
+  Switchboard::Presence presence(const SiteRecord& site) {
+    Switchboard::Presence found = switchboard.presence(site.name);
+    if (!found.state) {
+      const auto saved = std::make_shared<v1::SiteState>();
+      saved->ParseFromString(site.state);
+      found.state = saved;
+    }
+    return found;
+  }
+
+  State state;
+  tls::Identity authority;
+  Registry registry;
+  Cache cache;
+  Switchboard switchboard;
+  Metrics metrics;
+  KeyedMutex merges_in_flight;
+  std::atomic<int> queries_running = 0;
+};
+
+}  // namespace cohortmap::coordinator

@@ -1,0 +1,29 @@
+// Counters for Prometheus. None holds a researcher's name or anything about patients.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "common/wire/token.h"
+
+namespace cohortmap::coordinator {
+
+class Metrics {
+ public:
+  Metrics();
+  ~Metrics();
+
+  // Serves /metrics over plain HTTP.
+  void expose(const Address& address);
+
+  void count_query(const std::string& analysis, const std::string& outcome, double seconds);
+  void count_site_answer(const std::string& site, const std::string& status);
+  void count_merge();
+  void set_levels(double sites_online, double queries_running, double cache_bytes);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace cohortmap::coordinator

@@ -1,0 +1,110 @@
+#include "coordinator/service/query_service.h"
+
+#include "cohortmap/v1/query.grpc.pb.h"
+#include "common/analyses/analysis.h"
+#include "common/base/log.h"
+#include "common/base/version.h"
+#include "common/wire/status.h"
+#include "coordinator/merges/answer.h"
+
+namespace cohortmap::coordinator {
+namespace {
+
+constexpr int kMostQueries = 256;
+constexpr std::size_t kLargestRequest = 16U << 20U;
+
+class QueryService final : public v1::QueryService::Service {
+ public:
+  explicit QueryService(Consortium& consortium) : consortium_(consortium) {}
+
+  grpc::Status Ask(grpc::ServerContext* context, const v1::AskRequest* ask,
+                   grpc::ServerWriter<v1::AskResponse>* writer) override {
+    const auto started = std::chrono::steady_clock::now();
+    std::string researcher;
+    std::string analysis = "unknown";
+    const bool room = ++consortium_.queries_running <= kMostQueries;
+    grpc::Status status = status_of([&] {
+      const Researcher caller = identify(*context);
+      researcher = caller.name;
+      if (!room)
+        throw Error(ErrorKind::kUnavailable,
+                    "The coordinator has too many queries running. Ask again in a moment.");
+      if (ask->ByteSizeLong() > kLargestRequest)
+        throw Error(ErrorKind::kInput, "The request is over the limit of 16 MiB.");
+      analysis = analysis_for(ask->request()).name();
+      v1::AskResponse response;
+      Any result = answer(consortium_, caller, *ask, [&](const v1::Progress& progress) {
+        *response.mutable_progress() = progress;
+        if (context->IsCancelled() || !writer->Write(response))
+          throw Error(ErrorKind::kCancelled, "The query was cancelled.");
+      });
+      identify(*context);  // The token may have been revoked while the sites worked.
+      *response.mutable_result() = std::move(result);
+      writer->WriteLast(response, {});
+    });
+    --consortium_.queries_running;
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
+    const std::string outcome = status.ok()                              ? "answered"
+                                : status.error_code() == grpc::CANCELLED ? "cancelled"
+                                                                         : "failed";
+    consortium_.metrics.count_query(analysis, outcome, taken.count());
+    log::info("Query", {{"researcher", researcher},
+                        {"analysis", analysis},
+                        {"outcome", outcome},
+                        {"seconds", std::to_string(taken.count())}});
+    return status;
+  }
+
+  grpc::Status ListSites(grpc::ServerContext* context, const v1::ListSitesRequest*,
+                         v1::ListSitesResponse* response) override {
+    return status_of([&] {
+      const Researcher researcher = identify(*context);
+      response->set_researcher(researcher.name);
+      response->set_software(software_version());
+      for (const SiteRecord& record : sites_open_to(consortium_, researcher)) {
+        const auto [online, state] = consortium_.presence(record);
+        v1::SiteInfo& site = *response->add_sites();
+        site.set_name(record.name);
+        site.set_online(online);
+        if (online || record.last_seen != 0)
+          *site.mutable_last_seen() = to_timestamp(online ? now() : record.last_seen);
+        site.set_software(state->software());
+        site.set_protocol(state->protocol());
+        *site.mutable_analyses() = state->analyses();
+        site.set_min_cell(state->min_cell());
+        site.set_noise(state->noise());
+        *site.mutable_certificate_expires() = to_timestamp(record.certificate_expires);
+      }
+    });
+  }
+
+ private:
+  // A certificate counts for nothing here, so a site cannot act as a researcher.
+  Researcher identify(const grpc::ServerContext& context) {
+    constexpr std::string_view kScheme = "Bearer ";
+    const auto header = context.client_metadata().find("authorization");
+    if (header == context.client_metadata().end() ||
+        !header->second.starts_with({kScheme.data(), kScheme.size()})) {
+      throw Error(ErrorKind::kDenied,
+                  "Send a researcher's token in the header \"authorization: Bearer TOKEN\".");
+    }
+    try {
+      const std::string_view text(header->second.data(), header->second.size());
+      return consortium_.registry.authenticate(
+          Token::parse(text.substr(kScheme.size()), TokenKind::kResearcher).secret);
+    } catch (const Error& error) {
+      throw Error(error.kind() == ErrorKind::kInput ? ErrorKind::kDenied : error.kind(),
+                  error.what());
+    }
+  }
+
+  Consortium& consortium_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> make_query_service(Consortium& consortium) {
+  return std::make_unique<QueryService>(consortium);
+}
+
+}  // namespace cohortmap::coordinator

@@ -1,0 +1,158 @@
+#include "coordinator/sites/site_services.h"
+
+#include <grpc/grpc_security_constants.h>
+
+#include <thread>
+
+#include "cohortmap/v1/site_link.grpc.pb.h"
+#include "common/analyses/analysis.h"
+#include "common/base/log.h"
+#include "common/base/version.h"
+#include "common/wire/status.h"
+
+namespace cohortmap::coordinator {
+namespace {
+
+using Stream = grpc::ServerReaderWriter<v1::LinkResponse, v1::LinkRequest>;
+
+class EnrolmentService final : public v1::EnrolmentService::Service {
+ public:
+  EnrolmentService(Consortium& consortium, Seconds lifetime)
+      : consortium_(consortium), lifetime_(lifetime) {}
+
+  grpc::Status Enrol(grpc::ServerContext*, const v1::EnrolRequest* request,
+                     v1::EnrolResponse* response) override {
+    return status_of([&] {
+      const std::string site = consortium_.registry.enrol(
+          request->secret(), tls::key_digest_of_request(request->signing_request()));
+      consortium_.cache.withdraw(site, "");
+      response->set_certificate(certify(site, request->signing_request()));
+      log::info("Enrolled", {{"site", site}});
+    });
+  }
+
+  // Anyone could send an old request again, but the certificate is of no use without the key.
+  grpc::Status Renew(grpc::ServerContext*, const v1::RenewRequest* request,
+                     v1::RenewResponse* response) override {
+    return status_of([&] {
+      const std::string site = consortium_.registry.site_with_key(
+          tls::key_digest_of_request(request->signing_request()));
+      response->set_certificate(certify(site, request->signing_request()));
+      log::info("Renewed a certificate", {{"site", site}});
+    });
+  }
+
+ private:
+  std::string certify(const std::string& site, const std::string& request) {
+    consortium_.registry.note_certificate(site, now() + lifetime_);
+    return tls::certify_site(consortium_.authority, request, site, lifetime_);
+  }
+
+  Consortium& consortium_;
+  Seconds lifetime_;
+};
+
+class LinkService final : public v1::SiteLinkService::Service {
+ public:
+  explicit LinkService(Consortium& consortium) : consortium_(consortium) {}
+
+  grpc::Status Link(grpc::ServerContext* context, Stream* stream) override {
+    return status_of([&] {
+      const tls::CertificateFacts site = identify(*context);
+      v1::LinkRequest first;
+      if (!stream->Read(&first)) return;
+      check_state(first.state());
+      v1::LinkResponse welcome;
+      welcome.mutable_welcome()->set_protocol(kProtocol);
+      welcome.mutable_welcome()->set_software(software_version());
+      for (const std::string& name : analysis_names())
+        welcome.mutable_welcome()->add_analyses(name);
+      stream->Write(welcome);
+      relay(site, first.state(), *context, *stream);
+    });
+  }
+
+ private:
+  // TLS has checked the certificate against the authority; the registry says if it still counts.
+  tls::CertificateFacts identify(const grpc::ServerContext& context) {
+    const auto certificates =
+        context.auth_context()->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME);
+    if (certificates.empty()) throw Error(ErrorKind::kDenied, "A link needs a site's certificate.");
+    tls::CertificateFacts facts =
+        tls::read_certificate({certificates[0].data(), certificates[0].size()});
+    if (consortium_.registry.site_with_key(facts.key_digest) != facts.name) {
+      throw Error(ErrorKind::kDenied, "The certificate's name and key are of different sites.");
+    }
+    return facts;
+  }
+
+  static void check_state(const v1::SiteState& state) {
+    if (state.protocol() < kOldestProtocol) {
+      throw Error(ErrorKind::kDenied,
+                  "The agent speaks protocol " + std::to_string(state.protocol()) +
+                      ", and this coordinator needs " + std::to_string(kOldestProtocol) +
+                      " or later. Upgrade the agent.");
+    }
+    if (state.stamp().empty() || state.ByteSizeLong() > 4096)
+      throw Error(ErrorKind::kInput, "The site's state is malformed.");
+  }
+
+  // A full disk must not keep a site from answering.
+  void record(const std::string& site, const v1::SiteState& state) {
+    try {
+      consortium_.registry.note_contact(site, state.SerializeAsString());
+    } catch (const Error& error) {
+      log::error(error.what());
+    }
+  }
+
+  void relay(const tls::CertificateFacts& site, v1::SiteState state, grpc::ServerContext& context,
+             Stream& stream) {
+    Switchboard& board = consortium_.switchboard;
+    const std::vector<SiteRecord> records = consortium_.registry.sites();
+    const auto known = std::find_if(records.begin(), records.end(), [&](const SiteRecord& record) {
+      return record.name == site.name;
+    });
+    if (consortium_.presence(*known).state->stamp() != state.stamp())
+      consortium_.cache.withdraw(site.name, state.stamp());
+    record(site.name, state);
+
+    const auto line =
+        board.connect(site.name, site.key_digest, state, [&] { context.TryCancel(); });
+    log::info("Connected", {{"site", site.name},
+                            {"software", state.software()},
+                            {"protocol", std::to_string(state.protocol())}});
+    const std::jthread writer([&](const std::stop_token& stop) {
+      // Runs as this function ends, however it does, and before the thread is joined.
+      const std::stop_callback on_end(stop, [&] { board.disconnect(*line); });
+      while (const auto message = board.next(*line)) stream.Write(*message);
+      board.disconnect(*line);
+    });
+    for (v1::LinkRequest message; stream.Read(&message);) {
+      const bool changed = message.has_state();
+      if (changed) check_state(state = message.state());
+      if (!board.receive(*line, std::move(message))) return;
+      message = {};
+      if (!changed) continue;
+      consortium_.cache.withdraw(site.name, state.stamp());
+      record(site.name, state);
+    }
+    if (board.receive(*line, {})) record(site.name, state);
+    log::info("Disconnected", {{"site", site.name}});
+  }
+
+  Consortium& consortium_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> make_enrolment_service(Consortium& consortium,
+                                                      Seconds certificate_lifetime) {
+  return std::make_unique<EnrolmentService>(consortium, certificate_lifetime);
+}
+
+std::unique_ptr<grpc::Service> make_link_service(Consortium& consortium) {
+  return std::make_unique<LinkService>(consortium);
+}
+
+}  // namespace cohortmap::coordinator

@@ -1,0 +1,164 @@
+#include "coordinator/sites/switchboard.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/base/digest.h"
+
+namespace cohortmap::coordinator {
+namespace {
+
+constexpr std::size_t kMostPending = 256;
+// How long a task waits for a site whose link has dropped.
+constexpr std::chrono::seconds kGrace(5);
+
+v1::LinkResponse task_message(const v1::Task& task) {
+  v1::LinkResponse message;
+  *message.mutable_task() = task;
+  return message;
+}
+
+}  // namespace
+
+struct Switchboard::Line {
+  std::string site;
+  std::string key_digest;
+  std::function<void()> hang_up;  // Unset once the line has ended.
+  std::deque<v1::LinkResponse> outbox;
+  std::condition_variable filled;
+};
+
+void Switchboard::end(Line& line) {
+  if (line.hang_up) std::exchange(line.hang_up, nullptr)();
+  line.filled.notify_all();
+}
+
+void Switchboard::send(Site& site, v1::LinkResponse message) {
+  if (!site.line) return;
+  // A site that has stopped reading must not make the queue grow without end.
+  if (site.line->outbox.size() > 4 * kMostPending) return end(*site.line);
+  site.line->outbox.push_back(std::move(message));
+  site.line->filled.notify_all();
+}
+
+std::shared_ptr<Switchboard::Line> Switchboard::connect(const std::string& name,
+                                                        const std::string& key_digest,
+                                                        const v1::SiteState& state,
+                                                        std::function<void()> hang_up) {
+  const std::lock_guard lock(mutex_);
+  Site& site = sites_[name];
+  if (site.line) end(*site.line);
+  site.line = std::make_shared<Line>();
+  site.line->site = name;
+  site.line->key_digest = key_digest;
+  site.line->hang_up = std::move(hang_up);
+  site.state = std::make_shared<v1::SiteState>(state);
+  for (const auto& [id, pending] : site.pending) send(site, task_message(pending.task));
+  return site.line;
+}
+
+void Switchboard::disconnect(Line& line) {
+  const std::lock_guard lock(mutex_);
+  line.hang_up = nullptr;
+  end(line);
+  Site& site = sites_[line.site];
+  if (site.line.get() != &line) return;
+  site.line.reset();
+  site.lost_at = std::chrono::steady_clock::now();
+}
+
+bool Switchboard::receive(Line& line, v1::LinkRequest message) {
+  const std::lock_guard lock(mutex_);
+  Site& site = sites_[line.site];
+  if (site.line.get() != &line || !line.hang_up) return false;
+  if (message.has_state()) site.state = std::make_shared<v1::SiteState>(message.state());
+  // A site can settle only its own tasks, since they are looked up under its name.
+  const auto found = site.pending.find(message.reply().id());
+  if (found == site.pending.end()) return true;
+  const auto reply = std::make_shared<const v1::TaskReply>(std::move(*message.mutable_reply()));
+  for (Call* call : found->second.calls) {
+    std::erase_if(call->news_, [&](const Call::News& news) { return news.site == line.site; });
+    call->news_.push_back({line.site, reply});
+    if (!reply->has_stage()) call->waiting_.erase(line.site);
+    call->changed_.notify_one();
+  }
+  if (!reply->has_stage()) site.pending.erase(found);
+  return true;
+}
+
+std::optional<v1::LinkResponse> Switchboard::next(Line& line) {
+  std::unique_lock lock(mutex_);
+  line.filled.wait(lock, [&] { return !line.hang_up || !line.outbox.empty(); });
+  if (!line.hang_up) return std::nullopt;
+  v1::LinkResponse message = std::move(line.outbox.front());
+  line.outbox.pop_front();
+  return message;
+}
+
+void Switchboard::hang_up_unless(
+    const std::function<bool(const std::string&, const std::string&)>& keep) {
+  const std::lock_guard lock(mutex_);
+  for (auto& [name, site] : sites_) {
+    if (site.line && !keep(name, site.line->key_digest)) end(*site.line);
+  }
+}
+
+Switchboard::Presence Switchboard::presence(const std::string& site) {
+  const std::lock_guard lock(mutex_);
+  const auto found = sites_.find(site);
+  return found == sites_.end() ? Presence{}
+                               : Presence{found->second.line != nullptr, found->second.state};
+}
+
+std::size_t Switchboard::sites_online() {
+  const std::lock_guard lock(mutex_);
+  return std::count_if(sites_.begin(), sites_.end(),
+                       [](auto& entry) { return entry.second.line != nullptr; });
+}
+
+void Switchboard::leave(Site& site, const std::string& id, const Call* call) {
+  std::vector<Call*>& calls = site.pending.at(id).calls;
+  std::erase(calls, call);
+  if (!calls.empty()) return;
+  site.pending.erase(id);
+  v1::LinkResponse message;
+  message.set_cancel(id);
+  send(site, std::move(message));
+}
+
+Switchboard::Call::~Call() {
+  const std::lock_guard lock(board_.mutex_);
+  for (const auto& [site, id] : waiting_) leave(board_.sites_[site], id, this);
+}
+
+bool Switchboard::Call::ask(const std::string& name, v1::Task task) {
+  std::string content = sha256(task.SerializeAsString());
+  task.set_id(to_hex(random_bytes(12)));
+  const std::lock_guard lock(board_.mutex_);
+  Site& site = board_.sites_[name];
+  auto same = std::find_if(site.pending.begin(), site.pending.end(),
+                           [&](auto& entry) { return entry.second.content == content; });
+  if (same == site.pending.end()) {
+    if (site.pending.size() >= kMostPending) return false;
+    send(site, task_message(task));
+    same = site.pending.emplace(task.id(), Pending{task, std::move(content)}).first;
+  }
+  same->second.calls.push_back(this);
+  waiting_[name] = same->first;
+  return true;
+}
+
+std::vector<Switchboard::Call::News> Switchboard::Call::wait(std::chrono::milliseconds patience) {
+  std::unique_lock lock(board_.mutex_);
+  changed_.wait_for(lock, patience, [&] { return !news_.empty(); });
+  std::erase_if(waiting_, [&](const auto& entry) {
+    Site& site = board_.sites_[entry.first];
+    if (site.line || std::chrono::steady_clock::now() - site.lost_at < kGrace) return false;
+    leave(site, entry.second, this);
+    news_.push_back({entry.first, nullptr});
+    return true;
+  });
+  return std::exchange(news_, {});
+}
+
+}  // namespace cohortmap::coordinator

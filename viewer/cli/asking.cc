@@ -1,0 +1,133 @@
+#include <unistd.h>
+
+#include "cohortmap/v1/table.pb.h"
+#include "common/analyses/analysis.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "viewer/cli/commands.h"
+#include "viewer/cli/outputs/output.h"
+#include "viewer/cli/progress_line.h"
+#include "viewer/cli/scope.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string format_names(const Formats& formats, std::string_view separator) {
+  std::vector<std::string> names;
+  for (const auto& [name, write] : formats) names.push_back(name);
+  return join(names, separator);
+}
+
+Writer choose_format(const Formats& formats, const cli::Arguments& arguments,
+                     const std::string& name) {
+  if (formats.contains(lower_case(name))) return formats.at(lower_case(name));
+  throw Error(ErrorKind::kInput,
+              (arguments.has("--format") ? "--format is one of "
+                                         : "The name after --out must end in one of ") +
+                  format_names(formats, ", ") + ".");
+}
+
+// Found out before the work, and not after it.
+void check_destination(const fs::path& path, const cli::Arguments& arguments) {
+  if (access(fs::absolute(path).parent_path().c_str(), W_OK) != 0) {
+    throw Error(ErrorKind::kInput, "Cannot write " + path.string() + ": " + system_reason() + ".");
+  }
+  for (const char* flag : {"--site", "--local", "--dictionary"}) {
+    for (const std::string& input : arguments.all(flag)) {
+      if (std::error_code absent; fs::equivalent(path, input, absent)) {
+        throw Error(ErrorKind::kInput, "--out names the same file as " + std::string(flag) +
+                                           ", which is not overwritten.");
+      }
+    }
+  }
+}
+
+void warn_about(const Message& result) {
+  for (const v1::SiteReport& site : site_reports(result)) {
+    const bool absent =
+        site.status() == v1::SITE_STATUS_OFFLINE || site.status() == v1::SITE_STATUS_REFUSED;
+    if (!site.reason().empty())
+      log::warning(site.name() + (absent ? " is not in the result. " : ": ") + site.reason());
+  }
+  if (const auto* notes = result.GetDescriptor()->FindFieldByName("notes")) {
+    for (const std::string& note :
+         result.GetReflection()->GetRepeatedFieldRef<std::string>(result, notes))
+      log::warning(note);
+  }
+}
+
+void ask_and_write(const Formats& formats, const Any& request, const cli::Arguments& arguments) {
+  const fs::path out = arguments.text("--out");
+  const std::string extension = out.has_extension()       ? out.extension().string().substr(1)
+                                : arguments.has("--json") ? "json"
+                                                          : "";
+  const std::string usual = arguments.has("--out")    ? extension
+                            : arguments.has("--json") ? "json"
+                                                      : "txt";
+  const Writer write = choose_format(formats, arguments, arguments.text("--format", usual));
+  if (arguments.has("--out")) check_destination(out, arguments);
+  v1::AskRequest ask = ask_from(arguments);
+  *ask.mutable_request() = request;
+
+  std::unique_ptr<Message> result;
+  {
+    const Scope scope(arguments);
+    ProgressLine progress;
+    result =
+        unpack_any(scope.client().ask(ask, [&](const v1::Progress& news) { progress.show(news); }));
+  }
+  if (!result)
+    throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");
+  warn_about(*result);
+  if (!arguments.has("--out")) return cli::print(write(*result));
+  const std::string bytes = write(*result);
+  if (exists(out) && !is_regular_file(out))
+    throw Error(ErrorKind::kInput, out.string() + " is not a file.");
+  // Patient rows are for their owner's eyes.
+  replace_file(out, bytes, arguments.has("--local") ? Readers::kOwner : Readers::kAnyone);
+  if (arguments.has("--json")) cli::print(formats.at("json")(*result));
+}
+
+// `prepare` checks the request before any process is started.
+cli::Command command_for(const std::string& name, const cli::Usage& usage,
+                         const std::function<void(const Any&, const cli::Arguments&)>& prepare) {
+  const Formats formats = formats_of(name);
+  std::vector<cli::Flag> flags = usage.flags;
+  cli::add_flags(flags, scope_flags());
+  cli::add_flags(flags, {{"--json", "", "Print JSON in place of a table"},
+                         {"--out", "FILE", "Write to a file, in the format of its extension"},
+                         {"--format", format_names(formats, "|"), "Print or write this format"}});
+  return {name, usage.summary, usage.example, flags, [=](const cli::Arguments& arguments) {
+            const Any request = cli::request_from(usage, arguments);
+            prepare(request, arguments);
+            ask_and_write(formats, request, arguments);
+          }};
+}
+
+}  // namespace
+
+std::vector<cli::Command> asking_commands() {
+  std::vector<cli::Command> commands;
+  for (const Analysis* analysis : analyses()) {
+    commands.push_back(command_for(analysis->name(), analysis->usage(),
+                                   [analysis](const Any& request, const cli::Arguments&) {
+                                     (void)analysis->complete(request);
+                                   }));
+  }
+  const cli::Usage table{&v1::TableRequest::default_instance(),
+                         "Show a cohort's rows as the agent understands them, in site mode",
+                         "--local cohort.xlsx --limit 20",
+                         {{"--columns", "A,B", "Only these columns"},
+                          {"--offset", "N", "Skip this many rows"},
+                          {"--limit", "N", "At most this many rows"}}};
+  commands.push_back(command_for("table", table, [](const Any&, const cli::Arguments& arguments) {
+    if (!arguments.has("--local"))
+      throw Error(ErrorKind::kInput,
+                  "Patient rows never leave a site, so `table` needs --local FILE.");
+  }));
+  return commands;
+}
+
+}  // namespace cohortmap::viewer

@@ -1,0 +1,103 @@
+#include "cohortmap/v1/describe.pb.h"
+#include "common/analyses/variables.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "viewer/cli/outputs/output.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+bool has_moments(const v1::ColumnDescription& column) {
+  return column.count() > 0 &&
+         (column.type() == v1::VARIABLE_TYPE_NUMERIC || column.type() == v1::VARIABLE_TYPE_BINARY ||
+          column.type() == v1::VARIABLE_TYPE_DATE);
+}
+
+std::string distribution(const v1::ColumnDescription& column) {
+  constexpr std::size_t kShown = 4;
+  if (has_moments(column)) {
+    if (column.type() == v1::VARIABLE_TYPE_BINARY) return percent_text(column.mean()) + " are 1";
+    if (column.type() == v1::VARIABLE_TYPE_DATE)
+      return date_text(column.mean()) + " ± " + number_text(column.sd(), 100) + " days";
+    return number_text(column.mean(), column.sd()) + " ± " + number_text(column.sd(), column.sd()) +
+           " " + column.unit();
+  }
+  std::vector<v1::LevelCount> levels(column.levels().begin(), column.levels().end());
+  std::stable_sort(levels.begin(), levels.end(),
+                   [](auto& a, auto& b) { return a.count() > b.count(); });
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < std::min(kShown, levels.size()); ++i) {
+    parts.push_back(levels[i].name() + " " +
+                    percent_text(levels[i].count() / std::max<double>(column.count(), 1)));
+  }
+  return join(parts, ", ") +
+         (levels.size() > kShown ? " and " + std::to_string(levels.size() - kShown) + " more" : "");
+}
+
+std::string describe_text(const v1::DescribeResult& result) {
+  TextRows rows{{"Column", "Type", "Known", "Missing", "Values"}};
+  std::string remarks;
+  for (const v1::ColumnDescription& column : result.columns()) {
+    std::map<std::string, std::vector<std::string>> by_remark;
+    bool few = false;
+    for (const v1::ColumnAtSite& site : column.sites()) {
+      few |= site.few_missing();
+      if (!site.problem().empty() || !site.warning().empty())
+        by_remark[site.problem() + site.warning()].push_back(site.site());
+    }
+    for (const auto& [remark, sites] : by_remark)
+      remarks += printable(column.name() + " at " + join(sites, ", ") + ": " + remark) + "\n";
+    rows.push_back({column.name(), type_name(column.type()), with_commas(column.count()),
+                    with_commas(column.missing()) + (few ? "+" : ""), distribution(column)});
+  }
+  const std::vector<std::string> tables(result.tables().begin(), result.tables().end());
+  return with_commas(result.patients()) + " patients, " + with_commas(result.columns_size()) +
+         " columns." +
+         (tables.size() > 1 ? " Tables: " + printable(join(tables, ", ")) + "." : "") + "\n\n" +
+         align_columns(rows) + (remarks.empty() ? "" : "\n" + remarks) +
+         sites_text(result.sites(), result.provenance());
+}
+
+// A row for each column, followed by one for each of its levels.
+std::string describe_csv(const v1::DescribeResult& result) {
+  Csv csv;
+  csv.text("name")
+      .text("type")
+      .text("level")
+      .text("count")
+      .text("missing")
+      .text("mean")
+      .text("sd")
+      .text("unit")
+      .end_row();
+  for (const v1::ColumnDescription& column : result.columns()) {
+    csv.text(column.name())
+        .text(type_name(column.type()))
+        .text("")
+        .number(column.count())
+        .number(column.missing());
+    has_moments(column) ? csv.number(column.mean()).number(column.sd()) : csv.text("").text("");
+    csv.text(column.unit()).end_row();
+    for (const v1::LevelCount& level : column.levels()) {
+      csv.text(column.name())
+          .text(type_name(column.type()))
+          .text(level.name())
+          .number(level.count())
+          .text("")
+          .text("")
+          .text("")
+          .text("")
+          .end_row();
+    }
+  }
+  return csv.bytes();
+}
+
+}  // namespace
+
+Formats describe_formats() {
+  return {{"txt", writer(describe_text)}, {"csv", writer(describe_csv)}};
+}
+
+}  // namespace cohortmap::viewer

@@ -1,0 +1,139 @@
+#include "cohortmap/v1/graph.pb.h"
+#include "common/base/clock.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "viewer/cli/outputs/output.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+// The colour variable as columns: its mean, or the share of each level.
+std::vector<std::string> colour_names(const v1::GraphResult& result) {
+  std::vector<std::string> names;
+  for (const std::string& level : result.colour().levels())
+    names.push_back(result.colour().name() + "=" + level);
+  if (result.has_colour() && names.empty()) names.push_back(result.colour().name());
+  return names;
+}
+
+double colour_value(const auto& colour, std::size_t column) {
+  return colour.shares().empty() ? colour.mean() : colour.shares(static_cast<int>(column));
+}
+
+std::string mean_text(const v1::Attribute& attribute, double mean, double sd) {
+  if (attribute.type() == v1::VARIABLE_TYPE_CATEGORICAL ||
+      attribute.type() == v1::VARIABLE_TYPE_BINARY)
+    return percent_text(mean);
+  if (attribute.type() == v1::VARIABLE_TYPE_DATE)
+    return date_text(mean) + " ± " + number_text(sd, 100) + " d";
+  const double scale = attribute.sd() * 4;
+  return number_text(mean, scale) + " ± " + number_text(sd, scale);
+}
+
+std::string graph_text(const v1::GraphResult& result) {
+  const std::vector<std::string> colours = colour_names(result);
+  const auto colour_text = [&](const auto& colour, std::size_t column) {
+    const double value = colour_value(colour, column);
+    return colour.shares().empty() ? number_text(value, result.colour().sd()) : percent_text(value);
+  };
+  TextRows rows{{"Group", "Patients"}};
+  std::vector<std::string> all{"All", with_commas(result.patients())};
+  for (const v1::Attribute& attribute : result.attributes()) {
+    rows[0].push_back(attribute.name());
+    all.push_back(mean_text(attribute, attribute.mean(), attribute.sd()));
+  }
+  for (std::size_t column = 0; column < colours.size(); ++column) {
+    rows[0].push_back(colours[column]);
+    all.push_back(colour_text(result.colour(), column));
+  }
+  rows[0].emplace_back("In words");
+  for (const v1::Group& group : result.groups()) {
+    std::vector<std::string> row{std::to_string(group.id() + 1), with_commas(group.count())};
+    for (int i = 0; i < group.mean_size(); ++i)
+      row.push_back(mean_text(result.attributes(i), group.mean(i), group.sd(i)));
+    for (std::size_t column = 0; column < colours.size(); ++column) {
+      row.push_back(group.has_colour() ? colour_text(group.colour(), column) : "");
+    }
+    row.push_back(group.description());
+    rows.push_back(row);
+  }
+  rows.push_back(all);
+  std::string text =
+      with_commas(result.patients()) + " patients in " + std::to_string(result.groups_size()) +
+      (result.groups_size() == 1 ? " group. It explains " : " groups. They explain ") +
+      percent_text(result.variance_explained()) + " of the variance.\n";
+  if (result.recall() < 1)
+    text += "The approximate search found " + percent_text(result.recall()) +
+            " of the nearest neighbours.\n";
+  return text + "\n" + align_columns(rows) + sites_text(result.sites(), result.provenance());
+}
+
+std::string graph_csv(const v1::GraphResult& result) {
+  const std::vector<std::string> colours = colour_names(result);
+  Csv csv;
+  csv.text("id").text("count").text("description");
+  for (const v1::Attribute& attribute : result.attributes())
+    csv.text(attribute.name() + " mean").text(attribute.name() + " sd");
+  for (const std::string& name : colours) csv.text("colour " + name);
+  csv.end_row();
+  for (const v1::Group& group : result.groups()) {
+    csv.number(group.id()).number(group.count()).text(group.description());
+    for (int i = 0; i < group.mean_size(); ++i) csv.number(group.mean(i)).number(group.sd(i));
+    for (std::size_t column = 0; column < colours.size(); ++column) {
+      group.has_colour() ? csv.number(colour_value(group.colour(), column)) : csv.text("");
+    }
+    csv.end_row();
+  }
+  return csv.bytes();
+}
+
+std::string graph_graphml(const v1::GraphResult& result) {
+  const std::vector<std::string> colours = colour_names(result);
+  std::string xml =
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml "
+      "xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n";
+  const auto key = [&](const std::string& id, const std::string& owner, const std::string& name,
+                       const std::string& type) {
+    xml += "  <key id=\"" + id + "\" for=\"" + owner + "\" attr.name=\"" + xml_text(name) +
+           "\" attr.type=\"" + type + "\"/>\n";
+  };
+  const auto data = [](const std::string& id, const std::string& value) {
+    return "<data key=\"" + id + "\">" + xml_text(value) + "</data>";
+  };
+  key("count", "node", "count", "long");
+  key("description", "node", "description", "string");
+  for (int i = 0; i < result.attributes_size(); ++i) {
+    key("mean" + std::to_string(i), "node", result.attributes(i).name() + " mean", "double");
+    key("sd" + std::to_string(i), "node", result.attributes(i).name() + " sd", "double");
+  }
+  for (std::size_t i = 0; i < colours.size(); ++i)
+    key("colour" + std::to_string(i), "node", "colour " + colours[i], "double");
+  key("multiplicity", "edge", "multiplicity", "long");
+  xml += "  <graph edgedefault=\"undirected\">\n";
+  for (const v1::Group& group : result.groups()) {
+    xml += "    <node id=\"g" + std::to_string(group.id()) + "\">" +
+           data("count", std::to_string(group.count())) + data("description", group.description());
+    for (int i = 0; i < group.mean_size(); ++i) {
+      xml += data("mean" + std::to_string(i), exact_text(group.mean(i))) +
+             data("sd" + std::to_string(i), exact_text(group.sd(i)));
+    }
+    for (std::size_t i = 0; i < colours.size() && group.has_colour(); ++i)
+      xml += data("colour" + std::to_string(i), exact_text(colour_value(group.colour(), i)));
+    xml += "</node>\n";
+  }
+  for (const v1::Edge& edge : result.edges()) {
+    xml += "    <edge source=\"g" + std::to_string(edge.source()) + "\" target=\"g" +
+           std::to_string(edge.target()) + "\">" +
+           data("multiplicity", std::to_string(edge.multiplicity())) + "</edge>\n";
+  }
+  return xml + "  </graph>\n</graphml>\n";
+}
+
+}  // namespace
+
+Formats graph_formats() {
+  return {
+      {"txt", writer(graph_text)}, {"csv", writer(graph_csv)}, {"graphml", writer(graph_graphml)}};
+}
+
+}  // namespace cohortmap::viewer

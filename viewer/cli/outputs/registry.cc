@@ -1,0 +1,16 @@
+#include "viewer/cli/outputs/output.h"
+
+namespace cohortmap::viewer {
+
+Formats formats_of(const std::string& command) {
+  const std::map<std::string, Formats (*)()> all{
+      {"describe", describe_formats},
+      {"graph", graph_formats},
+      {"table", table_formats},
+  };
+  Formats formats = all.at(command)();
+  formats["json"] = [](const Message& result) { return to_json(result, JsonLayout::kIndented); };
+  return formats;
+}
+
+}  // namespace cohortmap::viewer

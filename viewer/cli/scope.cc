@@ -1,0 +1,87 @@
+#include "viewer/cli/scope.h"
+
+#include "common/base/text.h"
+#include "common/wire/release_rules.h"
+#include "viewer/client/login.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+void forbid(const cli::Arguments& arguments, std::initializer_list<const char*> flags,
+            const std::string& reason) {
+  for (const char* flag : flags) {
+    if (arguments.has(flag)) throw Error(ErrorKind::kInput, flag + reason);
+  }
+}
+
+// Line breaks stay, but a protobuf string must be UTF-8.
+std::string as_text(const std::string& given) {
+  std::vector<std::string> lines = split(given, '\n');
+  for (std::string& line : lines) {
+    std::replace_if(
+        line.begin(), line.end(), [](char letter) { return letter == '\t' || letter == '\r'; },
+        ' ');
+    line = printable(line);
+  }
+  return join(lines, "\n");
+}
+
+}  // namespace
+
+std::vector<cli::Flag> scope_flags() {
+  return {
+      {"--site", "FILE", "A site of a throwaway consortium, which is gone on exit", false, true},
+      {"--split", "N", "Cut each --site file into N sites of consecutive rows"},
+      {"--exact", "", "Turn off the throwaway sites' noise and differencing guard"},
+      {"--min-cell", "N", "The throwaway sites' floor (default 10)"},
+      {"--local", "FILE", "Site mode: patient rows, no gate, no network"},
+      {"--dictionary", "FILE", "Labels, types, units and ranges, for --site or --local"},
+      {"--sites", "A,B", "Only these of the consortium's sites"},
+      {"--where", "FILTER", "Only these patients, as in \"age >= 65 and sex = 'F'\""},
+      {"--table", "NAME", "One of the sites' named tables (default the first)"},
+      {"--seed", "N", "For the choices that are made at random (default 0)"},
+      {"--require-all", "", "Fail unless every site answers"},
+      {"--timeout", "SECONDS", "How long to wait for a site (default 600)"}};
+}
+
+v1::AskRequest ask_from(const cli::Arguments& arguments) {
+  v1::AskRequest ask;
+  ask.mutable_selection()->set_where(as_text(arguments.text("--where")));
+  ask.mutable_selection()->set_table(printable(arguments.text("--table")));
+  for (const std::string& site : arguments.list("--sites")) ask.add_sites(printable(site));
+  ask.set_require_all(arguments.has("--require-all"));
+  ask.set_seed(arguments.number("--seed", 0));
+  ask.set_timeout_seconds(arguments.number("--timeout", 0, 1, 86'400));
+  return ask;
+}
+
+Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const MoreSites& more) {
+  if (arguments.has("--local")) {
+    forbid(arguments, {"--site", "--sites", "--split", "--min-cell"},
+           " does not go with --local, which is one site with no gate.");
+    client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
+                                processes_.emplace());
+  } else if (arguments.has("--site") || more) {
+    Throwaway plan{.dictionary = arguments.text("--dictionary"),
+                   .split = arguments.number("--split", 1, 1, 200),
+                   .min_cell = arguments.number("--min-cell", 10, 1, kLargestFloor),
+                   .exact = arguments.has("--exact"),
+                   .seed = arguments.number("--seed", 0)};
+    processes_.emplace();
+    if (more) plan.files = more(processes_->folder());
+    for (const std::string& file : arguments.all("--site")) plan.files.emplace_back(file);
+    client_ = start_consortium(plan, *processes_, stop);
+  } else {
+    forbid(arguments, {"--split", "--exact", "--min-cell", "--dictionary"},
+           " goes with --site. In a real consortium each site decides that itself.");
+    const std::optional<Token> token = current_login();
+    if (!token) {
+      throw Error(ErrorKind::kInput,
+                  "Say where to ask: --site FILE for a throwaway consortium, --local FILE for site "
+                  "mode, or `cohortmap login TOKEN` first.");
+    }
+    client_.emplace(*token);
+  }
+}
+
+}  // namespace cohortmap::viewer

@@ -1,0 +1,36 @@
+// Where a command runs: the researcher's consortium, a throwaway one, or site mode.
+#pragma once
+
+#include <optional>
+#include <stop_token>
+#include <vector>
+
+#include "common/cli/command_line.h"
+#include "viewer/client/query_client.h"
+#include "viewer/throwaway/consortium.h"
+
+namespace cohortmap::viewer {
+
+// Those that choose the scope, the rows and the sites.
+std::vector<cli::Flag> scope_flags();
+
+// The rest of a request, from those flags.
+v1::AskRequest ask_from(const cli::Arguments& arguments);
+
+class Scope {
+ public:
+  // Sites that the command has besides those of --site. It may write them into the folder.
+  using MoreSites =
+      std::function<std::vector<std::filesystem::path>(const std::filesystem::path& folder)>;
+
+  explicit Scope(const cli::Arguments& arguments, const std::stop_token& stop = {},
+                 const MoreSites& more = {});
+
+  [[nodiscard]] const QueryClient& client() const { return *client_; }
+
+ private:
+  std::optional<Processes> processes_;
+  std::optional<QueryClient> client_;
+};
+
+}  // namespace cohortmap::viewer

@@ -1,0 +1,85 @@
+#include "viewer/demo/synthetic_sites.h"
+
+#include "cohortmap/v1/graph.pb.h"
+#include "common/base/files.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "common/statistics/random.h"
+#include "viewer/demo/synthetic_patients.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+constexpr std::string_view kDictionary = R"(format = 1
+title = "Synthetic patients with diabetes"
+
+[variables]
+age = { label = "Age", unit = "years", higher = "older", lower = "younger" }
+sex = { label = "Sex" }
+bmi = { label = "Body mass index", unit = "kg/m²", higher = "heavier", lower = "leaner" }
+hba1c = { label = "HbA1c", unit = "%" }
+systolic = { label = "Systolic pressure", unit = "mmHg", higher = "higher pressure", lower = "lower pressure" }
+egfr = { label = "Kidney function (eGFR)",
+                           unit = "mL/min", higher = "better kidneys", lower = "weaker kidneys"
+}
+stay = { label = "Length of stay", unit = "days", higher = "longer stay", lower = "shorter stay" }
+medications = { label = "Medications", higher = "more medications", lower = "fewer medications" }
+smoker = { label = "Smoker" }
+readmitted = { label = "Readmitted within 30 days" }
+)";
+
+std::string whole(double value) {
+  return number_text(value, 100);
+}
+std::string tenths(double value) { return number_text(value, 10); }
+
+std::string patients_csv(const std::vector<SyntheticPatient>& patients, Random& random) {
+  std::string csv = "patient,age,sex,bmi,hba1c,systolic,egfr,stay,medications,smoker,readmitted\n";
+  for (std::size_t i = 0; i < patients.size(); ++i) {
+    const SyntheticPatient& one = patients[i];
+    const std::string smoker = random.uniform() < 0.08 ? "" : one.smoker ? "yes" : "no";
+    csv +=
+        join(std::vector<std::string>{std::to_string(i + 1), whole(one.age), one.female ? "F" : "M",
+                                      tenths(one.bmi), tenths(one.hba1c), whole(one.systolic),
+                                      whole(one.egfr), whole(one.stay), whole(one.medications),
+                                      smoker, one.readmitted ? "yes" : "no"},
+             ",") +
+        "\n";
+  }
+  return csv;
+}
+
+}  // namespace
+
+std::vector<std::filesystem::path> write_synthetic_sites(const std::filesystem::path& folder,
+                                                         std::uint32_t seed) {
+  make_private_folder(folder);
+  replace_file(folder / "dictionary.toml", kDictionary);
+  Random random(seed);
+  std::vector<std::filesystem::path> mappings;
+  for (const SyntheticHospital& hospital : kSyntheticHospitals) {
+    const std::string name(hospital.name);
+    std::string mapping =
+        "format = 1\ndictionary = \"dictionary.toml\"\n[source]\npatient_id = \"patient\"\n";
+    const auto add_table = [&](const std::string& table, const std::string& csv) {
+      const std::string file = name + "-" + table + ".csv";
+      replace_file(folder / file, csv);
+      mapping += "[tables." + table + "]\nfile = \"" + file + "\"\n";
+    };
+    const std::vector<SyntheticPatient> patients = generate_patients(hospital, random.bits());
+    add_table("patients", patients_csv(patients, random));
+    replace_file(mappings.emplace_back(folder / (name + ".toml")), mapping);
+  }
+  return mappings;
+}
+
+std::vector<Any> synthetic_presets() {
+  v1::GraphRequest graph;
+  for (const char* name : {"age", "bmi", "hba1c", "systolic", "egfr", "stay"})
+    graph.add_attributes(name);
+  graph.set_colour("readmitted");
+  graph.set_groups(12);
+  return {pack(graph)};
+}
+
+}  // namespace cohortmap::viewer

@@ -1,0 +1,136 @@
+#include "viewer/gateway/gateway.h"
+
+#include <array>
+
+#include "common/base/text.h"
+#include "viewer/gateway/assets.h"
+
+namespace cohortmap::viewer {
+namespace {
+
+constexpr const char* kJson = "application/json";
+
+// In the order of ErrorKind.
+constexpr std::array kKindNames{"input", "denied", "unavailable", "cancelled", "internal"};
+constexpr std::array kKindStatuses{400, 401, 503, 503, 500};
+
+std::string failure_json(ErrorKind kind, const std::string& message) {
+  v1::Failure failure;
+  failure.set_error(message);
+  failure.set_kind(kKindNames.at(static_cast<std::size_t>(kind)));
+  return to_json(failure) + "\n";
+}
+
+std::string type_of(std::string_view name) {
+  if (name.ends_with(".html")) return "text/html; charset=utf-8";
+  if (name.ends_with(".js")) return "text/javascript; charset=utf-8";
+  if (name.ends_with(".css")) return "text/css; charset=utf-8";
+  if (name.ends_with(".svg")) return "image/svg+xml";
+  return name.ends_with(".json") ? kJson : "application/octet-stream";
+}
+
+// A form on another site cannot send this type.
+void read_body(const HttpRequest& request, Message& message) {
+  if (!lower_case(request.header("content-type")).starts_with(kJson)) {
+    throw Error(ErrorKind::kInput, "Send the body as application/json.");
+  }
+  from_json(request.body, message);
+}
+
+}  // namespace
+
+Gateway::Gateway(Visitors& visitors, v1::Session session, v1::AskRequest defaults)
+    : visitors_(visitors), session_(std::move(session)), defaults_(std::move(defaults)) {
+  session_.set_hosted(visitors.hosted());
+}
+
+void Gateway::handle(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {
+  if (!visitors_.is_own_page(request)) {
+    return send(
+        reply, 403, kJson,
+        failure_json(ErrorKind::kDenied, "The viewer accepts requests only from its own page."));
+  }
+  try {
+    if (request.path == "/api/session") return session(request, reply);
+    if (request.path == "/api/ask" && request.method == "POST") return ask(request, reply, stop);
+    send_asset(request, reply);
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::kCancelled) return;
+    send(reply, kKindStatuses.at(static_cast<std::size_t>(error.kind())), kJson,
+         failure_json(error.kind(), error.what()));
+  }
+}
+
+HttpHeaders Gateway::headers_for(const std::string& type) const {
+  HttpHeaders headers{{"Content-Type", type},
+                      {"Content-Security-Policy",
+                       "default-src 'self'; img-src 'self' data: blob:; worker-src 'self' blob:; "
+                       "script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; base-uri 'none'; "
+                       "form-action 'self'; frame-ancestors 'none'"},
+                      {"X-Content-Type-Options", "nosniff"},
+                      {"Referrer-Policy", "same-origin"},
+                      {"Cross-Origin-Resource-Policy", "same-origin"},
+                      {"Cache-Control", "no-store"}};
+  if (visitors_.hosted()) headers.emplace_back("Strict-Transport-Security", "max-age=31536000");
+  return headers;
+}
+
+void Gateway::send(HttpReply& reply, int status, const std::string& type, std::string_view body,
+                   HttpHeaders extra) const {
+  const HttpHeaders usual = headers_for(type);
+  extra.insert(extra.end(), usual.begin(), usual.end());
+  reply.send(status, extra, body);
+}
+
+void Gateway::send_asset(const HttpRequest& request, HttpReply& reply) {
+  const std::string path = request.path == "/" ? "/index.html" : request.path;
+  for (const Asset& asset : web_assets()) {
+    if (request.method != "GET" || path != "/" + std::string(asset.name)) continue;
+    return send(reply, 200, type_of(asset.name), asset.bytes, visitors_.admit(request));
+  }
+  send(reply, 404, kJson, failure_json(ErrorKind::kInput, "There is no such page."));
+}
+
+std::string Gateway::session_json(const QueryClient& client) const {
+  v1::Session session = session_;
+  *session.mutable_consortium() = client.list_sites();
+  return to_json(session);
+}
+
+void Gateway::session(const HttpRequest& request, HttpReply& reply) {
+  if (request.method == "GET")
+    return send(reply, 200, kJson, session_json(visitors_.client_for(request)));
+  if (!visitors_.hosted())
+    throw Error(ErrorKind::kInput, "Only a hosted viewer has signing in and out.");
+  if (request.method == "DELETE") return send(reply, 200, kJson, "{}", visitors_.sign_out(request));
+  v1::SignIn sign_in;
+  read_body(request, sign_in);
+  const Token token = Token::parse(sign_in.token(), TokenKind::kResearcher);
+  const std::string json = session_json(visitors_.client_for(token));
+  send(reply, 200, kJson, json, visitors_.sign_in(token));
+}
+
+void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {
+  const QueryClient client = visitors_.client_for(request);
+  v1::AskRequest given;
+  read_body(request, given);
+  v1::AskRequest ask = defaults_;
+  ask.MergeFrom(given);
+  reply.begin(headers_for("application/x-ndjson"));
+  v1::AskResponse line;
+  try {
+    Any result = client.ask(
+        ask,
+        [&](const v1::Progress& progress) {
+          *line.mutable_progress() = progress;
+          reply.write(to_json(line) + "\n");
+        },
+        stop);
+    *line.mutable_result() = std::move(result);
+    reply.write(to_json(line) + "\n");
+  } catch (const Error& error) {
+    reply.write(failure_json(error.kind(), error.what()));
+  }
+}
+
+}  // namespace cohortmap::viewer
