@@ -1,3 +1,4 @@
+#include <google/protobuf/reflection.h>
 #include <unistd.h>
 
 #include "cohortmap/v1/table.pb.h"

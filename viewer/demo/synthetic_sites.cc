@@ -19,18 +19,14 @@ sex = { label = "Sex" }
 bmi = { label = "Body mass index", unit = "kg/m²", higher = "heavier", lower = "leaner" }
 hba1c = { label = "HbA1c", unit = "%" }
 systolic = { label = "Systolic pressure", unit = "mmHg", higher = "higher pressure", lower = "lower pressure" }
-egfr = { label = "Kidney function (eGFR)",
-                           unit = "mL/min", higher = "better kidneys", lower = "weaker kidneys"
-}
+egfr = { label = "eGFR", unit = "mL/min", higher = "better kidneys", lower = "weaker kidneys" }
 stay = { label = "Length of stay", unit = "days", higher = "longer stay", lower = "shorter stay" }
 medications = { label = "Medications", higher = "more medications", lower = "fewer medications" }
 smoker = { label = "Smoker" }
 readmitted = { label = "Readmitted within 30 days" }
 )";
 
-std::string whole(double value) {
-  return number_text(value, 100);
-}
+std::string whole(double value) { return number_text(value, 100); }
 std::string tenths(double value) { return number_text(value, 10); }
 
 std::string patients_csv(const std::vector<SyntheticPatient>& patients, Random& random) {

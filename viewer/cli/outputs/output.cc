@@ -1,5 +1,7 @@
 #include "viewer/cli/outputs/output.h"
 
+#include <google/protobuf/reflection.h>
+
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 
