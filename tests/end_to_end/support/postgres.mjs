@@ -1,42 +1,47 @@
 // A PostgreSQL server of the test's own, on a socket in a temporary folder and on no port.
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 
-const INSTALLED = '/usr/lib/postgresql';
+const INSTALLED = "/usr/lib/postgresql";
 
 export const hasPostgres = existsSync(INSTALLED);
 
 export function startPostgres(password) {
   const newest = Math.max(...readdirSync(INSTALLED).map(Number));
-  const folder = mkdtempSync(join(tmpdir(), 'cohortmap-postgres-'));
-  const data = join(folder, 'data');
-  const log = join(folder, 'log');
-  writeFileSync(join(folder, 'password'), password);
+  const folder = mkdtempSync(join(tmpdir(), "cohortmap-postgres-"));
+  const data = join(folder, "data");
+  const log = join(folder, "log");
+  writeFileSync(join(folder, "password"), password);
 
   // The server refuses to run as root.
   const asRoot = process.getuid() === 0;
-  if (asRoot) execFileSync('chown', ['-R', 'postgres', folder]);
+  if (asRoot) execFileSync("chown", ["-R", "postgres", folder]);
   const run = (program, words, input) => {
-    const command = [join(INSTALLED, String(newest), 'bin', program), ...words];
-    if (asRoot) command.unshift('runuser', '-u', 'postgres', '--');
-    const env = { ...process.env, PGPASSWORD: password, LC_ALL: 'C.UTF-8' };
-    return execFileSync(command[0], command.slice(1), { cwd: folder, env, input, encoding: 'utf8' });
+    const command = [join(INSTALLED, String(newest), "bin", program), ...words];
+    if (asRoot) command.unshift("runuser", "-u", "postgres", "--");
+    const env = { ...process.env, PGPASSWORD: password, LC_ALL: "C.UTF-8" };
+    return execFileSync(command[0], command.slice(1), {
+      cwd: folder,
+      env,
+      input,
+      encoding: "utf8",
+    });
   };
-  run('initdb', ['-D', data, '-U', 'site', '-A', 'scram-sha-256', '--pwfile=password', '-N']);
+  run("initdb", ["-D", data, "-U", "site", "-A", "scram-sha-256", "--pwfile=password", "-N"]);
   const options = `-k ${folder} -p 5432 -c listen_addresses= -c fsync=off -c log_statement=all`;
-  run('pg_ctl', ['-D', data, '-l', log, '-o', options, '-w', 'start']);
+  run("pg_ctl", ["-D", data, "-l", log, "-o", options, "-w", "start"]);
 
   const connection = `host=${folder} port=5432 user=site dbname=postgres`;
   return {
     connection,
     odbc: `Driver={PostgreSQL Unicode};Servername=${folder};Port=5432;Database=postgres;UID=site;UseDeclareFetch=1`,
     // `input` feeds a COPY FROM STDIN.
-    sql: (text, input) => run('psql', ['-XAtq', '-d', connection, '-c', text], input).trim(),
-    log: () => readFileSync(log, 'utf8'),
+    sql: (text, input) => run("psql", ["-XAtq", "-d", connection, "-c", text], input).trim(),
+    log: () => readFileSync(log, "utf8"),
     stop() {
-      run('pg_ctl', ['-D', data, '-m', 'immediate', '-w', 'stop']);
+      run("pg_ctl", ["-D", data, "-m", "immediate", "-w", "stop"]);
       rmSync(folder, { recursive: true });
     },
   };
