@@ -136,6 +136,7 @@ class LinkService final : public v1::SiteLinkService::Service {
       if (!changed) continue;
       consortium_.cache.withdraw(site.name, state.stamp());
       record(site.name, state);
+      log::info("A site's data or policy changed", {{"site", site.name}});
     }
     if (board.receive(*line, {})) record(site.name, state);
     log::info("Disconnected", {{"site", site.name}});
