@@ -1,104 +1,100 @@
 // The same patients give the same answer, whatever they are kept in.
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { basename, join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { hasPostgres, startPostgres } from "./support/postgres.mjs";
+import { needs, result, root, run, scratch, shared } from "./support/programs.mjs";
 
-const DATA = resolve("../shared/data");
-const skip = !fs.existsSync(DATA) && "../shared/data is absent";
-const HBA1C = join(DATA, "diabetes/hba1c.csv");
+const { skip } = needs("diabetes");
+const HBA1C = shared("diabetes/hba1c.csv");
 const ATTRIBUTES =
   "age,time_in_hospital,hba1c,num_lab_procedures,num_procedures,num_medications,number_diagnoses";
 
-const folder = fs.mkdtempSync(join(tmpdir(), "cohortmap-sources-"));
-process.on("exit", () => fs.rmSync(folder, { recursive: true }));
+// A mapping's paths are relative to it, so these files share one folder.
+const folder = scratch();
 
 function write(name, text) {
   fs.writeFileSync(join(folder, name), text);
   return join(folder, name);
 }
 
-function run(words, env = {}) {
-  const options = { encoding: "utf8", env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
-  return spawnSync("build/bin/cohortmap", words, options);
+async function graphOf(site, ...words) {
+  const graph = await result([
+    "graph",
+    "--site",
+    site,
+    "--exact",
+    "--attributes",
+    ATTRIBUTES,
+    ...words,
+  ]);
+  const groups = graph.groups.map(({ count, mean, sd }) => ({ count, mean, sd }));
+  return { patients: graph.patients, groups, edges: graph.edges };
 }
 
-function json(words, env) {
-  const done = run([...words, "--json"], env);
-  assert.equal(done.status, 0, done.stderr);
-  return JSON.parse(done.stdout);
-}
-
-function graphOf(site, ...words) {
-  const result = json(["graph", "--site", site, "--exact", "--attributes", ATTRIBUTES, ...words]);
-  const groups = result.groups.map(({ count, mean, sd }) => ({ count, mean, sd }));
-  return { patients: result.patients, groups, edges: result.edges };
-}
-
-test("every public sample of every format is read", { skip }, () => {
+test("every public sample of every format is read", { skip }, async () => {
   const files = ["indicators/WHO.csv", "indicators/ILINet.csv"];
-  for (const format of fs.readdirSync(join(DATA, "formats"))) {
-    const names = fs.readdirSync(join(DATA, "formats", format));
+  for (const format of fs.readdirSync(shared("formats"))) {
+    const names = fs.readdirSync(shared("formats", format));
     files.push(...names.filter((n) => !n.endsWith(".json")).map((n) => `formats/${format}/${n}`));
   }
   for (const file of files) {
-    const { columns, rows } = json(["table", "--local", join(DATA, file)]);
+    const { columns, rows } = await result(["table", "--local", shared(file)]);
     assert.ok(rows.length > 0, file);
     if (!file.startsWith("formats/csv/")) continue;
     const records = rows.map((row) =>
       Object.fromEntries(columns.map(({ name }, i) => [name, String(row[i] ?? "")])),
     );
-    const published = fs.readFileSync(join(DATA, file.replace(/csv$/, "json")), "utf8");
+    const published = fs.readFileSync(shared(file.replace(/csv$/, "json")), "utf8");
     // These copies of the CRLF cases have LF, and their published answers still have CRLF.
-    const crlf = fs.readFileSync(join(DATA, file)).includes("\r");
+    const crlf = fs.readFileSync(shared(file)).includes("\r");
     assert.deepEqual(records, JSON.parse(crlf ? published : published.replaceAll("\\r", "")), file);
   }
 });
 
-test("the raw diabetes file, a dictionary and a filter give the case study", { skip }, () => {
-  const raw = graphOf(
-    join(DATA, "diabetes/diabetic_data.csv"),
-    ...["--dictionary", "examples/diabetes.toml", "--where", "hba1c is not missing"],
+test("the raw diabetes file, a dictionary and a filter give the case study", { skip }, async () => {
+  const raw = await graphOf(
+    shared("diabetes/diabetic_data.csv"),
+    ...["--dictionary", join(root, "examples/diabetes.toml"), "--where", "hba1c is not missing"],
   );
   assert.equal(raw.patients, 17018);
   assert.equal(raw.groups.length, 20);
-  assert.deepEqual(raw, graphOf(HBA1C));
+  assert.deepEqual(raw, await graphOf(HBA1C));
 });
 
-test("the OMOP mapping serves its tables, and the floor counts patients", { skip }, () => {
-  const omop = join(DATA, "longitudinal/omop");
+test("the OMOP mapping serves its tables, and the floor counts patients", { skip }, async () => {
+  const omop = shared("longitudinal/omop");
   for (const name of fs.readdirSync(omop)) fs.symlinkSync(join(omop, name), join(folder, name));
-  const site = write("omop.toml", fs.readFileSync("examples/omop.toml"));
+  const site = write("omop.toml", fs.readFileSync(join(root, "examples/omop.toml")));
   const graph = ["--attributes", "age,visits,hba1c_tests", "--groups", "3", "--k", "5"];
-  assert.equal(json(["graph", "--local", site, ...graph]).patients, 28);
+  assert.equal((await result(["graph", "--local", site, ...graph])).patients, 28);
 
-  const { columns } = json(["describe", "--site", site, "--exact"]);
+  const { columns } = await result(["describe", "--site", site, "--exact"]);
   assert.ok(Math.abs(columns.find(({ name }) => name === "age").mean - 1013 / 28) < 1e-9);
   assert.ok(!columns.some(({ name }) => name === "person_id"));
 
   // Ten patients have 195 results between them.
   const results = ["describe", "--site", site, "--table", "hba1c", "--exact", "--min-cell"];
-  assert.equal(run([...results, "10"]).status, 0);
-  assert.notEqual(run([...results, "11"]).status, 0);
+  assert.equal((await run("cohortmap", [...results, "10"])).status, 0);
+  assert.notEqual((await run("cohortmap", [...results, "11"])).status, 0);
 });
 
-test("a stray word is placed for the hospital, and never quoted to a researcher", () => {
+test("a stray word is placed for the hospital, and never quoted to a researcher", async () => {
   const rows = Array.from({ length: 40 }, (_, i) => `${40 + i},${i === 7 ? "2l6" : 200 + i}`);
   const file = write("stray.csv", ["age,chol", ...rows].join("\n"));
-  const local = run(["graph", "--local", file, "--attributes", "age,chol"]);
+  const local = await run("cohortmap", ["graph", "--local", file, "--attributes", "age,chol"]);
   assert.equal(local.status, 2);
   assert.match(local.stderr, /stray\.csv line 9, column "chol": "2l6" is not a number/);
-  const shared = JSON.stringify(json(["describe", "--site", file]));
+  const shared = JSON.stringify(await result(["describe", "--site", file]));
   assert.match(shared, /not a number/);
   assert.doesNotMatch(shared, /2l6/);
 });
 
-test("exported text cannot become a spreadsheet formula", () => {
+test("exported text cannot become a spreadsheet formula", async () => {
   const file = write("formulas.csv", "=a,n\n=1+1,-5\n@SUM(A1),2\n+x,3\n-x,4\n");
-  const done = run(["table", "--local", file, "--format", "csv"]);
+  const done = await run("cohortmap", ["table", "--local", file, "--format", "csv"]);
   const lines = done.stdout.trim().split(/\r?\n/);
   assert.equal(lines.length, 5);
   for (const line of lines) assert.doesNotMatch(line, /^\ufeff?"?[=@+-]/);
@@ -131,21 +127,25 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
   });
   after(() => server?.stop());
 
-  test("CSV, SQLite, PostgreSQL and ODBC give the same graph", () => {
-    const expected = graphOf(HBA1C);
-    assert.deepEqual(graphOf(join(folder, "stays.db")), expected);
+  test("CSV, SQLite, PostgreSQL and ODBC give the same graph", async () => {
+    const expected = await graphOf(HBA1C);
+    assert.deepEqual(await graphOf(join(folder, "stays.db")), expected);
     for (const [name, settings] of Object.entries(sites)) {
-      assert.deepEqual(graphOf(mapping(name, `${settings}table = "public.stays"`)), expected, name);
+      assert.deepEqual(
+        await graphOf(mapping(name, `${settings}table = "public.stays"`)),
+        expected,
+        name,
+      );
     }
   });
 
-  test("a streamed table gives the same graph from the needed columns and rows", () => {
+  test("a streamed table gives the same graph from the needed columns and rows", async () => {
     const id = 'patient_id = "patient_nbr"\n';
-    const expected = graphOf(mapping("file", id, `data = "${HBA1C}"`), ...WHERE);
+    const expected = await graphOf(mapping("file", id, `data = "${HBA1C}"`), ...WHERE);
     for (const [name, settings] of Object.entries(sites)) {
       const site = mapping(name, `${settings}${id}table = "stays"\nstream = true`);
       const logged = server.log().length;
-      assert.deepEqual(graphOf(site, ...WHERE), expected, name);
+      assert.deepEqual(await graphOf(site, ...WHERE), expected, name);
       const sent = server.log().slice(logged);
       assert.match(sent, /"gender" FROM "stays" WHERE \(\("age" >= /);
       assert.doesNotMatch(sent, /"race"/);
@@ -153,7 +153,7 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
     }
   });
 
-  test("values keep their types and digits, stored or streamed", () => {
+  test("values keep their types and digits, stored or streamed", async () => {
     server.sql(`CREATE TABLE kinds (id bigint, w real, d float8, ok boolean, at timestamptz, "O""dd" text);
       INSERT INTO kinds VALUES (9007199254740993, 1.1, 0.30000000000000004, true, '2020-01-31 23:30+02', 'Malmö'),
         (2, 2.5, NULL, false, NULL, '007')`);
@@ -164,7 +164,9 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
           name,
           `${settings}table = "kinds"\npatient_id = "id"\nstream = ${stream}`,
         );
-        const { rows } = json(["table", "--local", site, "--where", where], { TZ: "UTC" });
+        const { rows } = await result(["table", "--local", site, "--where", where], {
+          env: { TZ: "UTC" },
+        });
         assert.equal(rows.length, 1);
         assert.deepEqual(rows[0].slice(0, 4), ["9007199254740993", 1.1, 0.30000000000000004, 1]);
         assert.match(rows[0][4], /^2020-01-31[T ]21:30/);
@@ -172,7 +174,7 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
     }
   });
 
-  test("a query cannot write", () => {
+  test("a query cannot write", async () => {
     const queries = [
       "DELETE FROM stays RETURNING *",
       "WITH gone AS (DELETE FROM stays RETURNING *) SELECT * FROM gone",
@@ -181,19 +183,28 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
     for (const [name, settings] of Object.entries(sites)) {
       for (const query of queries) {
         const site = mapping(name, `${settings}query = "${query}"`);
-        assert.equal(run(["table", "--local", site]).status, 2, `${name}: ${query}`);
+        assert.equal(
+          (await run("cohortmap", ["table", "--local", site])).status,
+          2,
+          `${name}: ${query}`,
+        );
       }
     }
     assert.equal(server.sql("SELECT count(*) FROM stays"), "17018");
   });
 
-  test("a password can come from the environment, and a wrong one is reported", () => {
+  test("a password can come from the environment, and a wrong one is reported", async () => {
     const site = mapping(
       "variable",
       `postgres = "${server.connection}"\npassword_variable = "WAREHOUSE"\nquery = "SELECT 7 AS x;"`,
     );
-    assert.deepEqual(json(["table", "--local", site], { WAREHOUSE: PASSWORD }).rows, [[7]]);
-    const refused = run(["table", "--local", site], { WAREHOUSE: "mistaken" });
+    assert.deepEqual(
+      (await result(["table", "--local", site], { env: { WAREHOUSE: PASSWORD } })).rows,
+      [[7]],
+    );
+    const refused = await run("cohortmap", ["table", "--local", site], {
+      env: { WAREHOUSE: "mistaken" },
+    });
     assert.match(refused.stderr, /refused the login/);
     assert.doesNotMatch(refused.stderr, /mistaken/);
   });
