@@ -3,13 +3,14 @@ find_package(OpenSSL 3 REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(PUGIXML REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET GLOBAL sqlite3)
 pkg_check_modules(TOML REQUIRED IMPORTED_TARGET GLOBAL tomlplusplus)
 
 cohortmap_component(common)
 target_link_libraries(cohortmap_common
   PUBLIC cohortmap_proto spdlog::spdlog PkgConfig::TOML Threads::Threads
-  PRIVATE Eigen3::Eigen OpenSSL::SSL PkgConfig::HIGHWAY PkgConfig::SQLITE TBB::tbb)
+  PRIVATE Eigen3::Eigen OpenSSL::SSL PkgConfig::HIGHWAY PkgConfig::PUGIXML PkgConfig::SQLITE TBB::tbb)
 set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS COHORTMAP_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make costs differ between processors and between kernels.
