@@ -8,6 +8,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
+#include "common/wire/resources.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -194,9 +195,16 @@ Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply) {
   v1::AuditEntry entry;
   entry.set_researcher(task.researcher());
   entry.set_analysis(analysis_name(task.question()));
-  entry.set_question(task.question().SerializeAsString());
   entry.set_sent(message.SerializeAsString());
   try {
+    // The log names a resource by its digest. One that shaped a release is kept beside it, once.
+    const auto keep = [&](const std::string& kind, const v1::Resource& resource) {
+      if (message.reply().has_release() && !exists(state_.resources() / kind / resource.digest()))
+        ResourceFolder(state_.resources()).put(kind, resource.digest(), resource.content());
+    };
+    v1::Question question = task.question();
+    *question.mutable_request() = without_contents(std::move(*question.mutable_request()), keep);
+    entry.set_question(question.SerializeAsString());
     audit_.append(std::move(entry));
   } catch (const Error& error) {
     log::error(error.what());

@@ -46,6 +46,12 @@ Screen::Screen(const Cohort& cohort, v1::Selection selection, Protection protect
   report_.set_data_version(to_hex(hmac_sha256(protection_.secret, cohort.version())).substr(0, 12));
 }
 
+Screen Screen::with_filter(const std::string& where) const {
+  v1::Selection other = selection_;
+  other.set_where(where);
+  return {cohort_, std::move(other), protection_};
+}
+
 std::vector<ColumnInfo> Screen::columns() const {
   std::vector<ColumnInfo> all = cohort_.columns(selection_.table());
   if (protection_.visible) std::erase_if(all, std::not_fn(protection_.visible));

@@ -29,6 +29,9 @@ class Screen {
  public:
   Screen(const Cohort& cohort, v1::Selection selection, Protection protection);
 
+  // A screen under the same rules for a second population of the same table.
+  [[nodiscard]] Screen with_filter(const std::string& where) const;
+
   [[nodiscard]] std::uint32_t floor() const { return protection_.floor; }
   [[nodiscard]] std::vector<std::string> tables() const { return cohort_.tables(); }
   [[nodiscard]] std::vector<ColumnInfo> columns() const;

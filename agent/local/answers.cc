@@ -21,8 +21,9 @@ Any compute(const v1::AskRequest& ask, const std::string& site, const Cohort& co
   }
   const Analysis& analysis = analysis_for(ask.request());
   const Any request = analysis.complete(ask.request());
-  provenance.set_analysis(analysis.name());
-  provenance.set_request(to_json(*unpack_any(request)));
+  record_request(analysis, request, provenance);
+  if (!analysis.asks_sites(request))
+    return analysis.finish(request, analysis.merge(request, {}).merged(), ask.seed());
   const std::vector<FromSite<Any>> summaries{{site, summarise(request, screen, work)}};
   return analysis.finish(request, analysis.merge(analysis.for_sites(request), summaries).merged(),
                          ask.seed());

@@ -17,13 +17,14 @@ struct State {
   [[nodiscard]] std::filesystem::path audit_log() const { return folder / "audit.log"; }
   [[nodiscard]] std::filesystem::path ledger() const { return folder / "ledger.sqlite"; }
   [[nodiscard]] std::filesystem::path snapshots() const { return folder / "snapshots"; }
+  [[nodiscard]] std::filesystem::path resources() const { return folder / "resources"; }
 
   // The ledger is copied after the log, so that it covers every release in it.
   static StateFormat format() {
     return {"cohortmap-agent",
             1,
             "join TOKEN",
-            {"agent.toml", "membership.pem", "secret", "audit.log", "ledger.sqlite"}};
+            {"agent.toml", "membership.pem", "secret", "audit.log", "ledger.sqlite", "resources"}};
   }
 };
 

@@ -1,3 +1,4 @@
+#include "agent/summaries/codes.h"
 #include "agent/summaries/describe.h"
 #include "agent/summaries/graph.h"
 #include "agent/summaries/summariser.h"
@@ -19,6 +20,7 @@ Any summarise(const Any& request, Screen& screen, const Work& work) {
   const auto by = [&](auto summariser) { return run(summariser, request, screen, work, summary); };
   if (by(summarise_columns)) return summary;
   if (by(summarise_graph)) return summary;
+  if (by(summarise_codes)) return summary;
   throw Error::shared(ErrorKind::kInput, "The site does not have this analysis.");
 }
 

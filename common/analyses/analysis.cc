@@ -3,6 +3,7 @@
 #include "common/base/text.h"
 #include "common/base/version.h"
 #include "common/wire/release_rules.h"
+#include "common/wire/resources.h"
 
 namespace cohortmap {
 
@@ -20,6 +21,20 @@ const Analysis& analysis_for(const Any& request) {
                       "cohortmap " + software_version() + " has no federated analysis for " +
                           quote(request.type_url().substr(request.type_url().rfind('/') + 1)) +
                           ". It has " + join(analysis_names(), ", ") + ".");
+}
+
+void record_request(const Analysis& analysis, const Any& request, v1::Provenance& provenance) {
+  provenance.set_analysis(analysis.name());
+  provenance.set_request(to_json(*unpack_any(without_contents(request))));
+}
+
+Any answer_without_sites(const Analysis& analysis, const Any& request) {
+  Any result = analysis.finish(request, analysis.merge(request, {}).merged(), 0);
+  v1::Provenance provenance;
+  record_request(analysis, request, provenance);
+  provenance.set_software(software_version());
+  attach_reports(result, {}, provenance);
+  return result;
 }
 
 void attach_reports(Any& result, std::span<const v1::SiteReport> sites,

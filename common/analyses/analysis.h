@@ -33,6 +33,9 @@ class Analysis {
   // The request with its defaults filled in. Throws kInput for a bad one.
   [[nodiscard]] virtual Any complete(const Any& request) const = 0;
 
+  // False for a complete request that finish() answers from the merge of no summaries.
+  [[nodiscard]] virtual bool asks_sites(const Any& request) const = 0;
+
   // A complete request, less what concerns only finish(). Summaries are cached under it.
   [[nodiscard]] virtual Any for_sites(const Any& request) const = 0;
 
@@ -52,6 +55,12 @@ std::vector<std::string> analysis_names();
 
 // Throws kInput if no analysis answers the request.
 const Analysis& analysis_for(const Any& request);
+
+// Names the analysis and repeats the complete request, less the contents of its resources.
+void record_request(const Analysis& analysis, const Any& request, v1::Provenance& provenance);
+
+// The result of a complete request that does not ask the sites.
+Any answer_without_sites(const Analysis& analysis, const Any& request);
 
 // Sets the `sites` and `provenance` that every result has.
 void attach_reports(Any& result, std::span<const v1::SiteReport> sites,
@@ -78,6 +87,10 @@ class AnalysisOf : public Analysis {
     reject_unknown_fields(own);
     fill_in(own);
     return pack(own);
+  }
+
+  [[nodiscard]] bool asks_sites(const Any& request) const final {
+    return needs_summaries(unpack<Request>(request));
   }
 
   [[nodiscard]] Any for_sites(const Any& request) const final {
@@ -110,6 +123,7 @@ class AnalysisOf : public Analysis {
 
  private:
   virtual void fill_in(Request& request) const = 0;
+  [[nodiscard]] virtual bool needs_summaries(const Request& /*request*/) const { return true; }
   virtual void clear_finishing_fields(Request& /*request*/) const {}
   virtual void check_shape(const Request& request, const Summary& summary) const = 0;
   // A site whose summary does not fit the others' goes into `excluded`, with the reason.

@@ -1,4 +1,5 @@
 #include "common/analyses/analysis.h"
+#include "common/analyses/codes.h"
 #include "common/analyses/describe.h"
 #include "common/analyses/graph.h"
 
@@ -8,6 +9,7 @@ std::span<const Analysis* const> analyses() {
   static const std::vector<const Analysis*> all{
       &describe_analysis(),
       &graph_analysis(),
+      &codes_analysis(),
   };
   return all;
 }

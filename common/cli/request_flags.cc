@@ -4,7 +4,9 @@
 #include <charconv>
 #include <cmath>
 
+#include "common/base/files.h"
 #include "common/base/text.h"
+#include "common/wire/resources.h"
 
 namespace cohortmap::cli {
 namespace {
@@ -76,6 +78,18 @@ void set_field(Message& message, const Field* field, const Flag& flag, const Arg
   }
 }
 
+void set_resource(Message& field, const Usage& usage, const Flag& flag, const std::string& given) {
+  auto& resource = dynamic_cast<v1::Resource&>(field);
+  const std::filesystem::path path = given;
+  std::error_code absent;
+  const bool is_file = path.has_parent_path() || (exists(path, absent) && !is_directory(path));
+  resource.set_name(printable(is_file ? path.filename().string() : given));
+  if (!is_file) return;
+  std::string bytes = read_input(path);
+  set_content(resource, usage.condense ? usage.condense(flag.name, std::move(bytes), given)
+                                       : std::move(bytes));
+}
+
 }  // namespace
 
 Any request_from(const Usage& usage, const Arguments& arguments) {
@@ -83,7 +97,13 @@ Any request_from(const Usage& usage, const Arguments& arguments) {
   for (const Flag& flag : usage.flags) {
     const Field* field =
         request->GetDescriptor()->FindFieldByName(with_underscores(flag.name.substr(2)));
-    if (field != nullptr && arguments.has(flag.name)) set_field(*request, field, flag, arguments);
+    if (field == nullptr || !arguments.has(flag.name)) continue;
+    if (field->message_type() == v1::Resource::descriptor()) {
+      set_resource(*request->GetReflection()->MutableMessage(request.get(), field), usage, flag,
+                   arguments.text(flag.name));
+    } else {
+      set_field(*request, field, flag, arguments);
+    }
   }
   return pack(*request);
 }

@@ -50,7 +50,7 @@ void StateFormat::copy(const fs::path& from, const fs::path& to) const {
     if (name.ends_with(".sqlite")) {
       Database::copy(from / name, to / name);
     } else {
-      fs::copy_file(from / name, to / name);
+      fs::copy(from / name, to / name, fs::copy_options::recursive);
     }
     sync_file(to / name);
   }

@@ -4,6 +4,8 @@
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/cli/server_flags.h"
+#include "common/wire/resources.h"
+#include "coordinator/commands/terminologies.h"
 #include "coordinator/service/server.h"
 #include "coordinator/store/registry.h"
 
@@ -122,6 +124,8 @@ void list(const cli::Arguments& arguments) {
     rows.push_back({user.name, "researcher", user.revoked ? "revoked" : until(user.expires),
                     user.sites.empty() ? "all" : join(user.sites, ", ")});
   }
+  for (const std::string& name : ResourceFolder(existing_state(arguments).resources()).names())
+    rows.push_back({split(name, '/').back(), split(name, '/').front(), "held"});
   cli::print(align_columns(rows));
 }
 
@@ -131,7 +135,7 @@ std::vector<cli::Command> commands() {
   const cli::Flag state{"--state", "DIR", "The folder of the consortium's keys, members and cache",
                         true};
   const std::string usual = "--state /var/lib/cohortmap-coordinator";
-  return {
+  std::vector<cli::Command> all{
       {"init",
        "Set up a new consortium",
        usual + " --address hub.example.org:7443",
@@ -171,9 +175,11 @@ std::vector<cli::Command> commands() {
        "north " + usual,
        {{"NAME", "", "A site or a researcher", true}, state},
        revoke_name},
-      {"list", "List the sites and the researchers", usual, {state}, list},
+      {"list", "List the sites, researchers and terminologies", usual, {state}, list},
       cli::backup_command(State::format()),
       cli::restore_command(State::format())};
+  for (cli::Command& command : terminology_commands(state)) all.push_back(std::move(command));
+  return all;
 }
 
 }  // namespace cohortmap::coordinator

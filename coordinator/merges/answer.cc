@@ -6,6 +6,7 @@
 #include "common/base/text.h"
 #include "common/base/version.h"
 #include "common/wire/release_rules.h"
+#include "common/wire/resources.h"
 #include "coordinator/merges/fan_out.h"
 
 namespace cohortmap::coordinator {
@@ -137,7 +138,9 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
            const std::function<void(const v1::Progress&)>& report) {
   reject_unknown_fields(ask);
   const Analysis& analysis = analysis_for(ask.request());
-  const Any request = analysis.complete(ask.request());
+  const Any request =
+      analysis.complete(ResourceFolder(consortium.state.resources()).resolve(ask.request()));
+  if (!analysis.asks_sites(request)) return answer_without_sites(analysis, request);
   if (ask.min_cell() > kLargestFloor)
     throw Error(ErrorKind::kInput, "The floor can be at most " + with_commas(kLargestFloor) + ".");
   const auto timeout =
@@ -171,8 +174,7 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
   require_answers(parts, ask.require_all());
 
   v1::Provenance provenance;
-  provenance.set_analysis(analysis.name());
-  provenance.set_request(to_json(*unpack_any(request)));
+  record_request(analysis, request, provenance);
   *provenance.mutable_selection() = inquiry.question.selection();
   provenance.set_seed(ask.seed());
   provenance.set_software(software_version());

@@ -4,6 +4,7 @@
 #include "common/analyses/analysis.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
+#include "common/wire/resources.h"
 #include "common/wire/status.h"
 #include "coordinator/merges/answer.h"
 
@@ -29,7 +30,9 @@ class QueryService final : public v1::QueryService::Service {
       if (!room)
         throw Error(ErrorKind::kUnavailable,
                     "The coordinator has too many queries running. Ask again in a moment.");
-      if (ask->ByteSizeLong() > kLargestRequest)
+      if (ask->ByteSizeLong() - ask->request().ByteSizeLong() +
+              without_contents(ask->request()).ByteSizeLong() >
+          kLargestRequest)
         throw Error(ErrorKind::kInput, "The request is over the limit of 16 MiB.");
       analysis = analysis_for(ask->request()).name();
       v1::AskResponse response;
@@ -61,6 +64,8 @@ class QueryService final : public v1::QueryService::Service {
       const Researcher researcher = identify(*context);
       response->set_researcher(researcher.name);
       response->set_software(software_version());
+      for (const std::string& name : ResourceFolder(consortium_.state.resources()).names())
+        response->add_resources(name);
       for (const SiteRecord& record : sites_open_to(consortium_, researcher)) {
         const auto [online, state] = consortium_.presence(record);
         v1::SiteInfo& site = *response->add_sites();

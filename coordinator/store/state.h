@@ -20,6 +20,7 @@ struct State {
   [[nodiscard]] std::filesystem::path server_chain() const { return folder / "server.pem"; }
   [[nodiscard]] std::filesystem::path registry() const { return folder / "registry.sqlite"; }
   [[nodiscard]] std::filesystem::path cache() const { return folder / "cache.sqlite"; }
+  [[nodiscard]] std::filesystem::path resources() const { return folder / "resources"; }
 
   [[nodiscard]] tls::Identity authority() const {
     return {read_file(authority_key()), read_file(authority_certificate())};
@@ -29,7 +30,7 @@ struct State {
     return {"cohortmap-coordinator",
             1,
             "init --address HOST:PORT",
-            {"authority-key.pem", "authority.pem", "registry.sqlite"}};
+            {"authority-key.pem", "authority.pem", "registry.sqlite", "resources"}};
   }
 };
 

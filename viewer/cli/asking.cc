@@ -35,7 +35,7 @@ void check_destination(const fs::path& path, const cli::Arguments& arguments) {
   if (access(fs::absolute(path).parent_path().c_str(), W_OK) != 0) {
     throw Error(ErrorKind::kInput, "Cannot write " + path.string() + ": " + system_reason() + ".");
   }
-  for (const char* flag : {"--site", "--local", "--dictionary"}) {
+  for (const char* flag : {"--site", "--local", "--dictionary", "--terminology", "--labels"}) {
     for (const std::string& input : arguments.all(flag)) {
       if (std::error_code absent; fs::equivalent(path, input, absent)) {
         throw Error(ErrorKind::kInput, "--out names the same file as " + std::string(flag) +
@@ -73,7 +73,10 @@ void ask_and_write(const Formats& formats, const Any& request, const cli::Argume
   *ask.mutable_request() = request;
 
   std::unique_ptr<Message> result;
-  {
+  if (!has_scope(arguments) && !analysis_for(request).asks_sites(request)) {
+    const Analysis& analysis = analysis_for(request);
+    result = unpack_any(answer_without_sites(analysis, analysis.complete(request)));
+  } else {
     const Scope scope(arguments);
     ProgressLine progress;
     result =

@@ -55,6 +55,10 @@ v1::AskRequest ask_from(const cli::Arguments& arguments) {
   return ask;
 }
 
+bool has_scope(const cli::Arguments& arguments) {
+  return arguments.has("--local") || arguments.has("--site") || current_login();
+}
+
 Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const MoreSites& more) {
   if (arguments.has("--local")) {
     forbid(arguments, {"--site", "--sites", "--split", "--min-cell"},

@@ -17,6 +17,9 @@ std::vector<cli::Flag> scope_flags();
 // The rest of a request, from those flags.
 v1::AskRequest ask_from(const cli::Arguments& arguments);
 
+// Whether the flags or a login say where to ask.
+bool has_scope(const cli::Arguments& arguments);
+
 class Scope {
  public:
   // Sites that the command has besides those of --site. It may write them into the folder.

@@ -46,7 +46,15 @@ v1::Session first_settings(const cli::Arguments& arguments, const v1::AskRequest
   return session;
 }
 
-void view(const cli::Arguments& arguments, const Scope::MoreSites& more, bool synthetic) {
+// The analysis whose view has something to show with no site at all, if there is one.
+std::string view_without_sites(const v1::Session& session) {
+  for (const Any& preset : session.presets()) {
+    if (!analysis_for(preset).asks_sites(preset)) return analysis_for(preset).name();
+  }
+  return {};
+}
+
+void view(const cli::Arguments& arguments, Scope::MoreSites more, bool synthetic) {
   const StopSignal signal;
   const HttpSettings settings = http_settings(arguments);
   const bool hosted = !settings.certificate.empty();
@@ -57,19 +65,24 @@ void view(const cli::Arguments& arguments, const Scope::MoreSites& more, bool sy
   defaults.mutable_selection()->clear_where();
   defaults.clear_sites();
 
+  const std::string alone =
+      more || hosted || has_scope(arguments) ? "" : view_without_sites(session);
+  if (!alone.empty()) more = [](const fs::path&) { return std::vector<fs::path>(); };
+  const std::string opening = alone.empty() ? "" : "#view=" + alone;
+
   HttpServer server(settings);
   const Scope scope(arguments, signal.token(), more);
   Visitors visitors(scope.client(), hosted, server.port());
   Gateway gateway(visitors, session, defaults);
   const std::string page =
       (hosted ? "https://" : "http://") + Address{settings.listen.host, server.port()}.text() + "/";
-  cli::print(page + (hosted ? "" : "?key=" + visitors.key()) + "\n");
+  cli::print(page + (hosted ? "" : "?key=" + visitors.key()) + opening + "\n");
   write_all(STDERR_FILENO, std::string(synthetic ? "The patients are synthetic. " : "") +
                                (hosted ? "Researchers sign in with their own tokens."
                                        : "Open that link in a browser.") +
                                " Ctrl-C stops the viewer.\n");
   if (!hosted && !arguments.has("--no-browser"))
-    launch_detached({"xdg-open", page + "?key=" + visitors.one_use_key()});
+    launch_detached({"xdg-open", page + "?key=" + visitors.one_use_key() + opening});
   server.run([&](auto& request, auto& reply, auto& stop) { gateway.handle(request, reply, stop); },
              signal.token());
 }

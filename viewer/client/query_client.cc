@@ -60,6 +60,11 @@ QueryClient QueryClient::as(const Token& token) const {
 Any QueryClient::ask(const v1::AskRequest& request,
                      const std::function<void(const v1::Progress&)>& progress,
                      const std::stop_token& stop) const {
+  if (token_ && request.ByteSizeLong() > kLargestSummary) {
+    throw Error(ErrorKind::kInput, "With its files the question is over the limit of " +
+                                       std::to_string(kLargestSummary >> 20U) +
+                                       " MiB. Have the coordinator hold them, or use site mode.");
+  }
   grpc::ClientContext context;
   authorise(context, token_);
   const std::stop_callback on_stop(stop, [&] { context.TryCancel(); });

@@ -1,10 +1,12 @@
 #include "viewer/demo/synthetic_sites.h"
 
+#include "cohortmap/v1/codes.pb.h"
 #include "cohortmap/v1/graph.pb.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/statistics/random.h"
+#include "viewer/demo/synthetic_diagnoses.h"
 #include "viewer/demo/synthetic_patients.h"
 
 namespace cohortmap::viewer {
@@ -24,13 +26,19 @@ stay = { label = "Length of stay", unit = "days", higher = "longer stay", lower 
 medications = { label = "Medications", higher = "more medications", lower = "fewer medications" }
 smoker = { label = "Smoker" }
 readmitted = { label = "Readmitted within 30 days" }
+diag_1 = { label = "Main diagnosis", type = "code" }
+diag_2 = { label = "Second diagnosis", type = "code" }
+diag_3 = { label = "Third diagnosis", type = "code" }
 )";
 
 std::string whole(double value) { return number_text(value, 100); }
 std::string tenths(double value) { return number_text(value, 10); }
 
 std::string patients_csv(const std::vector<SyntheticPatient>& patients, Random& random) {
-  std::string csv = "patient,age,sex,bmi,hba1c,systolic,egfr,stay,medications,smoker,readmitted\n";
+  std::string csv =
+      "patient,age,sex,bmi,hba1c,systolic,egfr,stay,medications,smoker,readmitted,diag_1,diag_2,"
+      "diag_3\n";
+  Random coding(patients.size());
   for (std::size_t i = 0; i < patients.size(); ++i) {
     const SyntheticPatient& one = patients[i];
     const std::string smoker = random.uniform() < 0.08 ? "" : one.smoker ? "yes" : "no";
@@ -38,7 +46,8 @@ std::string patients_csv(const std::vector<SyntheticPatient>& patients, Random& 
         join(std::vector<std::string>{std::to_string(i + 1), whole(one.age), one.female ? "F" : "M",
                                       tenths(one.bmi), tenths(one.hba1c), whole(one.systolic),
                                       whole(one.egfr), whole(one.stay), whole(one.medications),
-                                      smoker, one.readmitted ? "yes" : "no"},
+                                      smoker, one.readmitted ? "yes" : "no",
+                                      join(draw_diagnoses(one.picture, coding), ",")},
              ",") +
         "\n";
   }
@@ -75,7 +84,10 @@ std::vector<Any> synthetic_presets() {
     graph.add_attributes(name);
   graph.set_colour("readmitted");
   graph.set_groups(12);
-  return {pack(graph)};
+  v1::CodesRequest codes;
+  codes.mutable_terminology()->set_name("icd10");
+  for (const char* name : {"diag_1", "diag_2", "diag_3"}) codes.add_column(name);
+  return {pack(graph), pack(codes)};
 }
 
 }  // namespace cohortmap::viewer

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "common/base/text.h"
+#include "common/wire/resources.h"
 #include "viewer/gateway/assets.h"
 
 namespace cohortmap::viewer {
@@ -42,6 +43,11 @@ void read_body(const HttpRequest& request, Message& message) {
 Gateway::Gateway(Visitors& visitors, v1::Session session, v1::AskRequest defaults)
     : visitors_(visitors), session_(std::move(session)), defaults_(std::move(defaults)) {
   session_.set_hosted(visitors.hosted());
+  for (Any& preset : *session_.mutable_presets()) {
+    preset = without_contents(preset, [&](const std::string&, const v1::Resource& resource) {
+      contents_[resource.digest()] = resource.content();
+    });
+  }
 }
 
 void Gateway::handle(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {
@@ -116,6 +122,10 @@ void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_
   read_body(request, given);
   v1::AskRequest ask = defaults_;
   ask.MergeFrom(given);
+  visit_resources(*ask.mutable_request(), [&](const std::string&, v1::Resource& resource) {
+    if (contents_.contains(resource.digest()))
+      resource.set_content(contents_.at(resource.digest()));
+  });
   reply.begin(headers_for("application/x-ndjson"));
   v1::AskResponse line;
   try {

@@ -27,6 +27,8 @@ class Gateway {
   Visitors& visitors_;
   v1::Session session_;
   v1::AskRequest defaults_;
+  // The presets' resources, by digest. The page names them, and never holds them.
+  std::map<std::string, std::string> contents_;
 };
 
 }  // namespace cohortmap::viewer

@@ -107,7 +107,8 @@ QueryClient start_consortium(const Throwaway& plan, Processes& processes,
   read_line(processes.start({program, "serve", "--state", state, "--log", "brief"}, ""));
   std::vector<std::string> invite{program, "invite", "--state", state, "--"};
   for (const Site& site : sites) invite.push_back(site.name);
-  const std::vector<std::string> tokens = processes.run(invite);
+  const std::vector<std::string> tokens =
+      sites.empty() ? std::vector<std::string>() : processes.run(invite);
   for (std::size_t i = 0; i < sites.size(); ++i) {
     start_agent(plan, sites[i], processes.folder() / ("site-" + std::to_string(i)), tokens.at(i),
                 processes);

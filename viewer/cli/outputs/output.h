@@ -24,6 +24,7 @@ Writer writer(std::string (*write)(const Result&)) {
 // Of the command with this name.
 Formats formats_of(const std::string& command);
 
+Formats codes_formats();
 Formats describe_formats();
 Formats graph_formats();
 Formats table_formats();

@@ -4,6 +4,7 @@ namespace cohortmap::viewer {
 
 Formats formats_of(const std::string& command) {
   const std::map<std::string, Formats (*)()> all{
+      {"codes", codes_formats},
       {"describe", describe_formats},
       {"graph", graph_formats},
       {"table", table_formats},

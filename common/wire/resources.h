@@ -1,0 +1,50 @@
+// Large inputs that a request holds or names: its fields of the type Resource.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cohortmap/v1/resource.pb.h"
+#include "common/wire/messages.h"
+
+namespace cohortmap {
+
+inline constexpr std::size_t kLargestResource = 200U << 20U;
+
+// A file that a user names as a resource's source. Throws at once for one of over 1 GiB.
+std::string read_input(const std::filesystem::path& path);
+
+// Sets the content and its digest. Throws if it is over the limit.
+void set_content(v1::Resource& resource, std::string content);
+
+// `kind` is the field's name. A request without resources keeps its bytes.
+using ResourceVisitor = std::function<void(const std::string& kind, v1::Resource& resource)>;
+void visit_resources(Any& request, const ResourceVisitor& visit);
+
+// The request with a digest in place of each content. `keep` sees each before its content goes.
+Any without_contents(Any request, const ResourceVisitor& keep = {});
+
+// Resources as the files FOLDER/KIND/NAME.
+class ResourceFolder {
+ public:
+  explicit ResourceFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+  // Replaces any of that name. Throws unless the name is letters, digits, ".", "-" and "_".
+  void put(const std::string& kind, const std::string& name, std::string_view content) const;
+
+  // False if there is none.
+  [[nodiscard]] bool remove(const std::string& kind, const std::string& name) const;
+
+  // Each as "KIND/NAME", in order.
+  [[nodiscard]] std::vector<std::string> names() const;
+
+  // Gives their content to the request's resources that have only a name which is here.
+  [[nodiscard]] Any resolve(Any request) const;
+
+ private:
+  std::filesystem::path folder_;
+};
+
+}  // namespace cohortmap
