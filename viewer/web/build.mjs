@@ -14,7 +14,13 @@ import { build } from "esbuild";
 async function bundle(folder) {
   const { outputFiles } = await build({
     absWorkingDir: dirname(fileURLToPath(import.meta.url)),
-    entryPoints: ["app.tsx", "app.css", "index.html", "favicon.svg"],
+    entryPoints: [
+      "app.tsx",
+      "views/codes/graphviz_worker.ts",
+      "app.css",
+      "index.html",
+      "favicon.svg",
+    ],
     loader: { ".html": "copy", ".svg": "copy" },
     entryNames: "[name]",
     outdir: folder,

@@ -10,17 +10,20 @@ interface Props {
   disabled?: boolean;
   sheet(): Sheet;
   picture?: { figure(): Figure; caption: Caption };
+  /** The picture as text for Graphviz. */
+  dot?(): string;
 }
 
 /** Tells Excel that a CSV file is UTF-8. */
 const BYTE_ORDER_MARK = "\ufeff";
 
-export function Downloads({ name, synthetic, disabled, sheet, picture }: Props): JSX.Element {
+export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Props): JSX.Element {
   const files: [string, () => Blob | Promise<Blob>][] = [];
   if (picture) {
     const svg = () => toSvg(picture.figure(), picture.caption);
     files.push(["svg", () => svg().blob], ["png", () => toPng(svg())]);
   }
+  if (dot) files.push(["dot", () => new Blob([dot()], { type: "text/vnd.graphviz" })]);
   files.push([
     "csv",
     () => new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet(), synthetic))], { type: "text/csv" }),

@@ -1,5 +1,5 @@
 // Labelled form controls.
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useId } from "preact/hooks";
 
 export type Option<Value extends string = string> = readonly [value: Value, label: string];
@@ -95,6 +95,52 @@ export function Count({ label, value, least, most, onChange }: CountProps): JSX.
         onChange={(event) => commit(event.currentTarget)}
       />
     </div>
+  );
+}
+
+interface SliderProps extends CountProps {
+  /** The value as people read it. */
+  text: string;
+  /** While it moves; `onChange` follows when it is let go. */
+  onInput(value: number): void;
+  /** Stands between the label and the track. */
+  children?: ComponentChildren;
+}
+
+export function Slider(props: SliderProps): JSX.Element {
+  const id = useId();
+  return (
+    <div class="field slider">
+      <div>
+        <label for={id}>{props.label}</label>
+        <span>{props.text}</span>
+      </div>
+      {props.children}
+      <input
+        id={id}
+        type="range"
+        min={props.least}
+        max={props.most}
+        value={props.value}
+        aria-valuetext={props.text}
+        onInput={(event) => props.onInput(event.currentTarget.valueAsNumber)}
+        onChange={(event) => props.onChange(event.currentTarget.valueAsNumber)}
+      />
+    </div>
+  );
+}
+
+interface TickProps {
+  label: string;
+  checked: boolean;
+  onChange(checked: boolean): void;
+}
+
+export function Tick({ label, checked, onChange }: TickProps): JSX.Element {
+  return (
+    <label class="tick">
+      <input type="checkbox" checked={checked} onChange={() => onChange(!checked)} /> {label}
+    </label>
   );
 }
 

@@ -1,0 +1,215 @@
+// The right-hand pane: search, and the selected code or an overview.
+import type { ComponentChildren, JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { CodeContrast, CodesResult } from "../../generated/cohortmap/v1/codes_pb";
+import { counted, formatCount, formatNumber } from "../../text/format";
+import { Search } from "../../widgets/fields";
+import { formatPercent, formatQ, presenceWord, SIGNIFICANT } from "./encodings";
+import { type Concept, type Hierarchy, lineage } from "./hierarchy";
+
+interface Props {
+  result: CodesResult;
+  hierarchy: Hierarchy;
+  selected: Concept | undefined;
+  query: string;
+  found: Concept[];
+  /** What can be done with the selected code. */
+  actions: ComponentChildren;
+  onQuery(query: string): void;
+  onSelect(concept: Concept | undefined): void;
+}
+
+const LISTED = 25;
+
+function CodeList({
+  title,
+  concepts,
+  most = LISTED,
+  pane,
+}: {
+  title: string;
+  concepts: Concept[];
+  most?: number;
+  pane: Props;
+}): JSX.Element | null {
+  if (concepts.length === 0) return null;
+  const figure = ({ contrast, total }: Concept): string => {
+    if (contrast)
+      return `${formatPercent(contrast.firstShare)} v ${formatPercent(contrast.secondShare)}`;
+    return pane.hierarchy.counted && !pane.hierarchy.compared ? formatCount(total) : "";
+  };
+  return (
+    <section aria-label={title}>
+      <h3>{title}</h3>
+      <ul class="code-list">
+        {concepts.slice(0, most).map((concept) => (
+          <li key={concept.id}>
+            <button type="button" onClick={() => pane.onSelect(concept)}>
+              <span>
+                {concept.label} <small>{concept.code}</small>
+              </span>
+              <span>{figure(concept)}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      {concepts.length > most && <p class="hint">and {formatCount(concepts.length - most)} more</p>}
+    </section>
+  );
+}
+
+function Facts({ rows }: { rows: [string, string][] }): JSX.Element {
+  return (
+    <dl class="code-facts">
+      {rows.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function contrastFacts(contrast: CodeContrast): [string, string][] {
+  const odds = (value: number): string => formatNumber(value, Math.min(0.5, contrast.oddsRatio));
+  return [
+    ["Found", presenceWord(contrast)],
+    ["Uses in A", `${formatCount(contrast.firstTotal)} (${formatPercent(contrast.firstShare)})`],
+    ["Uses in B", `${formatCount(contrast.secondTotal)} (${formatPercent(contrast.secondShare)})`],
+    [
+      "Odds ratio, 95% interval",
+      `${odds(contrast.oddsRatio)} (${odds(contrast.oddsLow)} to ${odds(contrast.oddsHigh)})`,
+    ],
+    ["Cohen's h", formatNumber(contrast.cohensH, 0.5)],
+    ["q, corrected for many tests", formatQ(contrast.q)],
+  ];
+}
+
+function useChildren({ concepts }: Hierarchy, parent: Concept): Concept[] {
+  return useMemo(
+    () =>
+      concepts
+        .filter(({ parents }) => parents.includes(parent))
+        .sort((a, b) => b.measures.total - a.measures.total),
+    [concepts, parent],
+  );
+}
+
+function Selection({ pane, concept }: { pane: Props; concept: Concept }): JSX.Element {
+  const { hierarchy } = pane;
+  const { total, count, measures, contrast } = concept;
+  const facts: [string, string][] = [
+    ["Uses with descendants", formatCount(total)],
+    ["Uses of the code itself", formatCount(count)],
+    ["Share of all uses", formatPercent(total / (hierarchy.root.total || 1))],
+    ["Part of its parent", formatPercent(measures.ratio)],
+  ];
+  return (
+    <>
+      <div>
+        <h2>{concept.label || concept.code}</h2>
+        {concept.label && <p class="hint">{concept.code}</p>}
+      </div>
+      {hierarchy.counted && <Facts rows={contrast ? contrastFacts(contrast) : facts} />}
+      {pane.actions}
+      <CodeList
+        pane={pane}
+        title="Above it"
+        concepts={lineage(concept).slice(0, -1).slice(-LISTED)}
+      />
+      <CodeList pane={pane} title="Also under" concepts={concept.parents.slice(1)} />
+      <CodeList
+        pane={pane}
+        title="Also at"
+        concepts={concept.twins?.filter((twin) => twin !== concept) ?? []}
+      />
+      <CodeList pane={pane} title="Under it" concepts={useChildren(hierarchy, concept)} />
+    </>
+  );
+}
+
+function Overview({ pane }: { pane: Props }): JSX.Element {
+  const { result, hierarchy } = pane;
+  const { comparison, unknown, unknownUses } = result;
+  const top = useChildren(hierarchy, hierarchy.root);
+  const [commonest, differing] = useMemo(() => {
+    const effect = ({ contrast }: Concept): number => Math.abs(contrast?.cohensH ?? 0);
+    const { concepts } = hierarchy;
+    return [
+      concepts.filter(({ count, id }) => count > 0 && id > 0).sort((a, b) => b.count - a.count),
+      concepts
+        .filter(({ contrast }) => contrast && contrast.q < SIGNIFICANT)
+        .sort((a, b) => effect(b) - effect(a)),
+    ];
+  }, [hierarchy]);
+  return (
+    <>
+      <h2>{comparison ? "A against B" : result.terminology}</h2>
+      {comparison ? (
+        <>
+          <Facts
+            rows={[
+              ["Nodes in both", formatCount(comparison.inBoth)],
+              ["Only in A", formatCount(comparison.onlyFirst)],
+              ["Only in B", formatCount(comparison.onlySecond)],
+              [`Differing, at q < ${SIGNIFICANT}`, formatCount(differing.length)],
+            ]}
+          />
+          <CodeList pane={pane} title="Largest differences, A v B" concepts={differing} />
+        </>
+      ) : (
+        <>
+          <CodeList pane={pane} title="Most used" concepts={commonest.slice(0, 8)} />
+          <CodeList pane={pane} title="Categories" concepts={top} />
+        </>
+      )}
+      {unknownUses > 0 && (
+        <section aria-label="Unknown codes">
+          <h3>{counted(unknownUses, "use")} of unknown codes</h3>
+          <Facts
+            rows={unknown
+              .slice(0, LISTED)
+              .map(({ code, count }) => [code || "others", formatCount(count)])}
+          />
+        </section>
+      )}
+    </>
+  );
+}
+
+export function Details(pane: Props): JSX.Element {
+  const { query, found, selected } = pane;
+  const choose = (concept: Concept | undefined): void => {
+    pane.onQuery("");
+    pane.onSelect(concept);
+  };
+  return (
+    <>
+      <form
+        class="code-search"
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (found[0]) choose(found[0]);
+        }}
+      >
+        <Search label="Search codes and labels" value={query} onInput={pane.onQuery} />
+      </form>
+      {query.trim() ? (
+        <>
+          <h2>{formatCount(found.length)} found</h2>
+          <CodeList
+            pane={{ ...pane, onSelect: choose }}
+            title="Matches"
+            concepts={found}
+            most={2 * LISTED}
+          />
+        </>
+      ) : selected ? (
+        <Selection pane={pane} concept={selected} />
+      ) : (
+        <Overview pane={pane} />
+      )}
+    </>
+  );
+}

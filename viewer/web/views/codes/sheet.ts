@@ -1,0 +1,36 @@
+import type { Sheet } from "../../text/sheet";
+import { presenceWord } from "./encodings";
+import type { Concept, Hierarchy } from "./hierarchy";
+
+export function codeSheet({ counted, compared, root }: Hierarchy, concepts: Concept[]): Sheet {
+  const single = ["Own uses", "Uses with descendants", "Share of all", "Ratio to parent"];
+  const double = [
+    "Found",
+    "Uses in A",
+    "Uses in B",
+    "Share of A",
+    "Share of B",
+    "Odds ratio",
+    "95% from",
+    "95% to",
+    "Cohen's h",
+    "p",
+    "q",
+  ];
+  const figures = ({ count, total, measures, contrast: c }: Concept): (string | number)[] => {
+    if (!compared) return [count, total, total / (root.total || 1), measures.ratio];
+    if (!c) return double.map(() => "");
+    const effects = [c.oddsRatio, c.oddsLow, c.oddsHigh, c.cohensH, c.p, c.q];
+    return [presenceWord(c), total, c.secondTotal, c.firstShare, c.secondShare, ...effects];
+  };
+  return {
+    name: "Codes",
+    columns: ["Code", "Label", "Parents", ...(counted ? (compared ? double : single) : [])],
+    rows: concepts.map((concept) => [
+      concept.code,
+      concept.label,
+      concept.parents.map(({ code }) => code).join(" | "),
+      ...(counted ? figures(concept) : []),
+    ]),
+  };
+}
