@@ -186,7 +186,7 @@ v1::CodesSummary summarise_codes(const v1::CodesRequest& request, Screen& screen
   // Said whether or not it happened, or it would tell whether some one patient has a code.
   if (screen.floor() > 1) {
     screen.note("Codes of fewer than " + with_commas(screen.floor()) +
-                " patients count under an ancestor, and as few unknown ones at the root.");
+                " patients count under an ancestor, which for unknown codes can be the root.");
   }
   return summary;
 }

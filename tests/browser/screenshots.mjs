@@ -6,6 +6,8 @@ import { root, startViewer } from "./support/viewer.mjs";
 const SCREENS = {
   graph: "graph.selected=2",
   compare: "graph.glyph=radar&graph.selected=1,2",
+  codes: "view=codes&codes.selected=I50",
+  "codes-rings": "view=codes&codes.draw=rings&codes.selected=I00-I99",
   data: "view=data",
 };
 

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -199,17 +201,18 @@ std::string codes_svg(const v1::CodesResult& result) {
                                        " nodes, and this has " + with_commas(result.nodes_size()) +
                                        ". Add --max-nodes 150.");
   }
+  const char* path = std::getenv("PATH");
+  const std::vector<std::string> folders = split(path == nullptr ? "" : path, ':');
+  if (std::ranges::none_of(
+          folders, [](auto& folder) { return access((folder + "/dot").c_str(), X_OK) == 0; })) {
+    throw Error(ErrorKind::kUnavailable,
+                "SVG needs Graphviz's dot. Install graphviz, or save the picture from the viewer.");
+  }
   Processes processes;
   const std::filesystem::path source = processes.folder() / "codes.dot";
   replace_file(source, codes_dot(result));
-  try {
-    processes.run({"dot", "-Tsvg", "-O", source});
-    return read_file(source.string() + ".svg");
-  } catch (const Error& error) {
-    throw Error(ErrorKind::kUnavailable,
-                std::string(error.what()) +
-                    " SVG needs Graphviz's dot. Install it, or save the picture from the viewer.");
-  }
+  processes.run({"dot", "-Tsvg", "-O", source});
+  return read_file(source.string() + ".svg");
 }
 
 }  // namespace

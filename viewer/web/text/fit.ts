@@ -16,6 +16,18 @@ export function shorten(text: string, width: number, size: number, measure: Meas
   return "…";
 }
 
+/** Cuts the end, for a phrase whose first words say the most. */
+export function clip(text: string, width: number, size: number, measure: Measure): string {
+  const whole = measure(text, size);
+  if (whole <= width) return text;
+  const letters = [...text];
+  for (let kept = Math.ceil((letters.length * width) / whole) + 1; kept > 0; kept--) {
+    const short = `${letters.slice(0, kept).join("").trimEnd()}…`;
+    if (measure(short, size) <= width) return short;
+  }
+  return "…";
+}
+
 function fill(parts: string[], width: number, size: number, measure: Measure): string[] {
   const lines: string[] = [];
   for (const part of parts.filter(Boolean)) {

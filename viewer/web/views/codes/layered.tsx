@@ -6,7 +6,7 @@ import type { Figure } from "../../figure/export";
 import { useFrame } from "../../figure/frame";
 import { INK, MUTED } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
-import { shorten } from "../../text/fit";
+import { clip } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import {
   type Fills,
@@ -32,7 +32,7 @@ export interface LayeredScene {
 }
 
 const TEXT_SIZE = 11;
-const LEAST_LEGIBLE_SCALE = 0.8;
+const LEAST_LEGIBLE_SCALE = 0.95;
 const LARGEST_SCALE = 1.25;
 const SCROLL_BAR = 18;
 
@@ -73,7 +73,7 @@ function captionOf(concept: Concept, width: number): [string, string] {
   const figure = formatCount(concept.total + (concept.contrast?.secondTotal ?? 0));
   const shown = concept.id === 0 && concept.measures.total !== concept.total ? "" : figure;
   const room = width - 12 - measureText(shown, TEXT_SIZE - 1);
-  const made: [string, string] = [shorten(shortName(concept), room, TEXT_SIZE, measureText), shown];
+  const made: [string, string] = [clip(shortName(concept), room, TEXT_SIZE, measureText), shown];
   captions.set(concept, made);
   return made;
 }

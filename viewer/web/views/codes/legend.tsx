@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { flow } from "../../figure/flow";
 import { INK, MUTED } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
-import { shorten } from "../../text/fit";
+import { clip } from "../../text/fit";
 
 export interface Key {
   label: string;
@@ -30,7 +30,7 @@ export function legendOf(groups: KeyGroup[], width: number): Legend {
   const indent = Math.max(...groups.map(({ title }) => measureText(title, SIZE))) * 1.1 + 12;
   let rows = 0;
   const drawing = groups.map(({ title, keys }) => {
-    const texts = keys.map(({ label }) => shorten(label, 190, SIZE, measureText));
+    const texts = keys.map(({ label }) => clip(label, 190, SIZE, measureText));
     const widths = keys.map(
       (key, at) => (key.width ?? MARK_WIDTH) + 4 + measureText(texts[at] ?? "", SIZE),
     );

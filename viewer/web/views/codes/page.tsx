@@ -39,9 +39,9 @@ import { ThresholdControls } from "./thresholds";
 function headline(result: CodesResult, hierarchy: Hierarchy, synthetic: boolean): string {
   if (!hierarchy.counted)
     return `${result.terminology}: ${counted(hierarchy.concepts.length, "node")}`;
-  const noun = synthetic ? "synthetic patient" : "patient";
+  const noun = synthetic ? "synthetic patient record" : "patient record";
   if (!result.comparison)
-    return `${counted(result.uses, "code")} of ${counted(result.patients, noun)}`;
+    return `${counted(result.uses, "code")} in ${counted(result.patients, noun)}`;
   return `${counted(result.patients, noun)} (A) against ${formatCount(result.comparison.secondPatients)} (B)`;
 }
 

@@ -161,7 +161,7 @@ function keysOf({ fills, mostUses, matches }: RadialScene): KeyGroup[] {
   const line = (stroke: string, width: number, dashes?: string): JSX.Element => (
     <path d="M-7,0H7" stroke={stroke} stroke-width={width} stroke-dasharray={dashes} />
   );
-  const sizes = [0.01, 0.05, 0.2].map((share) =>
+  const sizes = [0.002, 0.02, 0.1].map((share) =>
     Math.round(Number(((mostUses ?? 0) * share).toPrecision(1))),
   );
   return [
@@ -230,6 +230,7 @@ function Browser({ scene, size }: { scene: RadialScene; size: Size }): JSX.Eleme
       <svg
         role="group"
         aria-label="Radial browser of the codes"
+        tabindex={-1}
         viewBox={`${-width / 2} ${-height / 2} ${width} ${height}`}
         font-family={FONT}
         onPointerMove={(event) => {
@@ -240,7 +241,11 @@ function Browser({ scene, size }: { scene: RadialScene; size: Size }): JSX.Eleme
           const dot = event.target === event.currentTarget && pointed(event);
           if (dot) scene.onSelect(dot.place.concept);
         }}
-        onKeyDown={(event) => event.key === "Escape" && scene.onSelect(undefined)}
+        onKeyDown={(event) => {
+          // The labels are drawn anew for another focus, and the keyboard must not lose its place.
+          if (["Enter", " ", "Escape"].includes(event.key)) event.currentTarget.focus();
+          if (event.key === "Escape") scene.onSelect(undefined);
+        }}
       >
         {!moving && <Labels scene={scene} drawing={drawing} />}
       </svg>

@@ -103,8 +103,12 @@ export function layOutRings(focus: Place, depth: number): Rings {
   const places = [focus];
   for (const place of places) {
     const first = places.length;
-    if (place.parent && place.parent !== place.inner) places.push(place.parent);
     for (const child of place.children) if (child !== place.inner) places.push(child);
+    if (place.parent && place.parent !== place.inner) {
+      // In the middle of its siblings, the path to the root runs nearly straight.
+      const at = place === focus ? first : Math.floor((first + places.length) / 2);
+      places.splice(at, 0, place.parent);
+    }
     let weights = 0;
     for (let at = first; at < places.length; at++) {
       const next = places[at] as Place;

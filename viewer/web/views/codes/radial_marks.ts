@@ -1,5 +1,5 @@
 // Which places of the rings get a dot and a label, and how large.
-import { type Measure, shorten } from "../../text/fit";
+import { clip, type Measure } from "../../text/fit";
 import { type Concept, shortName } from "./hierarchy";
 import type { Place, Rings } from "./radial_layout";
 
@@ -19,11 +19,12 @@ export interface Label {
 
 export const LABEL_SIZE = 11;
 const SMALLEST = 1.1;
-const LARGEST = 19;
+const LARGEST = 26;
 /** Dots on a ring that are closer than this would cover each other. */
 const CLOSEST = 2.6;
-const LABEL_WIDTH = 150;
-const MOST_LABELS = 70;
+const LABEL_WIDTH = 165;
+const MOST_LABELS = 56;
+const LABELLED_RINGS = 3;
 const LABELS_TRIED = 500;
 
 export function radiusForTotal(total: number, most: number): number {
@@ -79,9 +80,10 @@ export function placeLabels(
     place.ring === 0 ? 0 : urgent(place.concept) ? 1 : place.ring === 1 ? 2 : 3;
   const queue = dots
     .map((dot) => ({ dot, tier: tier(dot), total: dot.place.concept.measures.total }))
+    .filter(({ dot, tier }) => tier < 3 || dot.place.ring <= LABELLED_RINGS)
     .sort((a, b) => a.tier - b.tier || b.total - a.total || b.dot.place.sector - a.dot.place.sector)
     .slice(0, LABELS_TRIED);
-  const obstacles = dots.filter(({ place, radius }) => radius > 4 || place.ring <= 1);
+  const obstacles = dots.filter(({ place, radius }) => radius > 3 || place.ring <= 1);
   const labels: Label[] = [];
   const isFree = (x: number, y: number, width: number): boolean =>
     x > -halfWidth &&
@@ -101,7 +103,7 @@ export function placeLabels(
   for (const { dot } of queue) {
     if (labels.length === MOST_LABELS) break;
     const { place, radius } = dot;
-    const text = shorten(
+    const text = clip(
       shortName(place.concept),
       LABEL_WIDTH * (place.ring ? 1 : 1.5),
       LABEL_SIZE,

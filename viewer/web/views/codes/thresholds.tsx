@@ -24,7 +24,7 @@ export interface ThresholdProps {
   onChange(thresholds: Thresholds): void;
 }
 
-const PLOT = { width: 196, height: 40, inset: 7 };
+const PLOT = { width: 196, height: 48, inset: 7 };
 const TITLES: Record<Measure, string> = {
   total: "Uses with descendants",
   count: "Uses of the code itself",
@@ -34,7 +34,7 @@ const TITLES: Record<Measure, string> = {
 function SizePlot({ sizes, at, most }: { sizes: number[]; at: number; most: number }): JSX.Element {
   const { width, height, inset } = PLOT;
   const x = scaleLinear([0, sizes.length - 1], [inset, width - inset]);
-  const y = scaleSymlog([0, Math.max(most, 2 * READABLE.most)], [height - 3, 3]).constant(10);
+  const y = scaleSymlog([0, Math.max(most, 6 * READABLE.most)], [height - 3, 3]).constant(10);
   const curve = line<number>((_, step) => x(step), y).curve(curveMonotoneX);
   return (
     <svg
