@@ -17,6 +17,7 @@ add_subdirectory(common)
 add_subdirectory(agent)
 add_subdirectory(coordinator)
 add_subdirectory(viewer)
+include(cmake/packages.cmake)
 
 if(COHORTMAP_TESTS)
   enable_testing()

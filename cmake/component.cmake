@@ -13,9 +13,20 @@ function(cohortmap_component name)
   target_link_libraries(cohortmap_${name} PRIVATE cohortmap_warnings)
 endfunction()
 
-# Builds and installs the current folder's main.cc.
+# Builds and installs the current folder's main.cc, with the manual page and the completions that
+# the program itself prints.
 function(cohortmap_program program component)
   add_executable(${program} main.cc)
   target_link_libraries(${program} PRIVATE cohortmap_${component} cohortmap_warnings)
+  set(printed ${CMAKE_CURRENT_BINARY_DIR}/printed)
+  file(MAKE_DIRECTORY ${printed})
+  add_custom_command(TARGET ${program} POST_BUILD WORKING_DIRECTORY ${printed}
+    COMMAND ${program} manual > ${program}.1
+    COMMAND ${program} completion bash > ${program}
+    COMMAND ${program} completion fish > ${program}.fish)
+  set(data ${CMAKE_INSTALL_DATADIR})
   install(TARGETS ${program} COMPONENT ${component})
+  install(FILES ${printed}/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT ${component})
+  install(FILES ${printed}/${program} DESTINATION ${data}/bash-completion/completions COMPONENT ${component})
+  install(FILES ${printed}/${program}.fish DESTINATION ${data}/fish/vendor_completions.d COMPONENT ${component})
 endfunction()

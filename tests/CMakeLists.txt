@@ -19,5 +19,8 @@ foreach(component common agent coordinator viewer)
   endif()
 endforeach()
 
+target_link_libraries(common_tests PRIVATE hwy)
+
+add_subdirectory(bench/graph)
 add_subdirectory(bench/store)
 add_subdirectory(fuzz)

@@ -45,23 +45,22 @@ class Link {
 
   void run(const std::stop_token& stop) {
     std::random_device jitter;
-    std::string last_trouble;
-    for (milliseconds pause = kFirstPause; !stop.stop_requested();
-         pause = std::min(2 * pause, kLongestPause)) {
+    for (milliseconds pause = kFirstPause;; pause = std::min(2 * pause, kLongestPause)) {
       const auto started = std::chrono::steady_clock::now();
+      std::string trouble = "The coordinator closed the connection.";
       try {
         converse(current_membership(), stop);
       } catch (const Error& error) {
         if (error.kind() == ErrorKind::kDenied) throw;
         if (stop.stop_requested()) return;
-        const std::string trouble = explain(error);
-        if (trouble != std::exchange(last_trouble, trouble) || welcomed_)
-          log::warning(trouble + " The agent keeps trying.");
+        trouble = explain(error);
       }
       // Two agents with one identity would otherwise push each other out four times a second.
-      if (std::exchange(welcomed_, false) && std::chrono::steady_clock::now() - started > pause)
-        pause = kFirstPause;
-      sleep_for(pause / 2 + milliseconds(jitter() % (pause.count() / 2)), stop);
+      const bool lasted = std::chrono::steady_clock::now() - started > pause;
+      if (std::exchange(welcomed_, false) && lasted) pause = kFirstPause;
+      const milliseconds wait = pause / 2 + milliseconds(jitter() % (pause.count() / 2));
+      log::warning(trouble, {{"retry_ms", std::to_string(wait.count())}});
+      if (!sleep_for(wait, stop)) return;
     }
   }
 

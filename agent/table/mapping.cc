@@ -1,7 +1,5 @@
 #include "agent/table/mapping.h"
 
-#include <toml++/toml.h>
-
 #include <algorithm>
 #include <array>
 #include <deque>
@@ -9,8 +7,7 @@
 #include <utility>
 
 #include "agent/sources/spelling.h"
-#include "agent/sources/text_file.h"
-#include "agent/table/expression.h"
+#include "agent/table/setting.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -19,7 +16,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::int64_t kFormat = 1;
-constexpr std::size_t kLargestMapping = 16 * kMiB;
 constexpr std::array<std::string_view, 7> kTypeNames = {
     "numeric", "binary", "categorical", "ordinal", "date", "identifier", "text"};
 
@@ -38,147 +34,6 @@ std::vector<std::string> words(std::initializer_list<std::string_view> lists) {
     for (const std::string& word : split(trim(list), ' ')) all.push_back(word);
   }
   return all;
-}
-
-// A value in a TOML file, which may be absent, and the means to complain about it.
-class Setting {
- public:
-  Setting(const toml::node* node, const fs::path* file, std::string key)
-      : node_(node), file_(file), key_(std::move(key)) {}
-
-  explicit operator bool() const { return node_ != nullptr; }
-  [[nodiscard]] const std::string& key() const { return key_; }
-  [[nodiscard]] bool is_table() const { return node_ != nullptr && node_->is_table(); }
-  [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
-
-  [[nodiscard]] std::string place() const {
-    return file_->filename().string() + " line " + std::to_string(node_->source().begin.line);
-  }
-  [[noreturn]] void fail(const std::string& message) const { throw bad_mapping(place(), message); }
-  [[noreturn]] void must_be(const std::string& what) const {
-    fail(quote(key_) + " must be " + what + ".");
-  }
-
-  Setting operator[](const std::string& key) const {
-    return {node_ == nullptr ? nullptr : table().get(key), file_, key};
-  }
-
-  // In the order of the file.
-  [[nodiscard]] std::vector<Setting> entries() const {
-    if (node_ == nullptr) return {};
-    std::multimap<std::pair<std::uint32_t, std::uint32_t>, Setting> ordered;
-    for (const auto& [key, value] : table()) {
-      const toml::source_position start = value.source().begin;
-      ordered.emplace(std::pair(start.line, start.column),
-                      Setting(&value, file_, std::string(key.str())));
-    }
-    std::vector<Setting> all;
-    for (const auto& [position, setting] : ordered) all.push_back(setting);
-    return all;
-  }
-
-  // A single value counts as a list of one.
-  [[nodiscard]] std::vector<Setting> items() const {
-    if (node_ == nullptr) return {};
-    if (!node_->is_array()) return {*this};
-    std::vector<Setting> all;
-    for (const toml::node& item : *node_->as_array()) all.emplace_back(&item, file_, key_);
-    return all;
-  }
-
-  void allow_only(const std::vector<std::string>& known) const {
-    for (const Setting& entry : entries()) {
-      if (std::ranges::count(known, entry.key_) > 0) continue;
-      entry.fail("There is no setting " + quote(entry.key_) + " here." +
-                 suggest(entry.key_, known));
-    }
-  }
-
-  // Numbers and dates are spelled out, so that missing = [0] and missing = ["0"] agree.
-  [[nodiscard]] std::string text() const {
-    if (const auto* string = node_->as_string()) return string->get();
-    if (const auto* integer = node_->as_integer()) return std::to_string(integer->get());
-    if (const auto* real = node_->as_floating_point()) return spell_number(real->get());
-    if (const auto* date = node_->as_date()) {
-      return spell_date(days_from_civil(date->get().year, date->get().month, date->get().day));
-    }
-    must_be("text in quotes");
-  }
-
-  [[nodiscard]] std::vector<std::string> texts() const {
-    std::vector<std::string> all;
-    for (const Setting& item : items()) all.push_back(item.text());
-    return all;
-  }
-
-  [[nodiscard]] double number() const {
-    const double number = node_->value_or(kMissing);
-    if (std::isnan(number)) must_be("a number");
-    return number;
-  }
-
-  [[nodiscard]] std::uint32_t count() const {
-    if (!node_->is_integer() || number() < 1 || number() > 1e9) must_be("a whole number from 1");
-    return static_cast<std::uint32_t>(number());
-  }
-
-  [[nodiscard]] bool flag() const {
-    if (!node_->is_boolean()) must_be("true or false");
-    return node_->as_boolean()->get();
-  }
-
-  [[nodiscard]] fs::path path() const { return file_->parent_path() / text(); }
-
-  [[nodiscard]] std::string expression() const {
-    try {
-      parse_expression(text());
-    } catch (const Error& error) {
-      fail(error.what());
-    }
-    return node_->is_date() ? "'" + text() + "'" : text();
-  }
-
-  [[nodiscard]] Convention one_of(const std::string& first, const std::string& second) const {
-    if (text() != first && text() != second) must_be(quote(first) + " or " + quote(second));
-    return text() == first ? Convention::kFirst : Convention::kSecond;
-  }
-
-  // Leaves `target` as it is if the setting is absent.
-  template <typename Target, typename Read>
-  void into(Target& target, Read read) const {
-    if (node_ != nullptr) target = (this->*read)();
-  }
-
- private:
-  [[nodiscard]] const toml::table& table() const {
-    if (!node_->is_table()) must_be("a table, as in [" + key_ + "] or {a = 1}");
-    return *node_->as_table();
-  }
-
-  const toml::node* node_;
-  const fs::path* file_;
-  std::string key_;
-};
-
-struct Document {
-  fs::path path;
-  toml::table content;
-
-  [[nodiscard]] Setting root() const { return {&content, &path, ""}; }
-};
-
-toml::table parse_file(const fs::path& path) {
-  RawTable context{.origin = path.filename().string()};
-  std::string bytes = read_bytes(path, kLargestMapping + 1);
-  if (bytes.size() > kLargestMapping) {
-    throw bad_mapping(context.origin, "It is larger than 16 MiB, which is the limit.");
-  }
-  try {
-    return toml::parse(decode_text(std::move(bytes), "", context));
-  } catch (const toml::parse_error& error) {
-    throw bad_mapping(context.origin + " line " + std::to_string(error.source().begin.line),
-                      "This is not TOML. " + printable(error.description()) + ".");
-  }
 }
 
 void read_conventions(const Setting& section, Conventions& conventions) {
@@ -437,34 +292,33 @@ void check_table(const TableRule& rule) {
   if (rule.patient_id.empty()) fail("A streamed table needs a patient_id.");
 }
 
-// agent.toml has settings that are not about data, so only a likely slip can be refused here.
-void check_top_level(const Setting& root, bool is_dictionary) {
+void check_top_level(const Setting& root, bool is_dictionary, bool is_configuration) {
   if (root["format"] && root["format"].count() > kFormat) {
     root["format"].fail("This file is for a later version of cohortmap. Upgrade the agent.");
   }
   if (is_dictionary) return root.allow_only({"format", "title", "variables", "source"});
-  const std::vector<std::string> tables =
-      words({"source columns tables variables policy limits local metrics"});
-  const std::vector<std::string> misplaced = words({kReadingKeys, kConventionKeys});
-  for (const Setting& entry : root.entries()) {
-    if (entry.is_table() && std::ranges::count(tables, entry.key()) == 0) {
-      entry.fail("There is no section " + quote(entry.key()) + "." + suggest(entry.key(), tables));
-    }
-    if (std::ranges::count(misplaced, entry.key()) > 0)
-      entry.fail("Put " + quote(entry.key()) + " under [source].");
+  for (const std::string& key : words({kReadingKeys, kConventionKeys})) {
+    if (root[key]) root[key].fail("Put " + quote(key) + " under [source].");
   }
+  if (root["policy"] && !is_configuration)
+    root["policy"].fail("A policy has no effect here. Put it in agent.toml.");
+  root.allow_only(top_level_keys());
 }
 
 bool is_toml(const fs::path& path) { return lower_case(path.extension().string()) == ".toml"; }
 
 }  // namespace
 
+std::vector<std::string> top_level_keys() {
+  return words({"format title data dictionary source columns tables variables policy limits"});
+}
+
 Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& files) {
   std::deque<Document> documents;  // From the most general to the most particular.
   const auto open = [&](const fs::path& path, bool is_dictionary) {
     files.push_back(path);
-    Document document{path, parse_file(path)};
-    check_top_level(document.root(), is_dictionary);
+    Document document(path);
+    check_top_level(document.root(), is_dictionary, path == settings.configuration);
     is_dictionary ? documents.push_front(std::move(document))
                   : documents.push_back(std::move(document));
   };

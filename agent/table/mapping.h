@@ -106,4 +106,7 @@ Error bad_mapping(const std::string& place, const std::string& message);
 // The word for a type in a dictionary.
 std::string type_name(ColumnType type);
 
+// The top-level keys of agent.toml, for both of its readers.
+std::vector<std::string> top_level_keys();
+
 }  // namespace cohortmap::agent

@@ -13,7 +13,7 @@ std::vector<cli::Command> asking_commands();
 // demo and view.
 std::vector<cli::Command> viewing_commands();
 
-// login, logout and sites.
+// sites, login, logout and authority.
 std::vector<cli::Command> consortium_commands();
 
 }  // namespace cohortmap::viewer

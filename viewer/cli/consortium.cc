@@ -1,6 +1,7 @@
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/tls/probe.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/scope.h"
 #include "viewer/client/login.h"
@@ -20,6 +21,12 @@ void login(const cli::Arguments& arguments) {
 void logout(const cli::Arguments&) {
   cli::print(std::filesystem::remove(login_file()) ? "The saved token is deleted.\n"
                                                    : "No token is saved.\n");
+}
+
+void authority(const cli::Arguments&) {
+  const std::optional<Token> token = current_login();
+  if (!token) throw Error(ErrorKind::kInput, "Run `cohortmap login TOKEN` first.");
+  cli::print(tls::probe(token->address, token->authority));
 }
 
 void sites(const cli::Arguments& arguments) {
@@ -56,7 +63,12 @@ std::vector<cli::Command> consortium_commands() {
            "cmuser1.Cg5o...",
            {{"TOKEN", "", "The token, or - to read it from standard input", true}},
            login},
-          {"logout", "Delete the saved token", "", {}, logout}};
+          {"logout", "Delete the saved token", "", {}, logout},
+          {"authority",
+           "Print the certificate that a gRPC client of your own needs to trust",
+           "> authority.pem",
+           {},
+           authority}};
 }
 
 }  // namespace cohortmap::viewer

@@ -28,12 +28,18 @@ pid_t launch(Launch plan) {
   for (std::string& word : plan.command) arguments.push_back(word.data());
   arguments.push_back(nullptr);
   const Descriptor nothing(open("/dev/null", O_RDWR | O_CLOEXEC));
+  Pipe started;
   const pid_t parent = getpid();
   const pid_t child = fork();
   if (child < 0)
     throw Error(ErrorKind::kInternal,
                 "Cannot start " + plan.command[0] + ": " + system_reason() + ".");
-  if (child > 0) return child;
+  if (child > 0) {
+    // Until the child has left this process group, a kill of the group would take it too.
+    started.write.close();
+    read_line(started.read);
+    return child;
+  }
 
   // In a session of its own, Ctrl-C does not reach it, and this process ends it in good order.
   setsid();
@@ -66,7 +72,7 @@ int wait_for(pid_t child) {
 
 }  // namespace
 
-Processes::Pipe::Pipe() {
+Pipe::Pipe() {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0)
     throw Error(ErrorKind::kInternal, "Cannot make a pipe: " + system_reason() + ".");

@@ -13,6 +13,12 @@
 
 namespace cohortmap::viewer {
 
+struct Pipe {
+  Pipe();
+  Descriptor read;
+  Descriptor write;
+};
+
 // Use it from the main thread: Linux ties a child's life to the thread that started it.
 class Processes {
  public:
@@ -36,12 +42,6 @@ class Processes {
   void check_running();
 
  private:
-  struct Pipe {
-    Pipe();
-    Descriptor read;
-    Descriptor write;
-  };
-
   Pipe errors_;
   Pipe lifeline_;  // The janitor removes the folder when every holder of this has gone.
   std::filesystem::path folder_;

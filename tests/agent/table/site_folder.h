@@ -4,7 +4,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -12,6 +11,7 @@
 #include "agent/sources/spelling.h"
 #include "agent/table/cohort.h"
 #include "common/base/error.h"
+#include "support/scratch_folder.h"
 
 namespace cohortmap::agent {
 
@@ -20,23 +20,8 @@ inline const std::filesystem::path kPublicData = "../shared/data";
 #define SKIP_WITHOUT_PUBLIC_DATA() \
   if (!std::filesystem::exists(kPublicData)) GTEST_SKIP() << "../shared/data is absent"
 
-class SiteFolder {
+class SiteFolder : public ScratchFolder {
  public:
-  SiteFolder() {
-    std::string pattern = std::filesystem::temp_directory_path() / "cohortmap-test-XXXXXX";
-    path_ = mkdtemp(pattern.data());
-  }
-  SiteFolder(const SiteFolder&) = delete;
-  SiteFolder& operator=(const SiteFolder&) = delete;
-  ~SiteFolder() { std::filesystem::remove_all(path_); }
-
-  std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
-
-  std::filesystem::path write(const std::string& name, std::string_view content) const {
-    std::ofstream(path_ / name, std::ios::binary) << content;
-    return path_ / name;
-  }
-
   // Reads `content` as site.csv, under a mapping and a dictionary if they are given.
   std::shared_ptr<const Cohort> load(std::string_view content, const std::string& mapping = {},
                                      const std::string& dictionary = {}) const {
@@ -49,9 +34,6 @@ class SiteFolder {
   std::shared_ptr<const Cohort> load_mapping(const std::string& mapping) const {
     return open_cohort({.data = write("site.toml", mapping)})->current();
   }
-
- private:
-  std::filesystem::path path_;
 };
 
 // Cells are parted by "|" and rows by ";". Text is in single quotes, and "~" is missing.

@@ -13,7 +13,7 @@ export const root = fileURLToPath(new URL("../../..", import.meta.url));
 export const programs = process.env.COHORTMAP_BIN ?? join(root, "build", "bin");
 
 /** Only a hang takes this long, even on a busy machine or under a sanitizer. */
-export const PATIENCE_MS = 180_000;
+export const PATIENCE_MS = Number(process.env.COHORTMAP_PATIENCE_MS ?? 180_000);
 
 export function shared(...path) {
   return join(root, "..", "shared", "data", ...path);

@@ -1,0 +1,31 @@
+# The consortium's machine runs the coordinator, and each hospital's runs an agent.
+# docs/operations.md has the commands.
+name: cohortmap
+
+x-hardened: &hardened
+  restart: on-failure
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+services:
+  coordinator:
+    <<: *hardened
+    profiles: [coordinator]
+    build: { context: ../.., dockerfile: deploy/container/Dockerfile, target: coordinator }
+    ports: ["7443:7443"]
+    volumes: ["coordinator-state:/var/lib/cohortmap-coordinator"]
+
+  agent:
+    <<: *hardened
+    profiles: [agent]
+    build: { context: ../.., dockerfile: deploy/container/Dockerfile, target: agent }
+    command: [serve, --state, /var/lib/cohortmap-agent, --data, "/data/${COHORT:-cohort.csv}", --log, json]
+    environment: [https_proxy, no_proxy]
+    volumes:
+      - agent-state:/var/lib/cohortmap-agent
+      - ${COHORT_FOLDER:-/srv/cohort}:/data:ro
+
+volumes:
+  coordinator-state:
+  agent-state:

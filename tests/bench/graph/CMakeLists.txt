@@ -1,0 +1,3 @@
+add_executable(graph_bench measure.cc)
+target_link_libraries(graph_bench PRIVATE cohortmap_agent cohortmap_warnings)
+set_target_properties(graph_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

@@ -1,0 +1,42 @@
+"""Synthetic cohorts with planted groups, and the groups that cohortmap gives their rows."""
+
+import subprocess
+from pathlib import Path
+
+import numpy
+import pandas
+
+PROGRAM = "build/tests/graph_bench"
+
+
+def planted(rows: int, columns: int, binary: bool = False, unlike: bool = False, seed: int = 0) -> tuple[pandas.DataFrame, numpy.ndarray]:
+    """20 centres from N(0, 1.6²) with unit spread. Binary attributes are the values' signs.
+
+    With `unlike`, rows are ordered by group plus N(0, 2²), so runs of rows differ in case mix.
+    """
+    random = numpy.random.default_rng(seed)
+    centres = random.normal(0, 1.6, (20, columns))
+    truth = random.integers(0, 20, rows)
+    if unlike:
+        truth = truth[numpy.argsort(truth + random.normal(0, 2, rows))]
+    values = centres[truth] + random.normal(0, 1, (rows, columns))
+    values = (values > 0).astype(int) if binary else values.round(4)
+    return pandas.DataFrame(values, columns=[f"x{i}" for i in range(columns)]), truth
+
+
+def write_sites(parts: list[pandas.DataFrame], folder: Path) -> list[Path]:
+    files = [folder / f"site-{i:04}.csv" for i in range(len(parts))]
+    for part, file in zip(parts, files):
+        part.to_csv(file, index=False)
+    return files
+
+
+def measure(*words: object) -> list[str]:
+    done = subprocess.run([PROGRAM, *map(str, words)], stdout=subprocess.PIPE, text=True, check=True)
+    return done.stdout.splitlines()
+
+
+def federated_groups(files: list[Path], columns: list[str], groups: int, noise: bool) -> list[numpy.ndarray]:
+    """Each row's group, with the sites merged in order and in reverse."""
+    lines = measure("groups", ",".join(columns), groups, "noise" if noise else "exact", *files)
+    return [numpy.array(line.split(), int) for line in lines]

@@ -1,0 +1,169 @@
+import assert from "node:assert/strict";
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, it } from "node:test";
+import { csvFile, syntheticFile, syntheticPatients } from "./support/cohorts.mjs";
+import { Consortium, statuses } from "./support/consortium.mjs";
+import { fails, run } from "./support/programs.mjs";
+import { any, Client } from "./support/wire.mjs";
+
+async function oneSite(t, policy, data = syntheticFile("north")) {
+  const consortium = await Consortium.start(t);
+  return [consortium, await consortium.addSite("north", data, policy)];
+}
+
+describe("a site's policy", () => {
+  it("limits the variables, in requests, filters and suggestions alike", async (t) => {
+    const [consortium] = await oneSite(t, 'variables = ["Age", "sex"]');
+    const { columns } = await consortium.result(["describe"]);
+    assert.deepEqual(
+      columns.map(({ name }) => name),
+      ["age", "sex"],
+    );
+    for (const flag of [
+      "--attributes=age,marker",
+      "--colour=marker",
+      "--where=marker > 1",
+      "--attributes=markr",
+    ]) {
+      const { stderr } = await fails(
+        consortium.run([
+          "graph",
+          flag,
+          ...(flag.includes("attributes") ? [] : ["--attributes=age"]),
+        ]),
+        2,
+        /no column/,
+      );
+      assert.doesNotMatch(stderr, /Did you mean "marker"/);
+    }
+  });
+
+  it("limits the analyses and the researchers, also for what is cached", async (t) => {
+    const [consortium, site] = await oneSite(t, 'analyses = ["describe"]\nresearchers = ["study"]');
+    await fails(consortium.run(["graph", "--attributes=age"]), 1, /does not offer "graph"/);
+    await consortium.result(["describe"]);
+    const other = await consortium.command("add-user", "other");
+    await fails(consortium.run(["describe"], other), 1, /does not answer the researcher "other"/);
+    await site.stop();
+    await fails(consortium.run(["describe"], other), 1, /offline/);
+    assert.deepEqual(statuses(await consortium.result(["describe"])), { north: "cached" });
+  });
+
+  it("gives each researcher a budget that a restart does not renew", async (t) => {
+    const [consortium, site] = await oneSite(t, "questions_per_day = 2");
+    const ask = (attribute, token) => consortium.run(["graph", "--attributes", attribute], token);
+    for (const attribute of ["age", "weight", "age"])
+      assert.equal((await ask(attribute)).status, 0);
+    await site.stop("SIGKILL");
+    await site.serve();
+    await fails(ask("marker"), 1, /budget of 2 new questions/);
+    assert.equal((await ask("marker", await consortium.command("add-user", "other"))).status, 0);
+  });
+
+  it("lets a request raise the floor, and never lower it", async (t) => {
+    const [consortium] = await oneSite(t, "min_cell = 20");
+    const request = any("GraphRequest", { attributes: ["age"], groups: 50 });
+    for (const [asked, floor] of [
+      [1, 20],
+      [60, 60],
+    ]) {
+      const { groups, sites } = await new Client(consortium).ask(request, { min_cell: asked });
+      assert.equal(sites[0].min_cell, floor);
+      assert.ok(groups.every(({ count }) => count >= floor));
+    }
+  });
+
+  it("caps memory", async (t) => {
+    const [consortium] = await oneSite(
+      t,
+      "[limits]\nmemory_mb = 1\nthreads = 1",
+      syntheticFile("north", 9000),
+    );
+    await fails(consortium.run(["graph", "--attributes=age,weight"]), 1, /limit of 1 MB/);
+  });
+
+  it("releases nothing while it has a mistake in it", async (t) => {
+    const [consortium, site] = await oneSite(t);
+    await consortium.result(["describe"]);
+    await site.change(() => site.setPolicy("min_cel = 50"));
+    await site.process.said(
+      /agent.toml line 2: There is no setting "min_cel" here. Did you mean "min_cell"/,
+    );
+    await fails(consortium.run(["describe"]), 1, /No site answered/);
+    await site.stop();
+    await fails(site.launch().ended, 2, /min_cel/);
+    writeFileSync(join(site.state, "agent.toml"), "[polcy]\nmin_cell = 50\n");
+    await fails(site.launch().ended, 2, /"polcy".*Did you mean "policy"/);
+  });
+
+  it("keeps a bad value in the site's log and out of the answer", async (t) => {
+    const rows = syntheticPatients(200);
+    rows[17].weight = "heavy9";
+    const [consortium, site] = await oneSite(t, undefined, csvFile("north", rows));
+    const { stderr } = await fails(consortium.run(["graph", "--attributes=weight"]), 2, /"weight"/);
+    assert.match(site.process.stderr, /line 19.*heavy9/);
+    const described = await consortium.result(["describe"]);
+    assert.doesNotMatch(
+      JSON.stringify([stderr, described, await site.audit(), consortium.process.stderr]),
+      /heavy9|north\.csv/,
+    );
+  });
+});
+
+describe("the audit log", () => {
+  it("says who asked what and what left, and a preview shows the same without a trace", async (t) => {
+    const [consortium, site] = await oneSite(t);
+    const question = ["graph", "--attributes=age,weight", "--where=sex = 'F'"];
+    const preview = async (...args) =>
+      JSON.parse(await site.command("preview", ...args, "--data", site.data));
+    const entries = (await site.audit()).length;
+    // One patient short of the real question: the guard would react if a preview were remembered.
+    await preview(
+      "graph",
+      "--attributes=age,weight",
+      `--where=sex = 'F' and marker != ${syntheticPatients(2)[1].marker}`,
+    );
+    const { release } = await preview(...question);
+    assert.equal((await site.audit()).length, entries);
+    assert.deepEqual(release.report.withheld, []);
+
+    await consortium.result(question);
+    const last = (await site.audit()).at(-1);
+    assert.deepEqual(
+      [last.researcher, last.analysis, last.question.selection.where],
+      ["study", "graph", "sex = 'F'"],
+    );
+    assert.ok(Math.abs(Date.parse(last.time) - Date.now()) < 600_000);
+    assert.deepEqual(last.sent.reply.release.summary, release.summary);
+    assert.deepEqual(JSON.parse(await site.command("audit", "show", last.number)), last);
+    assert.match(
+      await site.command("audit"),
+      /study +graph +sex = 'F' +released a summary of \d+ patients/,
+    );
+  });
+
+  it("shows a changed, removed or cut-off entry, and survives a torn last line", async (t) => {
+    const [consortium, site] = await oneSite(t);
+    for (const name of ["age", "weight"]) await consortium.result(["graph", "--attributes", name]);
+    await site.stop();
+    const path = join(site.state, "audit.log");
+    const whole = readFileSync(path, "utf8");
+    const lines = whole.split(/(?<=\n)/);
+    const [hash] = /[0-9a-f]{64}/.exec(await site.command("audit", "verify"));
+    const verify = (text) => {
+      writeFileSync(path, text);
+      return run("cohortmap-agent", ["audit", "verify", "--expect", hash, "--state", site.state]);
+    };
+    await fails(verify(whole.replace('"study"', '"other"')), 1, /line 2 has been changed/);
+    await fails(verify([lines[0], ...lines.slice(2)].join("")), 1, /line 2 does not follow/);
+    await fails(verify(lines.slice(0, -1).join("")), 1, /cut short or rewritten/);
+    assert.equal((await verify(whole)).status, 0);
+
+    appendFileSync(path, lines[1].slice(0, 200));
+    await site.serve();
+    await consortium.result(["describe"]);
+    assert.match(await site.command("audit", "verify", "--expect", hash), /is whole/);
+    assert.equal((await site.releases()).length, 3);
+  });
+});
