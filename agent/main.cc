@@ -5,7 +5,7 @@
 int main(int argc, char** argv) {
   using namespace cohortmap;
   using namespace cohortmap::agent;
-  tls::silence_grpc();
+  tls::prepare_grpc();
   return cli::run(
       {"cohortmap-agent",
        "Answers a consortium's questions about a hospital's patients, with summaries only",

@@ -3,7 +3,7 @@
 
 int main(int argc, char** argv) {
   using namespace cohortmap;
-  tls::silence_grpc();
+  tls::prepare_grpc();
   return cli::run({"cohortmap-coordinator",
                    "Puts researchers' questions to the hospitals, and merges their summaries",
                    coordinator::commands()},

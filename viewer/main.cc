@@ -3,7 +3,7 @@
 
 int main(int argc, char** argv) {
   using namespace cohortmap;
-  tls::silence_grpc();
+  tls::prepare_grpc();
   cli::Program program{"cohortmap", "See the patients of many hospitals as one picture"};
   for (const auto& group :
        {viewer::viewing_commands(), viewer::asking_commands(), viewer::consortium_commands()}) {

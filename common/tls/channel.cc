@@ -24,7 +24,11 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 3000);
   arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
   if (const std::optional<Proxy> proxy = proxy_for(address)) {
-    arguments.SetString(GRPC_ARG_HTTP_PROXY, proxy->url);
+    arguments.SetString(GRPC_ARG_HTTP_PROXY, "http://" + proxy->address.text());
+    // Given credentials in the URL, gRPC silently goes direct if the password holds an "@".
+    if (!proxy->user.empty())
+      arguments.SetString("grpc.http_connect_headers",
+                          "Proxy-Authorization:" + proxy->authorization());
   } else {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
@@ -33,7 +37,8 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
                                    arguments);
 }
 
-void silence_grpc() {
+void prepare_grpc() {
+  setenv("GRPC_DNS_RESOLVER", "native", 0);
   if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
   gpr_set_log_function([](gpr_log_func_args*) {});
   google::protobuf::SetLogHandler(nullptr);

@@ -19,8 +19,8 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
                                             const Identity& own = {},
                                             Seconds keepalive = kUsualKeepalive);
 
-// Sends gRPC's and Protobuf's own log lines nowhere unless GRPC_VERBOSITY is set. They are raw
-// OpenSSL and socket errors, and the programs say the same in plain words.
-void silence_grpc();
+// Call it first in main(). gRPC then finds hosts as the rest of the system does, and it and
+// Protobuf log nothing unless GRPC_VERBOSITY is set: the programs say the same in plain words.
+void prepare_grpc();
 
 }  // namespace cohortmap::tls

@@ -1,5 +1,7 @@
 #include "common/tls/proxy.h"
 
+#include <openssl/evp.h>
+
 #include <charconv>
 #include <cstdlib>
 
@@ -38,6 +40,15 @@ std::string percent_decoded(std::string text) {
 
 }  // namespace
 
+std::string Proxy::authorization() const {
+  const std::string plain = user + ":" + password;
+  std::vector<unsigned char> encoded(plain.size() * 4 / 3 + 5);
+  const int size =
+      EVP_EncodeBlock(encoded.data(), reinterpret_cast<const unsigned char*>(plain.data()),
+                      static_cast<int>(plain.size()));
+  return "Basic " + std::string(encoded.begin(), encoded.begin() + size);
+}
+
 std::optional<Proxy> proxy_for(const Address& target) {
   std::string rest = setting("https_proxy", "HTTPS_PROXY");
   if (rest.empty() || target.is_loopback() || is_exempt(target.host)) return std::nullopt;
@@ -50,7 +61,7 @@ std::optional<Proxy> proxy_for(const Address& target) {
   const std::string credentials = rest.substr(0, rest.rfind('@') + 1);
   rest.erase(0, credentials.size());
   if (rest.find(':') == std::string::npos) rest += ":80";
-  Proxy proxy{Address::parse(rest), {}, {}, "http://" + credentials + rest};
+  Proxy proxy{Address::parse(rest)};
   if (!credentials.empty()) {
     const std::size_t colon = credentials.find_first_of(":@");
     proxy.user = percent_decoded(credentials.substr(0, colon));

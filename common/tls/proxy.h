@@ -12,7 +12,9 @@ struct Proxy {
   Address address;
   std::string user;
   std::string password;
-  std::string url;  // As gRPC reads it, with the credentials.
+
+  // The value of the Proxy-Authorization header.
+  [[nodiscard]] std::string authorization() const;
 };
 
 // From https_proxy and no_proxy, in either letter case. Never for loopback.
