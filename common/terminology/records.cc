@@ -34,6 +34,13 @@ std::optional<std::string> converted(std::string& bytes, const char* encoding) {
 std::vector<const char*> possible_encodings(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[1] == 0)) return {"UTF-16LE"};
   if (bytes.starts_with("\xfe\xff") || (bytes.size() > 1 && bytes[0] == 0)) return {"UTF-16BE"};
+  // Western words have an accent here and there. Longer runs are another script, and a pair that
+  // UTF-8 would write is UTF-8 with damage elsewhere.
+  const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(bytes[i]); };
+  for (std::size_t i = 2; i < bytes.size(); ++i) {
+    const bool run = (byte(i - 2) & byte(i - 1) & byte(i)) >= 0x80;
+    if (run || (byte(i - 1) == 0xc3 && (byte(i) & 0xc0) == 0x80)) return {"UTF-8"};
+  }
   return {"UTF-8", "WINDOWS-1252"};
 }
 
@@ -55,8 +62,9 @@ std::string decode(std::string bytes, const std::string& origin) {
     }
   }
   if (!text || text->find('\0') != std::string::npos) {
-    throw fault_in(origin, 0,
-                   "it is not text. Unpack it if it is compressed, or save it as CSV in UTF-8.");
+    throw fault_in(
+        origin, 0,
+        "it is not text in a known encoding. Unpack it if it is compressed, or save it as UTF-8.");
   }
   while (text->starts_with("\ufeff")) text->erase(0, 3);
   if (text->find('\n') == std::string::npos) std::replace(text->begin(), text->end(), '\r', '\n');
@@ -147,6 +155,7 @@ void RecordReader::read_record() {
 bool RecordReader::next() {
   while (!rest_.empty()) {
     read_record();
+    if (cells_[0] == "```") continue;  // The end of a table that was pasted from Markdown.
     if (std::any_of(cells_.begin(), cells_.end(), [](auto& cell) { return !trim(cell).empty(); }))
       return true;
   }

@@ -15,6 +15,7 @@ import { startViewer } from "./support/viewer.mjs";
 
 async function boxes(page) {
   await settled(page);
+  await page.locator('.layers[aria-busy="false"]').waitFor();
   const names = await page
     .locator(".code-box [role=button]")
     .evaluateAll((all) => all.map((one) => one.ariaLabel));

@@ -130,6 +130,7 @@ test("a faulty terminology is refused with the fault and its line", async () => 
   await refuses("code,parent\n", /it has no concepts/);
   await refuses("Heart;A07.541\n", /line 1: the parent "A07" of "A07.541" is missing/);
   await refuses("<DescriptorRecordSet>\n<DescriptorRecord>", /line 2: the XML is damaged/);
+  await refuses(Buffer.from("code,parent,label\na,,\xd1\xe5\xf0\xe4", "latin1"), /known encoding/);
   await refuses("age,sex\n61,F\n", /it is not a terminology/);
   await refuses("cohortmap-terminology 2 listed\n", /another version/);
   await refuses("cohortmap-terminology 1 listed\nC\ttop\nC 1\ta\nend\n", /line 3: it is damaged/);

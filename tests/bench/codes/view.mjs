@@ -58,7 +58,7 @@ async function slide(step) {
   slider.valueAsNumber += step;
   slider.dispatchEvent(new Event("input", { bubbles: true }));
   await new Promise((done) => setTimeout(done));
-  while (document.querySelector('.panes[aria-busy="true"]'))
+  while (document.querySelector('.layers[aria-busy="true"]'))
     await new Promise((done) => setTimeout(done));
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - started;
@@ -93,7 +93,7 @@ async function drawWithD3(paths) {
 const thresholds = async (page) => repeat(20, (turn) => page.evaluate(slide, turn % 2 ? -1 : 1));
 
 try {
-  await viewing(["--terminology", MESH], "view=sites", async (page) => {
+  await viewing(["--terminology", MESH], "view=codes", async (page) => {
     const all = "view=codes&codes.depth=30";
     const still = '.rings[data-moving="false"]';
     const loads = await repeat(5, async () => {

@@ -12,21 +12,22 @@ export type Extent = "reduced" | "used" | "all";
 const ICD9 = /^(\d{1,5}|V\d{2,4}|E\d{3,4})(\.\d{1,2})?$/i;
 const ICD10 = /^[A-Z]\d[\dA-Z]\.?[\dA-Z]{0,4}$/i;
 
+const LEVELS_JUDGED = 40;
+
 export function canHoldCodes({ type }: ColumnDescription): boolean {
   return type === VariableType.CATEGORICAL || type === VariableType.NUMERIC;
 }
 
 function fitting({ levels }: ColumnDescription, pattern: RegExp): number {
-  return levels.filter(({ name }) => pattern.test(name)).length;
+  return levels.slice(0, LEVELS_JUDGED).filter(({ name }) => pattern.test(name)).length;
 }
 
 export function looksCoded(column: ColumnDescription): boolean {
   if (column.type !== VariableType.CATEGORICAL) return false;
   const named = /diag|icd|(^|[^a-z])dx/i.test(`${column.name} ${column.label}`);
+  const judged = Math.min(LEVELS_JUDGED, column.levels.length);
   const coded = Math.max(fitting(column, ICD10), named ? fitting(column, ICD9) : 0);
-  return named
-    ? 2 * coded >= column.levels.length - 1
-    : coded > 2 && 2 * coded > column.levels.length;
+  return named ? 2 * coded >= judged - 1 : coded > 2 && 2 * coded > judged;
 }
 
 function guessTerminology(columns: ColumnDescription[]): string {

@@ -25,6 +25,8 @@ import { MATCH_COLOUR, PATH_COLOUR } from "./radial_scene";
 export interface LayeredScene {
   hierarchy: Hierarchy;
   layers: Layers;
+  /** The layers are about to be replaced. */
+  waiting: boolean;
   fills: Fills;
   selected: Concept | undefined;
   matches: Set<Concept>;
@@ -64,28 +66,57 @@ function Arrow({
   );
 }
 
-const captions = new WeakMap<Concept, [name: string, figure: string]>();
-
-/** Kept, because cutting a label to fit costs more than all else in a redraw. */
-function captionOf(concept: Concept, width: number): [string, string] {
-  const known = captions.get(concept);
-  if (known) return known;
-  const figure = formatCount(concept.total + (concept.contrast?.secondTotal ?? 0));
-  const shown = concept.id === 0 && concept.measures.total !== concept.total ? "" : figure;
-  const room = width - 12 - measureText(shown, TEXT_SIZE - 1);
-  const made: [string, string] = [clip(shortName(concept), room, TEXT_SIZE, measureText), shown];
-  captions.set(concept, made);
-  return made;
+interface BoxProps {
+  scene: LayeredScene;
+  concept: Concept;
+  width: number;
 }
 
-function Picture({
-  hierarchy,
-  layers,
-  fills,
-  selected,
-  matches,
-  onSelect,
-}: LayeredScene): JSX.Element {
+/** Drawn once, and then only moved, as long as its look stays the same. */
+function CodeBox({ scene, concept, width }: BoxProps): JSX.Element {
+  const latest = useRef(scene);
+  latest.current = scene;
+  const chosen = concept === scene.selected;
+  const accent = chosen ? PATH_COLOUR : scene.matches.has(concept) ? MATCH_COLOUR : undefined;
+  return useMemo(() => {
+    const untold = concept.id === 0 && scene.hierarchy.compared;
+    const figure = untold ? "" : formatCount(concept.total + (concept.contrast?.secondTotal ?? 0));
+    const room = width - 12 - measureText(figure, TEXT_SIZE - 1);
+    return (
+      <Choosable
+        class="code-box"
+        transform=""
+        label={nameOf(concept)}
+        tip={tipFor(concept, scene.hierarchy)}
+        chosen={chosen}
+        onChoose={() => latest.current.onSelect(chosen ? undefined : concept)}
+        shape={
+          <rect
+            class="frame"
+            y={-BOX_HEIGHT / 2}
+            width={width}
+            height={BOX_HEIGHT}
+            rx="3"
+            fill={scene.fills.of(concept).colour}
+            stroke={accent ?? (inOneOnly(concept) ? INK : "#8894a0")}
+            stroke-width={accent ? 2.5 : 0.8}
+            stroke-dasharray={inOneOnly(concept) ? "4 2" : undefined}
+          />
+        }
+      >
+        <text x="4" dy="0.35em" font-size={TEXT_SIZE} fill={INK}>
+          {clip(shortName(concept), room, TEXT_SIZE, measureText)}
+        </text>
+        <text x={width - 4} dy="0.35em" font-size={TEXT_SIZE - 1} text-anchor="end" fill={INK}>
+          {figure}
+        </text>
+      </Choosable>
+    );
+  }, [concept, accent, scene.fills]);
+}
+
+function Picture(scene: LayeredScene): JSX.Element {
+  const { layers } = scene;
   const arrows = useMemo(
     () =>
       layers.links
@@ -104,42 +135,11 @@ function Picture({
   return (
     <>
       <g class="code-links">{arrows}</g>
-      {layers.boxes.map(({ concept, x, y, width }) => {
-        const chosen = concept === selected;
-        const accent = chosen ? PATH_COLOUR : matches.has(concept) ? MATCH_COLOUR : undefined;
-        const [name, figure] = captionOf(concept, width);
-        return (
-          <Choosable
-            key={concept.id}
-            class="code-box"
-            transform={`translate(${x - width / 2},${y})`}
-            label={nameOf(concept)}
-            tip={tipFor(concept, hierarchy)}
-            chosen={chosen}
-            onChoose={() => onSelect(chosen ? undefined : concept)}
-            shape={
-              <rect
-                class="frame"
-                y={-BOX_HEIGHT / 2}
-                width={width}
-                height={BOX_HEIGHT}
-                rx="3"
-                fill={fills.of(concept).colour}
-                stroke={accent ?? (inOneOnly(concept) ? INK : "#8894a0")}
-                stroke-width={accent ? 2.5 : 0.8}
-                stroke-dasharray={inOneOnly(concept) ? "4 2" : undefined}
-              />
-            }
-          >
-            <text x="4" dy="0.35em" font-size={TEXT_SIZE} fill={INK}>
-              {name}
-            </text>
-            <text x={width - 4} dy="0.35em" font-size={TEXT_SIZE - 1} text-anchor="end" fill={INK}>
-              {figure}
-            </text>
-          </Choosable>
-        );
-      })}
+      {layers.boxes.map(({ concept, x, y, width }) => (
+        <g key={concept.id} transform={`translate(${x - width / 2},${y})`}>
+          <CodeBox scene={scene} concept={concept} width={width} />
+        </g>
+      ))}
     </>
   );
 }
@@ -207,7 +207,7 @@ export function Layered({ scene, whole }: { scene: LayeredScene; whole: boolean 
     <div ref={element} class="canvas codes-canvas">
       {size && legend && (
         <>
-          <div ref={scroller} class="layers">
+          <div ref={scroller} class="layers" aria-busy={scene.waiting}>
             {/* biome-ignore lint/a11y/useSemanticElements: SVG has no fieldset. */}
             <svg
               role="group"

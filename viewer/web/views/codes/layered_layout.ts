@@ -51,7 +51,7 @@ export function layoutQuestion(kept: Concept[]): string {
   const linked = new Set(links.flat());
   const loose = kept.filter((concept) => !linked.has(concept));
   return [
-    "digraph { rankdir=LR; nodesep=0.04; ranksep=0.42; nslimit=4; mclimit=0.5; splines=line",
+    "digraph { rankdir=LR; nodesep=0.04; ranksep=0.42; nslimit=2; mclimit=0.3; splines=line",
     `node [shape=box fixedsize=true label="" width=${inches(BOX_WIDTH)} height=${inches(BOX_HEIGHT)}]`,
     "edge [dir=none tailport=e headport=w]",
     ...kept.map(({ id }) => (id === 0 ? `0 [width=${inches(ROOT_WIDTH)}]` : id)),

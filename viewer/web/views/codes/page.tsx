@@ -217,7 +217,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
     <Panes
       title={title}
       subtitle={subtitle}
-      busy={answer.waiting || catalogue.waiting || layered.waiting}
+      busy={answer.waiting || catalogue.waiting || (layered.waiting && !layers)}
       controls={controls ?? null}
       tools={tools}
       details={details ?? null}

@@ -28,8 +28,8 @@ export function useLayeredScene(shown: Shown | undefined): Layering & { scene?: 
     () => (hierarchy?.compared ? contrastFills(false) : frequencyFills(hierarchy?.root.total ?? 0)),
     [hierarchy],
   );
-  const { layers } = layering;
-  return { ...layering, scene: shown && layers && { ...shown, layers, fills } };
+  const { layers, waiting } = layering;
+  return { ...layering, scene: shown && layers && { ...shown, layers, waiting, fills } };
 }
 
 export function useRadialScene(
