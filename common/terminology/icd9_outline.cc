@@ -196,6 +196,7 @@ std::string_view cohortmap::terminology::icd9_outline() {
 571 Chronic liver disease and cirrhosis
 572 Liver abscess and sequelae of liver disease
 574 Gallstones
+575 Other gallbladder disorders
 577 Pancreatic diseases
 578 Gastrointestinal haemorrhage
 #580-629 Genitourinary diseases

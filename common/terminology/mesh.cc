@@ -57,6 +57,11 @@ Terminology from_positions(std::vector<Position> positions, const std::string& o
   for (const auto& [number, heading, descriptor, line] : positions) {
     if (!is_tree_number(number))
       throw fault_in(origin, line, quote(number) + " is not a MeSH tree number.");
+    if (places[heading] > kMostPositions) {
+      throw fault_in(origin, line,
+                     quote(heading) + " has more than the limit of " + with_commas(kMostPositions) +
+                         " positions.");
+    }
     const std::size_t dot = number.rfind('.');
     const std::string_view parent = number.substr(0, dot == std::string_view::npos ? 1 : dot);
     if (parent.size() == 1)

@@ -9,6 +9,9 @@
 
 namespace cohortmap::terminology {
 
+// Of one heading. A result lists the others at each of them.
+inline constexpr std::size_t kMostPositions = 100;
+
 // Whether the first line reads like "Heart Failure;C14.280.434".
 bool is_mesh_tree(std::string_view text);
 

@@ -40,9 +40,10 @@ Terminology read_table(RecordReader& records, const std::string& origin) {
 // Less its comment and modifiers, and with its escapes read.
 std::string obo_value(std::string_view text) {
   std::string value;
+  const std::size_t equals = text.rfind('=');
   for (std::size_t i = 0; i < text.size(); ++i) {
     const bool after_space = i == 0 || text[i - 1] == ' ';
-    const bool modifier = text[i] == '{' && text.find('=', i) != std::string_view::npos;
+    const bool modifier = text[i] == '{' && equals != std::string_view::npos && equals > i;
     if (after_space && (text[i] == '!' || modifier)) break;
     const bool escaped = text[i] == '\\' && ++i < text.size();
     if (i == text.size()) break;

@@ -66,7 +66,7 @@ std::string decode(std::string bytes, const std::string& origin) {
         origin, 0,
         "it is not text in a known encoding. Unpack it if it is compressed, or save it as UTF-8.");
   }
-  while (text->starts_with("\ufeff")) text->erase(0, 3);
+  if (text->starts_with("\ufeff")) text->erase(0, 3);
   if (text->find('\n') == std::string::npos) std::replace(text->begin(), text->end(), '\r', '\n');
   std::erase(*text, '\r');
   if (text->ends_with('\x1a')) text->pop_back();

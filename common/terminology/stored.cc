@@ -5,6 +5,7 @@
 
 #include "common/base/text.h"
 #include "common/terminology/icd.h"
+#include "common/terminology/mesh.h"
 
 namespace cohortmap::terminology {
 namespace {
@@ -64,7 +65,7 @@ Terminology from_stored(std::string_view bytes, const std::string& origin) {
     if (kind == "A") {
       terminology.add_alias(printable(code), nodes[0]);
     } else {
-      expect(code.size() <= kLongestCode);
+      expect(code.size() <= kLongestCode && (kind == "C" || nodes.size() <= kMostPositions));
       terminology.append({printable(code), printable(line), kind == "H"}, nodes);
     }
   }

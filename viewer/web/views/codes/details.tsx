@@ -1,7 +1,11 @@
 // The right-hand pane: search, and the selected code or an overview.
 import type { ComponentChildren, JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { CodeContrast, CodesResult } from "../../generated/cohortmap/v1/codes_pb";
+import {
+  type CodeContrast,
+  type CodesResult,
+  Presence,
+} from "../../generated/cohortmap/v1/codes_pb";
 import { counted, formatCount, formatNumber } from "../../text/format";
 import { Search } from "../../widgets/fields";
 import { formatPercent, formatQ, presenceWord, SIGNIFICANT } from "./encodings";
@@ -20,6 +24,7 @@ interface Props {
 }
 
 const LISTED = 25;
+const FEW = 7;
 
 function CodeList({
   title,
@@ -129,38 +134,67 @@ function Selection({ pane, concept }: { pane: Props; concept: Concept }): JSX.El
   );
 }
 
-function Overview({ pane }: { pane: Props }): JSX.Element {
-  const { result, hierarchy } = pane;
-  const { comparison, unknown, unknownUses } = result;
-  const top = useChildren(hierarchy, hierarchy.root);
-  const [commonest, differing] = useMemo(() => {
+function Differences({ pane }: { pane: Props }): JSX.Element {
+  const { concepts } = pane.hierarchy;
+  const ranked = useMemo(() => {
     const effect = ({ contrast }: Concept): number => Math.abs(contrast?.cohensH ?? 0);
-    const { concepts } = hierarchy;
-    return [
-      concepts.filter(({ count, id }) => count > 0 && id > 0).sort((a, b) => b.count - a.count),
-      concepts
-        .filter(({ contrast }) => contrast && contrast.q < SIGNIFICANT)
-        .sort((a, b) => effect(b) - effect(a)),
-    ];
-  }, [hierarchy]);
+    return concepts.filter(({ contrast }) => contrast).sort((a, b) => effect(b) - effect(a));
+  }, [concepts]);
+  const clear = ({ contrast }: Concept): boolean => (contrast?.q ?? 1) < SIGNIFICANT;
+  const onlyIn = (presence: Presence): Concept[] =>
+    ranked.filter(({ contrast }) => contrast?.presence === presence);
+  const [differing, onlyA, onlyB] = [
+    ranked.filter(clear),
+    onlyIn(Presence.FIRST),
+    onlyIn(Presence.SECOND),
+  ];
   return (
     <>
-      <h2>{comparison ? "A against B" : result.terminology}</h2>
-      {comparison ? (
-        <>
-          <Facts
-            rows={[
-              ["Nodes in both", formatCount(comparison.inBoth)],
-              ["Only in A", formatCount(comparison.onlyFirst)],
-              ["Only in B", formatCount(comparison.onlySecond)],
-              [`Differing, at q < ${SIGNIFICANT}`, formatCount(differing.length)],
-            ]}
-          />
-          <CodeList pane={pane} title="Largest differences, A v B" concepts={differing} />
-        </>
+      <h2>A against B</h2>
+      <Facts
+        rows={[
+          ["Nodes in both", formatCount(pane.result.comparison?.inBoth ?? 0)],
+          ["Only in A", formatCount(onlyA.length)],
+          ["Only in B", formatCount(onlyB.length)],
+          [`Differing, at q < ${SIGNIFICANT}`, formatCount(differing.length)],
+        ]}
+      />
+      <CodeList
+        pane={pane}
+        title="Largest differences, A v B"
+        concepts={differing}
+        most={2 * FEW}
+      />
+      <CodeList
+        pane={pane}
+        title="Largest that could be chance"
+        concepts={ranked.filter((one) => !clear(one)).slice(0, FEW)}
+      />
+      <CodeList pane={pane} title="Only in A" concepts={onlyA} most={FEW} />
+      <CodeList pane={pane} title="Only in B" concepts={onlyB} most={FEW} />
+    </>
+  );
+}
+
+function Overview({ pane }: { pane: Props }): JSX.Element {
+  const { result, hierarchy } = pane;
+  const { unknown, unknownUses } = result;
+  const top = useChildren(hierarchy, hierarchy.root);
+  const commonest = useMemo(
+    () =>
+      hierarchy.concepts
+        .filter(({ count, id }) => count > 0 && id > 0)
+        .sort((a, b) => b.count - a.count),
+    [hierarchy],
+  );
+  return (
+    <>
+      {hierarchy.compared ? (
+        <Differences pane={pane} />
       ) : (
         <>
-          <CodeList pane={pane} title="Most used" concepts={commonest.slice(0, 8)} />
+          <h2>{result.terminology}</h2>
+          <CodeList pane={pane} title="Most used" concepts={commonest.slice(0, FEW)} />
           <CodeList pane={pane} title="Categories" concepts={top} />
         </>
       )}

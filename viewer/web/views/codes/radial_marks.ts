@@ -100,7 +100,7 @@ export function placeLabels(
         Math.abs(place.y * scale - y) > radius + 4 ||
         Math.abs(place.x * scale - x - width / 2) > radius + width / 2,
     );
-  for (const { dot } of queue) {
+  for (const { dot, tier } of queue) {
     if (labels.length === MOST_LABELS) break;
     const { place, radius } = dot;
     const text = clip(
@@ -118,11 +118,7 @@ export function placeLabels(
     const outward = [x < 0 ? left : right, y < 0 ? above : below];
     const inward = [x < 0 ? right : left, y < 0 ? below : above];
     const spots =
-      place.ring === 0
-        ? [below, above]
-        : place.ring === 1
-          ? [...outward, ...inward]
-          : outward.slice(0, 1);
+      place.ring === 0 ? [below, above] : tier < 3 ? [...outward, ...inward] : outward.slice(0, 1);
     const spot =
       spots.find((one) => isFree(one.x, one.y, width)) ?? (place.ring ? undefined : below);
     if (spot) labels.push({ dot, text, width, ...spot });
