@@ -170,7 +170,7 @@ describe("a site's floor", () => {
   test("counts a patient once, however many columns, rows or uses they have", async () => {
     const rows = [
       ...range(40).map(() => ({ person: "frequent", code: "b1", second: "b1", times: 50 })),
-      ...range(20).map((person) => ({ person, code: "a1", second: "", times: 1 })),
+      ...range(20).map((person) => ({ person, code: "a1", second: "a1", times: 1 })),
       ...range(20).map((person) => ({ person, code: "c", second: "", times: 2 })),
     ];
     const mapping = fileOf(
@@ -180,7 +180,7 @@ describe("a site's floor", () => {
     const flags = ["--column", "code,second", "--count-column", "times", "--exact"];
     assert.deepEqual(
       counts(await result(["codes", "--site", mapping, "--terminology", terms, ...flags])),
-      { c: 40, top: 4020 },
+      { a1: 40, top: 4040 },
     );
   });
 
