@@ -86,6 +86,25 @@ std::size_t scan(const Tiles& tiles, const std::array<const float*, kQueryBatch>
   return end - hits;
 }
 
+bool plane_kernel(const Tiles& tiles, const float* plane, const float* detours, const float* limits,
+                  float* sums) {
+  const Tag tag;
+  bool any = false;
+  for (std::size_t point = 0; point < tiles.count; point += hn::Lanes(tag)) {
+    const float* lanes = lanes_at(tiles, point);
+    Vector gap = hn::Set(tag, plane[tiles.dimensions]);
+    for (std::size_t d = 0; d < tiles.dimensions; ++d) {
+      gap = hn::Sub(gap, hn::Mul(hn::Set(tag, plane[d]), hn::LoadU(tag, lanes + d * kTile)));
+    }
+    // Written so that the padding's NaN stays NaN.
+    gap = hn::IfThenZeroElse(hn::Lt(gap, hn::Zero(tag)), gap);
+    const Vector sum = add_gap<true>(hn::LoadU(tag, detours + point), gap);
+    hn::StoreU(sum, tag, sums + point);
+    any |= !hn::AllFalse(tag, hn::Le(sum, hn::LoadU(tag, limits + point)));
+  }
+  return any;
+}
+
 void point_kernel(const Tiles& tiles, const float* point, float* costs) {
   (tiles.squared ? fill_costs<true, false> : fill_costs<false, false>)(tiles, point, point, costs);
 }
@@ -108,6 +127,7 @@ namespace cohortmap::graph {
 
 HWY_EXPORT(point_kernel);
 HWY_EXPORT(box_kernel);
+HWY_EXPORT(plane_kernel);
 HWY_EXPORT(scan_kernel);
 
 void append_tiles(const float* rows, std::size_t count, std::size_t dimensions,
@@ -126,6 +146,11 @@ void costs_to_point(const Tiles& tiles, const float* point, float* costs) {
 
 void costs_to_box(const Tiles& tiles, const float* low, const float* high, float* costs) {
   HWY_DYNAMIC_DISPATCH(box_kernel)(tiles, low, high, costs);
+}
+
+bool cross_plane(const Tiles& tiles, const float* plane, const float* detours, const float* limits,
+                 float* sums) {
+  return HWY_DYNAMIC_DISPATCH(plane_kernel)(tiles, plane, detours, limits, sums);
 }
 
 std::size_t find_within(const Tiles& tiles, const std::array<const float*, kQueryBatch>& queries,

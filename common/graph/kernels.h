@@ -32,6 +32,12 @@ void append_tiles(const float* rows, std::size_t count, std::size_t dimensions,
 void costs_to_point(const Tiles& tiles, const float* point, float* costs);
 void costs_to_box(const Tiles& tiles, const float* low, const float* high, float* costs);
 
+// For one side of a plane: to each point's `detour`, adds its squared distance from that side.
+// `plane` is a unit normal, pointing to the side, and then an offset. Returns whether any sum is
+// within the point's limit. The three arrays have room for padded(tiles.count).
+bool cross_plane(const Tiles& tiles, const float* plane, const float* detours, const float* limits,
+                 float* sums);
+
 struct Hit {
   std::uint32_t query;
   std::uint32_t point;

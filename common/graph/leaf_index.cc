@@ -70,41 +70,53 @@ Plane two_means(const Points& points, std::span<const std::uint32_t> members) {
   }
 }
 
-// Reorders the members into two runs, and returns the length of the first.
-std::size_t divide(const Points& points, std::span<std::uint32_t> members) {
-  const Plane plane = two_means(points, members);
+// Reorders the parent's points into those of its two children.
+void divide(const Points& points, std::vector<std::uint32_t>& order,
+            const LeafIndex::Branch& parent, LeafIndex::Branch& first, LeafIndex::Branch& second) {
+  const auto members = std::span(order).subspan(parent.begin, parent.end - parent.begin);
+  Plane plane = two_means(points, members);
   const auto side = [&](std::uint32_t i) { return plane.side(points.row(i)); };
-  const std::size_t first =
-      std::stable_partition(members.begin(), members.end(), [&](auto i) { return side(i) < 0; }) -
-      members.begin();
+  std::vector<std::uint32_t> beyond(members.size());
+  std::size_t before = 0;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const std::uint32_t member = members[i];
+    members[before] = beyond[i - before] = member;
+    before += side(member) < 0 ? 1 : 0;
+  }
+  std::copy_n(beyond.begin(), members.size() - before, members.begin() + before);
   // Outliers would otherwise be peeled off one at a time.
   const std::size_t least = std::max<std::size_t>(2 * kTile, members.size() / 64);
-  const std::size_t cut = std::clamp(first, least, members.size() - least);
-  if (cut != first) {
+  const std::size_t cut = std::clamp(before, least, members.size() - least);
+  if (cut != before) {
     std::nth_element(members.begin(), members.begin() + cut, members.end(),
                      [&](auto a, auto b) { return std::pair(side(a), a) < std::pair(side(b), b); });
+    plane.offset += side(members[cut]);
   }
-  return cut;
+  first = {parent.begin, static_cast<std::uint32_t>(parent.begin + cut)};
+  second = {first.end, parent.end, 0, 0, plane.normal};
+  const float length = std::sqrt(
+      std::inner_product(plane.normal.begin(), plane.normal.end(), plane.normal.begin(), 1e-30F));
+  second.plane.push_back(plane.offset);
+  for (float& value : second.plane) first.plane.push_back(-(value /= length));
 }
 
-std::vector<LeafIndex::Leaf> sort_into_leaves(const Points& points,
-                                              std::vector<std::uint32_t>& order) {
-  std::vector<LeafIndex::Leaf> leaves;
-  std::vector<LeafIndex::Leaf> runs{{0, static_cast<std::uint32_t>(order.size())}};
-  while (!runs.empty()) {
-    std::vector<LeafIndex::Leaf> large;
-    for (const auto& run : runs) (run.end - run.begin > kLeafSize ? large : leaves).push_back(run);
-    runs.resize(2 * large.size());
-    parallel_for(large.size(), 1, [&](std::size_t i, std::size_t) {
-      const LeafIndex::Leaf run = large[i];
-      const std::uint32_t cut =
-          run.begin + divide(points, std::span(order).subspan(run.begin, run.end - run.begin));
-      runs[2 * i] = {run.begin, cut};
-      runs[2 * i + 1] = {cut, run.end};
+std::vector<LeafIndex::Branch> grow_tree(const Points& points, std::vector<std::uint32_t>& order) {
+  std::vector<LeafIndex::Branch> tree{{0, static_cast<std::uint32_t>(order.size())}};
+  for (std::size_t level = 0; level < tree.size();) {
+    const std::size_t next_level = tree.size();
+    for (std::size_t i = level; i < next_level; ++i) {
+      if (tree[i].end - tree[i].begin <= kLeafSize) continue;
+      tree[i].children = tree.size();
+      tree.resize(tree.size() + 2);
+    }
+    parallel_for(next_level - level, 1, [&](std::size_t i, std::size_t) {
+      const LeafIndex::Branch& parent = tree[level + i];
+      if (parent.children != 0)
+        divide(points, order, parent, tree[parent.children], tree[parent.children + 1]);
     });
+    level = next_level;
   }
-  std::sort(leaves.begin(), leaves.end(), [](auto& a, auto& b) { return a.begin < b.begin; });
-  return leaves;
+  return tree;
 }
 
 }  // namespace
@@ -113,17 +125,21 @@ LeafIndex::LeafIndex(const Points& points, Metric metric) : metric_(metric), ord
   const Points unit = metric == Metric::kCosine ? unit_rows(points) : Points{};
   const Points& space = metric == Metric::kCosine ? unit : points;
   std::iota(order_.begin(), order_.end(), 0);
-  if (!order_.empty()) leaves_ = sort_into_leaves(space, order_);
+  branches_ = grow_tree(space, order_);
+  for (std::vector<std::uint32_t> open{0}; !open.empty() && size() > 0;) {
+    Branch& branch = branches_[open.back()];
+    open.pop_back();
+    branch.leaf = leaves_.size();
+    if (branch.children == 0) leaves_.push_back({branch.begin, branch.end});
+    if (branch.children != 0) open.insert(open.end(), {branch.children + 1, branch.children});
+  }
   sorted_ = space.subset(order_);
-  std::fill(sorted_.weights.begin(), sorted_.weights.end(), 1);
 
   const std::size_t width = dimensions();
-  Partition by_leaf;
   tiled_.reserve((size() + leaves_.size() * kTile) * width);
   for (Leaf& leaf : leaves_) {
     leaf.tiled_at = tiled_.size();
     append_tiles(row(leaf.begin), leaf.end - leaf.begin, width, tiled_);
-    by_leaf.of.resize(leaf.end, by_leaf.count++);
     for (std::size_t d = 0; d < width; ++d) {
       low_.push_back(row(leaf.begin)[d]);
       high_.push_back(row(leaf.begin)[d]);
@@ -133,23 +149,11 @@ LeafIndex::LeafIndex(const Points& points, Metric metric) : metric_(metric), ord
       }
     }
   }
-  centres_ = centroids(sorted_, by_leaf);
-  append_tiles(centres_.values.data(), centres_.size(), width, tiled_centres_);
-}
-
-std::uint32_t LeafIndex::leaf_of(std::uint32_t position) const {
-  return std::partition_point(leaves_.begin(), leaves_.end(),
-                              [&](const Leaf& leaf) { return leaf.end <= position; }) -
-         leaves_.begin();
 }
 
 Tiles LeafIndex::tiles(std::size_t leaf) const {
   const Leaf& run = leaves_[leaf];
   return {&tiled_[run.tiled_at], run.end - run.begin, dimensions(), metric_ != Metric::kL1};
-}
-
-Tiles LeafIndex::centre_tiles() const {
-  return {tiled_centres_.data(), leaves_.size(), dimensions(), metric_ != Metric::kL1};
 }
 
 float LeafIndex::distance(float cost) const {

@@ -23,6 +23,16 @@ class LeafIndex {
     std::size_t tiled_at;
   };
 
+  // The tree above the leaves. The root is the first, and a branch's second child follows its
+  // first.
+  struct Branch {
+    std::uint32_t begin;
+    std::uint32_t end;
+    std::uint32_t children = 0;  // 0 for a leaf.
+    std::uint32_t leaf = 0;
+    std::vector<float> plane;  // The side of its parent's plane that it is on, for cross_plane().
+  };
+
   LeafIndex(const Points& points, Metric metric);
 
   [[nodiscard]] std::size_t size() const { return order_.size(); }
@@ -30,10 +40,9 @@ class LeafIndex {
   [[nodiscard]] const std::vector<std::uint32_t>& order() const { return order_; }
   [[nodiscard]] const std::vector<Leaf>& leaves() const { return leaves_; }
   [[nodiscard]] const float* row(std::size_t position) const { return sorted_.row(position); }
-  [[nodiscard]] const float* centre(std::size_t leaf) const { return centres_.row(leaf); }
-  [[nodiscard]] std::uint32_t leaf_of(std::uint32_t position) const;
+  [[nodiscard]] const std::vector<Branch>& branches() const { return branches_; }
+  [[nodiscard]] bool squares_costs() const { return metric_ != Metric::kL1; }
   [[nodiscard]] Tiles tiles(std::size_t leaf) const;
-  [[nodiscard]] Tiles centre_tiles() const;
 
   // Turns a kernel's cost into a distance in the index's metric.
   [[nodiscard]] float distance(float cost) const;
@@ -75,11 +84,10 @@ class LeafIndex {
  private:
   Metric metric_;
   std::vector<std::uint32_t> order_;
+  std::vector<Branch> branches_;
   std::vector<Leaf> leaves_;
   Points sorted_;  // For the cosine, rows of length 1.
-  Points centres_;
   std::vector<float> tiled_;
-  std::vector<float> tiled_centres_;
   std::vector<float> low_;
   std::vector<float> high_;
 };

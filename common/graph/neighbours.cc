@@ -49,6 +49,8 @@ class LeafSearch {
         });
   }
 
+  [[nodiscard]] const std::array<float, kLeafSize>& radii() const { return radii_; }
+
   [[nodiscard]] float reach() const {
     return *std::max_element(radii_.begin(), radii_.begin() + size_);
   }
@@ -64,20 +66,6 @@ class LeafSearch {
 Neighbours empty_lists(const LeafIndex& index, std::size_t k) {
   k = std::min(k, std::max<std::size_t>(index.size(), 1) - 1);
   return {k, std::vector<Neighbour>(index.size() * k)};
-}
-
-// The `count` leaves whose centres are nearest to this leaf's, nearest first.
-std::vector<Neighbour> nearest_leaves(const LeafIndex& index, std::size_t leaf, std::size_t count) {
-  std::vector<float> costs(padded(index.leaves().size()));
-  costs_to_point(index.centre_tiles(), index.centre(leaf), costs.data());
-  std::vector<Neighbour> nearest(index.leaves().size());
-  for (std::uint32_t i = 0; i < nearest.size(); ++i) nearest[i] = {costs[i], i};
-  if (count < nearest.size()) {
-    std::nth_element(nearest.begin(), nearest.begin() + count, nearest.end());
-    nearest.resize(count);
-  }
-  std::sort(nearest.begin(), nearest.end());
-  return nearest;
 }
 
 // Points drawn at random, with their true neighbours.
@@ -115,60 +103,94 @@ Sample draw_sample(const LeafIndex& index, std::size_t k, std::uint64_t seed) {
   return sample;
 }
 
-// A point looks into one of the `leaves` nearest to its own when that leaf's centre costs at most
-// `slack` times its kth neighbour's cost more than its own leaf's centre does.
-struct Probing {
-  std::size_t leaves;
-  float slack;
-};
-
-template <typename T>
-T quantile(std::vector<T> values, double share) {
-  const auto at = values.begin() + static_cast<std::ptrdiff_t>(share * (values.size() - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
+// The approximate search judges a leaf by a point's detour to it: the sum of its squared distances
+// from the planes that lie between. It looks where the detour is at most `slack` times this.
+float squared_radius(const LeafIndex& index, float cost) {
+  return index.squares_costs() ? cost : cost * cost;
 }
 
-// The narrowest probing that would miss about the share `loss` of the sample's neighbours.
-Probing calibrate(const LeafIndex& index, const Sample& sample, double loss) {
-  std::vector<std::size_t> ranks;
+float detour(const LeafIndex& index, std::uint32_t from, std::uint32_t to) {
+  const std::vector<LeafIndex::Branch>& tree = index.branches();
+  float sum = 0;
+  for (std::uint32_t at = 0; tree[at].children != 0;) {
+    at = tree[at].children + (to < tree[tree[at].children].end ? 0 : 1);
+    const std::vector<float>& plane = tree[at].plane;
+    const float gap =
+        plane.back() - std::inner_product(plane.begin(), plane.end() - 1, index.row(from), 0.0F);
+    if (gap > 0) sum += gap * gap;
+  }
+  return sum;
+}
+
+// The least slack that would miss only the share `loss` of the sample's neighbours.
+float calibrate(const LeafIndex& index, const Sample& sample, double loss) {
   std::vector<float> slacks;
-  const std::size_t leaves = index.leaves().size();
-  std::vector<float> from_point(padded(leaves));
-  std::vector<float> from_leaf(padded(leaves));
   for (std::size_t i = 0; i < sample.points.size(); ++i) {
-    const std::uint32_t own = index.leaf_of(sample.points[i]);
-    costs_to_point(index.centre_tiles(), index.row(sample.points[i]), from_point.data());
-    costs_to_point(index.centre_tiles(), index.centre(own), from_leaf.data());
-    const float radius = std::max(sample.truth.of(i).back().cost(), 1e-20F);
+    const float radius = std::max(squared_radius(index, sample.truth.of(i).back().cost()), 1e-20F);
     for (const Neighbour neighbour : sample.truth.of(i)) {
-      const std::uint32_t leaf = index.leaf_of(neighbour.point());
-      ranks.push_back(std::count_if(from_leaf.begin(), from_leaf.begin() + leaves,
-                                    [&](float cost) { return cost <= from_leaf[leaf]; }));
-      slacks.push_back((from_point[leaf] - from_point[own]) / radius);
+      slacks.push_back(detour(index, sample.points[i], neighbour.point()) / radius);
     }
   }
-  // Eight leaves hold more points than any list has places.
-  return {std::max<std::size_t>(quantile(ranks, 1 - loss / 4), 8),
-          std::max(quantile(slacks, 1 - loss), 0.01F)};
+  const auto at = slacks.begin() + static_cast<std::ptrdiff_t>((1 - loss) * (slacks.size() - 1));
+  std::nth_element(slacks.begin(), at, slacks.end());
+  return std::max(*at, 1e-6F);
 }
 
-Neighbours probe(const LeafIndex& index, std::size_t k, Probing probing,
-                 const std::stop_token& stop) {
+// Walks the tree for all the points of one leaf at once, nearer branches first.
+class Probe {
+ public:
+  Probe(const LeafIndex& index, std::size_t leaf, float slack, Neighbours& neighbours)
+      : index_(index), leaf_(leaf), slack_(slack), search_(index, leaf, neighbours) {
+    tighten();
+    walk(0, {});
+  }
+
+ private:
+  using Lanes = std::array<float, kLeafSize>;
+
+  void tighten() {
+    const float slack = slack_;
+    const Lanes radii = search_.radii();
+    if (index_.squares_costs()) {
+      for (std::size_t i = 0; i < kLeafSize; ++i) limits_[i] = slack * radii[i];
+    } else {
+      for (std::size_t i = 0; i < kLeafSize; ++i) limits_[i] = slack * radii[i] * radii[i];
+    }
+  }
+
+  void walk(std::uint32_t at, const Lanes& detours) {
+    const LeafIndex::Branch& branch = index_.branches()[at];
+    if (branch.children == 0) {
+      if (branch.leaf == leaf_) return;
+      search_.visit(branch.leaf, [&](std::size_t i, float) { return detours[i] <= limits_[i]; });
+      return tighten();
+    }
+    const std::vector<float>& plane = index_.branches()[branch.children].plane;
+    const float* own = index_.row(index_.leaves()[leaf_].begin);
+    const bool first_is_near =
+        std::inner_product(plane.begin(), plane.end() - 1, own, 0.0F) >= plane.back();
+    for (const bool second : {!first_is_near, first_is_near}) {
+      const std::uint32_t child = branch.children + (second ? 1 : 0);
+      Lanes sums;
+      if (cross_plane(index_.tiles(leaf_), index_.branches()[child].plane.data(), detours.data(),
+                      limits_.data(), sums.data())) {
+        walk(child, sums);
+      }
+    }
+  }
+
+  const LeafIndex& index_;
+  std::size_t leaf_;
+  float slack_;
+  LeafSearch search_;
+  Lanes limits_;
+};
+
+Neighbours probe(const LeafIndex& index, std::size_t k, float slack, const std::stop_token& stop) {
   Neighbours neighbours = empty_lists(index, k);
   parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
     throw_if_stopped(stop);
-    LeafSearch search(index, leaf, neighbours);
-    std::array<float, kLeafSize> own;
-    std::array<float, kLeafSize> other;
-    costs_to_point(index.tiles(leaf), index.centre(leaf), own.data());
-    for (const Neighbour near : nearest_leaves(index, leaf, probing.leaves)) {
-      if (near.point() == leaf) continue;
-      costs_to_point(index.tiles(leaf), index.centre(near.point()), other.data());
-      search.visit(near.point(), [&](std::size_t i, float radius) {
-        return other[i] - own[i] <= probing.slack * radius;
-      });
-    }
+    const Probe done(index, leaf, slack, neighbours);
   });
   return neighbours;
 }
@@ -207,11 +229,10 @@ Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k,
                                   const std::stop_token& stop) {
   // Clear of kLeastRecall by twice the sample's standard error.
   constexpr double kAccepted = 0.962;
-  if (k > kLeafSize - kTile || index.size() <= 8 * kLeafSize)
-    return exact_neighbours(index, k, stop);
+  if (index.size() <= 8 * kLeafSize) return exact_neighbours(index, k, stop);
   const Sample training = draw_sample(index, k, 1);
   const Sample test = draw_sample(index, k, 2);
-  for (const double loss : {0.024, 0.008, 0.001}) {
+  for (const double loss : {0.032, 0.015, 0.003}) {
     Neighbours neighbours = probe(index, k, calibrate(index, training, loss), stop);
     neighbours.recall = measure_recall(neighbours, test);
     if (neighbours.recall >= kAccepted) return neighbours;
