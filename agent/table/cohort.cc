@@ -9,6 +9,7 @@
 
 #include "agent/table/assemble.h"
 #include "agent/table/filter.h"
+#include "agent/table/linked_filter.h"
 #include "agent/table/snapshot.h"
 #include "agent/table/streamed.h"
 #include "common/base/digest.h"
@@ -54,8 +55,10 @@ class StoredCohort final : public Cohort {
   }
 
   [[nodiscard]] Frame select(const FrameRequest& request) const override {
-    const std::size_t i = find(request.table);
-    return streamed_[i] ? streamed_[i]->select(request) : select_frame(tables_[i], request);
+    return select_linked(request, [this](const FrameRequest& part) {
+      const std::size_t i = find(part.table);
+      return streamed_[i] ? streamed_[i]->select(part) : select_frame(tables_[i], part);
+    });
   }
 
  private:

@@ -4,6 +4,7 @@ import { csvParse } from "d3";
 import {
   byCode,
   counting,
+  longDiagnoses,
   PAPER_COUNTS,
   PAPER_TERMS,
   terminologyFile,
@@ -189,4 +190,16 @@ describe("the diabetes stays", needs("diabetes"), () => {
         assert.deepEqual(await boxes(page), Object.keys(byCode(found, "total")).sort());
       }));
   }
+});
+
+describe("diagnoses in a long table", () => {
+  const { visit } = sharedViewer(() => startViewer("view", "--local", longDiagnoses()));
+
+  it("filter the table of patients", () =>
+    visit("view=codes&table=diagnoses&codes.selected=I30-I52", async (page) => {
+      await button(page, "Show these patients in “patients”").click();
+      await page.waitForURL(/has/);
+      await page.getByRole("link", { name: "Graph" }).click();
+      await page.locator("h1", { hasText: /^2 patients/ }).waitFor();
+    }));
 });

@@ -3,7 +3,14 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { csvParse, randomLcg, range, rollup, sum } from "d3";
-import { byCode, counting, PAPER_COUNTS, PAPER_TERMS, terminologyFile } from "./support/codes.mjs";
+import {
+  byCode,
+  counting,
+  longDiagnoses,
+  PAPER_COUNTS,
+  PAPER_TERMS,
+  terminologyFile,
+} from "./support/codes.mjs";
 import { csvFile } from "./support/cohorts.mjs";
 import { Consortium, EXACT } from "./support/consortium.mjs";
 import {
@@ -421,4 +428,30 @@ describe("the diabetes stays", needs("diabetes"), () => {
       [sum(first.values()), sum(second.values()), first.get("428"), second.get("428")],
     );
   });
+});
+
+test("a node of a long table filters its patients in another table", async () => {
+  const mapping = longDiagnoses();
+  const long = ["--table", "diagnoses", "--terminology", "icd10", "--column", "code"];
+  const node = await output("cohortmap", [
+    "codes",
+    "--local",
+    mapping,
+    ...long,
+    "--filter-for",
+    "I30-I52",
+  ]);
+  const ages = async (where) =>
+    (await result(["table", "--local", mapping, "--columns", "age", "--where", where])).rows.flat();
+  assert.deepEqual(await ages(`has('diagnoses', ${node})`), [50, 70]);
+  assert.deepEqual(
+    await ages(`age - -1 in (51, 61, 81) and not has('diagnoses', ${node})`),
+    [60, 80],
+  );
+  assert.deepEqual(
+    await ages("has('diagnoses', code != 'it''s' and \"code\" is not missing)"),
+    [50, 60, 70],
+  );
+  const either = ["table", "--local", mapping, "--where", `age > 1 or has('diagnoses', ${node})`];
+  await fails(run("cohortmap", either), 2, /only by "and"/);
 });

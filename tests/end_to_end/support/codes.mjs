@@ -30,3 +30,11 @@ export function counting(terminology, codes) {
 export function byCode({ nodes }, field) {
   return Object.fromEntries(nodes.map((node) => [node.code, node[field]]));
 }
+
+/** The mapping of a site with four patients, of whom those aged 50 and 70 have heart disease. */
+export function longDiagnoses() {
+  const patients = fileOf("patients.csv", "person,age\n1,50\n2,60\n3,70\n4,80\n");
+  const diagnoses = fileOf("diagnoses.csv", "person,code\n1,I50.1\n1,I48\n2,E11\n3,I509\n3,J18\n");
+  const tables = `[tables.patients]\nfile = "${patients}"\n[tables.diagnoses]\nfile = "${diagnoses}"\n`;
+  return fileOf("site.toml", `format = 1\n[source]\npatient_id = "person"\n${tables}`);
+}

@@ -19,7 +19,8 @@ interface Props {
 export function FilterButton({ study, request, concept }: Props): JSX.Element {
   const [failure, setFailure] = useState("");
   const { cohort } = study;
-  const apply = async (): Promise<void> => {
+  const [firstTable] = study.catalogue.result?.tables ?? [];
+  const apply = async (onFirstTable: boolean): Promise<void> => {
     const { terminology, labels, column } = request;
     const question = {
       requestType: CodesRequestSchema,
@@ -32,20 +33,27 @@ export function FilterButton({ study, request, concept }: Props): JSX.Element {
       const parts = [cohort.where, filter].filter(Boolean);
       const bound = (part: string): string =>
         parts.length > 1 && /\bor\b/i.test(part) ? `(${part})` : part;
-      study.changeCohort({ where: parts.map(bound).join(" and ") });
+      const where = parts.map(bound).join(" and ");
+      const linked = `has('${cohort.table.replaceAll("'", "''")}', ${where})`;
+      study.changeCohort(onFirstTable ? { table: "", where: linked } : { where });
     } catch (error) {
       setFailure(GatewayFailure.from(error).message);
     }
   };
   return (
-    <div>
+    <div class="code-actions">
       <button
         type="button"
         data-tip="Every view then shows the patients with this code or one under it."
-        onClick={apply}
+        onClick={() => apply(false)}
       >
         Use as the filter
       </button>
+      {cohort.table !== "" && cohort.table !== firstTable && (
+        <button type="button" onClick={() => apply(true)}>
+          Show these patients in “{firstTable}”
+        </button>
+      )}
       {failure && (
         <p class="hint caution" role="alert">
           {failure}
