@@ -1,0 +1,116 @@
+#include "common/statistics/linear.h"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+#include <cmath>
+
+#include "common/statistics/moments.h"
+
+namespace cohortmap {
+namespace {
+
+// The share of a column's variance that the earlier ones must leave unexplained.
+constexpr double kTolerance = 1e-9;
+
+// Goodnight's sweep. Once the attributes are swept, their block holds minus its inverse, their
+// entries in the outcome's column are the slopes, and the last entry is what remains unexplained.
+void sweep(Eigen::MatrixXd& matrix, Eigen::Index pivot) {
+  const double size = matrix(pivot, pivot);
+  const Eigen::VectorXd column = matrix.col(pivot);
+  for (Eigen::Index j = 0; j < matrix.cols(); ++j) matrix.col(j) -= column * (column[j] / size);
+  matrix.col(pivot) = column / size;
+  matrix.row(pivot) = column.transpose() / size;
+  matrix(pivot, pivot) = -1 / size;
+}
+
+Estimate estimate(double value, double variance, double freedom) {
+  const boost::math::students_t distribution(freedom);
+  const double error = std::sqrt(std::max(variance, 0.0));
+  const double p =
+      error > 0 ? 2 * cdf(distribution, -std::abs(value) / error) : static_cast<double>(value == 0);
+  return {value, error, error * quantile(distribution, 0.975), p};
+}
+
+}  // namespace
+
+bool JointMoments::varies(std::size_t column) const {
+  return Moments{count, mean[column], at(column, column)}.varies();
+}
+
+JointMoments JointMoments::subset(std::span<const std::size_t> columns) const {
+  JointMoments part(columns.size());
+  part.count = count;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    part.mean[i] = mean[columns[i]];
+    for (std::size_t j = 0; j < columns.size(); ++j)
+      part.scatter[i * columns.size() + j] = at(columns[i], columns[j]);
+  }
+  return part;
+}
+
+void JointMoments::add(const JointMoments& other) {
+  if (other.count == 0) return;
+  const double share = other.count / (count + other.count);
+  for (std::size_t i = 0; i < size(); ++i) {
+    for (std::size_t j = 0; j < size(); ++j) {
+      scatter[i * size() + j] +=
+          other.at(i, j) + (other.mean[i] - mean[i]) * (other.mean[j] - mean[j]) * count * share;
+    }
+  }
+  for (std::size_t i = 0; i < size(); ++i) mean[i] += (other.mean[i] - mean[i]) * share;
+  count += other.count;
+}
+
+std::vector<PrincipalAxis> principal_axes(std::span<const double> matrix, std::size_t size) {
+  const Eigen::MatrixXd dense = Eigen::Map<const Eigen::MatrixXd>(matrix.data(), size, size);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(dense);
+  std::vector<PrincipalAxis> axes;
+  for (Eigen::Index i = dense.cols() - 1; i >= 0; --i) {
+    const double* first = &solver.eigenvectors()(0, i);
+    PrincipalAxis axis{std::max(solver.eigenvalues()[i], 0.0), {first, first + size}};
+    const double largest = *std::max_element(
+        first, first + size, [](double a, double b) { return std::abs(a) + 1e-12 < std::abs(b); });
+    for (double& entry : axis.direction) entry = largest < 0 ? -entry : entry;
+    axes.push_back(std::move(axis));
+  }
+  return axes;
+}
+
+std::vector<double> correlations(const JointMoments& moments) {
+  std::vector<double> matrix;
+  for (std::size_t i = 0; i < moments.size(); ++i) {
+    for (std::size_t j = 0; j < moments.size(); ++j)
+      matrix.push_back(moments.at(i, j) / std::sqrt(moments.at(i, i) * moments.at(j, j)));
+  }
+  return matrix;
+}
+
+LinearFit fit_least_squares(const JointMoments& moments) {
+  const std::size_t outcome = moments.size() - 1;
+  Eigen::MatrixXd matrix =
+      Eigen::Map<const Eigen::MatrixXd>(moments.scatter.data(), moments.size(), moments.size());
+  LinearFit fit;
+  for (std::size_t i = 0; i < outcome; ++i) {
+    if (!moments.varies(i) || matrix(i, i) <= kTolerance * moments.at(i, i)) continue;
+    sweep(matrix, i);
+    fit.columns.push_back(i);
+  }
+  const double unexplained = std::max(matrix(outcome, outcome), 0.0);
+  const double freedom = moments.count - fit.columns.size() - 1;
+  const double variance = unexplained / freedom;
+  fit.r_squared = 1 - unexplained / moments.at(outcome, outcome);
+  fit.residual_sd = std::sqrt(variance);
+  double intercept = moments.mean[outcome];
+  double leverage = 1 / moments.count;
+  for (const std::size_t i : fit.columns) {
+    fit.slopes.push_back(estimate(matrix(i, outcome), -matrix(i, i) * variance, freedom));
+    intercept -= matrix(i, outcome) * moments.mean[i];
+    for (const std::size_t j : fit.columns)
+      leverage -= moments.mean[i] * matrix(i, j) * moments.mean[j];
+  }
+  fit.intercept = estimate(intercept, leverage * variance, freedom);
+  return fit;
+}
+
+}  // namespace cohortmap

@@ -1,0 +1,56 @@
+// Least squares and principal components, from means and sums of products alone.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace cohortmap {
+
+// Moments of several columns over the same rows. They combine exactly.
+struct JointMoments {
+  explicit JointMoments(std::size_t columns) : mean(columns), scatter(columns * columns) {}
+
+  double count = 0;
+  std::vector<double> mean;
+  std::vector<double> scatter;  // Sums of products of deviations, row by row.
+
+  [[nodiscard]] std::size_t size() const { return mean.size(); }
+  [[nodiscard]] double at(std::size_t i, std::size_t j) const { return scatter[i * size() + j]; }
+  [[nodiscard]] bool varies(std::size_t column) const;
+  [[nodiscard]] JointMoments subset(std::span<const std::size_t> columns) const;
+
+  void add(const JointMoments& other);
+};
+
+struct PrincipalAxis {
+  double variance = 0;
+  std::vector<double> direction;  // A unit vector whose largest entry is positive.
+};
+
+// Of a symmetric matrix given row by row, largest variance first. None is negative.
+std::vector<PrincipalAxis> principal_axes(std::span<const double> matrix, std::size_t size);
+
+// Row by row. Every column varies.
+std::vector<double> correlations(const JointMoments& moments);
+
+struct Estimate {
+  double value = 0;
+  double standard_error = 0;
+  double margin = 0;  // Half the 95% confidence interval.
+  double p = 1;
+};
+
+struct LinearFit {
+  Estimate intercept;
+  // The columns that were used, and a slope for each. One that is constant, or that the columns
+  // before it determine, is not among them.
+  std::vector<std::size_t> columns;
+  std::vector<Estimate> slopes;
+  double r_squared = 0;
+  double residual_sd = 0;
+};
+
+// Explains the last column, which varies, by the others. There are more rows than columns.
+LinearFit fit_least_squares(const JointMoments& moments);
+
+}  // namespace cohortmap
