@@ -36,4 +36,11 @@ Moments Noise::moments(Moments exact, Spread spread, std::uint64_t subject) cons
           exact.scatter + within(scale * scale * random.normal(), exact.scatter)};
 }
 
+double Noise::bounded(double exact, double least, double most, double scale,
+                      std::uint64_t subject) const {
+  if (secret_.empty()) return exact;
+  Random random(keyed_word(secret_, {subject}));
+  return exact + within(scale * random.normal(), std::min(exact - least, most - exact));
+}
+
 }  // namespace cohortmap::agent

@@ -31,6 +31,10 @@ class Noise {
   // The sum moves by about one SD, and the scatter by about one variance.
   [[nodiscard]] Moments moments(Moments exact, Spread spread, std::uint64_t subject) const;
 
+  // Moves by about `scale`, and stays from `least` to `most`.
+  [[nodiscard]] double bounded(double exact, double least, double most, double scale,
+                               std::uint64_t subject) const;
+
  private:
   std::string secret_;
 };

@@ -75,6 +75,8 @@ class Screen {
   [[nodiscard]] const v1::SiteReport& report() const { return report_; }
 
  private:
+  friend class Subsets;
+
   void drop_incomplete(std::size_t required);
   void guard(std::size_t required);
 

@@ -1,6 +1,9 @@
+#include "agent/summaries/bins.h"
 #include "agent/summaries/codes.h"
 #include "agent/summaries/describe.h"
 #include "agent/summaries/graph.h"
+#include "agent/summaries/models.h"
+#include "agent/summaries/relations.h"
 #include "agent/summaries/summariser.h"
 
 namespace cohortmap::agent {
@@ -21,6 +24,12 @@ Any summarise(const Any& request, Screen& screen, const Work& work) {
   if (by(summarise_columns)) return summary;
   if (by(summarise_graph)) return summary;
   if (by(summarise_codes)) return summary;
+  if (by(summarise_relations)) return summary;
+  if (by(summarise_bins)) return summary;
+  if (by(summarise_regression)) return summary;
+  if (by(summarise_pca)) return summary;
+  if (by(summarise_kmeans)) return summary;
+  if (by(summarise_som)) return summary;
   throw Error::shared(ErrorKind::kInput, "The site does not have this analysis.");
 }
 

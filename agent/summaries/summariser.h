@@ -13,7 +13,16 @@
 namespace cohortmap::agent {
 
 // Progress leaves the site, so it is one of a few fixed phrases.
-enum class Stage : std::uint8_t { kLinking, kPartitioning, kSummarising };
+enum class Stage : std::uint8_t {
+  kLinking,
+  kPartitioning,
+  kSummarising,
+  kPairsBegun,
+  kPairsQuarter,
+  kPairsHalf,
+  kPairsThreeQuarters,
+  kShuffling
+};
 
 std::string_view stage_text(Stage stage);
 

@@ -74,6 +74,10 @@ void check_release_rules(const Message& summary, std::uint32_t floor) {
   expect_sound(violation.empty(), violation);
 }
 
+void require(bool condition, const std::string& advice) {
+  if (!condition) throw Error::shared(ErrorKind::kInput, advice);
+}
+
 void expect_sound(bool condition, const std::string& fault) {
   if (!condition)
     throw Error::shared(ErrorKind::kInternal, "The site's summary is malformed: " + fault + ".");

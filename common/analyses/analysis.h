@@ -74,6 +74,9 @@ void check_release_rules(const Message& summary, std::uint32_t floor);
 // For check(): throws unless the condition holds.
 void expect_sound(bool condition, const std::string& fault);
 
+// Throws kInput with the advice unless the condition holds.
+void require(bool condition, const std::string& advice);
+
 using Exclusions = std::map<std::string, std::string>;
 
 // What an analysis derives from, to work on its own message types.

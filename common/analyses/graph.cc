@@ -16,10 +16,6 @@ constexpr std::uint32_t kMostGroups = 200;
 constexpr std::uint32_t kMostNeighbours = 200;
 constexpr int kMostCells = 2000;
 
-void require(bool condition, const std::string& advice) {
-  if (!condition) throw Error::shared(ErrorKind::kInput, advice);
-}
-
 void check_variable(const v1::Variable& variable, const std::string& asked) {
   expect_sound(!variable.name().empty() && !asked.empty(), "a variable was not asked for");
   const std::set<std::string> levels(variable.levels().begin(), variable.levels().end());

@@ -77,8 +77,10 @@ graph::Partition group_nodes(const v1::MergedGraph& merged, std::uint32_t groups
     edges.push_back({edge.source(), edge.target(), static_cast<float>(edge.multiplicity())});
   }
   const graph::Points nodes = standardise(cells, merged.attributes());
-  graph::Partition cut = graph::cut_groups(nodes, edges, groups, seed);
+  return largest_first(nodes, graph::cut_groups(nodes, edges, groups, seed));
+}
 
+graph::Partition largest_first(const graph::Points& nodes, graph::Partition cut) {
   const std::vector<std::uint32_t> sizes = centroids(nodes, cut).weights;
   std::vector<std::uint32_t> order(cut.count);
   std::iota(order.begin(), order.end(), 0);

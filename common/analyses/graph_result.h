@@ -12,6 +12,9 @@ namespace cohortmap {
 graph::Partition group_nodes(const v1::MergedGraph& merged, std::uint32_t groups,
                              std::uint32_t seed);
 
+// The same parts, numbered by weight.
+graph::Partition largest_first(const graph::Points& nodes, graph::Partition cut);
+
 v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Partition& groups,
                                std::uint32_t asked_for);
 

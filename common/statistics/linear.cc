@@ -62,6 +62,21 @@ void JointMoments::add(const JointMoments& other) {
   count += other.count;
 }
 
+double correlation(std::span<const double> x, std::span<const double> y,
+                   std::span<const std::uint32_t> rows) {
+  Moments xs;
+  Moments ys;
+  double products = 0;
+  for (const std::uint32_t row : rows) {
+    const double step = x[row] - xs.mean;
+    xs.add(x[row]);
+    ys.add(y[row]);
+    products += step * (y[row] - ys.mean);
+  }
+  if (!xs.varies() || !ys.varies()) return 0;
+  return std::clamp(products / std::sqrt(xs.scatter) / std::sqrt(ys.scatter), -1.0, 1.0);
+}
+
 std::vector<PrincipalAxis> principal_axes(std::span<const double> matrix, std::size_t size) {
   const Eigen::MatrixXd dense = Eigen::Map<const Eigen::MatrixXd>(matrix.data(), size, size);
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(dense);

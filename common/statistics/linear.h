@@ -1,6 +1,7 @@
 // Least squares and principal components, from means and sums of products alone.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,10 @@ struct JointMoments {
 
   void add(const JointMoments& other);
 };
+
+// Pearson's r among some rows, each of which has both values. 0 if either variable is constant.
+double correlation(std::span<const double> x, std::span<const double> y,
+                   std::span<const std::uint32_t> rows);
 
 struct PrincipalAxis {
   double variance = 0;

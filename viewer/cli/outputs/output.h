@@ -28,6 +28,11 @@ Formats codes_formats();
 Formats describe_formats();
 Formats graph_formats();
 Formats table_formats();
+Formats relations_formats();
+Formats bins_formats();
+Formats regression_formats();
+Formats pca_formats();
+Formats clusters_formats();
 
 std::vector<v1::SiteReport> site_reports(const Message& result);
 

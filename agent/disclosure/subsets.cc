@@ -1,0 +1,127 @@
+#include "agent/disclosure/subsets.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "agent/disclosure/differencing.h"
+#include "common/base/stop.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// The ledger takes up to 16 kB for each pair.
+constexpr std::size_t kMostGuardedColumns = 100;
+
+constexpr const char* kReason =
+    ", so that no figure differs from another, or from an earlier one, by only a few patients.";
+
+}  // namespace
+
+void Subsets::admit(std::span<Part> parts, const std::stop_token& stop) {
+  const Protection& protection = screen_.protection_;
+  const auto apply_floor = [&] {
+    for (Part& part : parts) {
+      if (!screen_.enough(part.rows)) part.rows.clear();
+    }
+  };
+  apply_floor();
+  if (protection.ledger == nullptr) return;
+  protection.ledger->exclusively([&] {
+    DifferencingGuard guard(*protection.ledger, protection.secret, protection.differencing_floor);
+    for (Part& part : parts) {
+      throw_if_stopped(stop);
+      const std::size_t before = part.rows.size();
+      if (part.columns.empty()) part.columns.push_back(nullptr);
+      part.rows = guard.admit(screen_.frame_, std::move(part.rows), part.columns);
+      if (part.rows.size() < before)
+        screen_.note(std::string("Some bins leave out a few patients") + kReason);
+    }
+  });
+  apply_floor();
+}
+
+std::vector<std::uint32_t> Subsets::complete_rows(std::size_t x, std::size_t y) const {
+  const std::vector<double>& xs = columns_[x]->values;
+  const std::vector<double>& ys = columns_[y]->values;
+  std::vector<std::uint32_t> rows(xs.size());
+  std::size_t count = 0;
+  for (std::uint32_t row = 0; row < xs.size(); ++row) {
+    rows[count] = row;
+    count += std::isunordered(xs[row], ys[row]) ? 0 : 1;
+  }
+  rows.resize(count);
+  return rows;
+}
+
+void Subsets::admit_pairs(std::span<const FrameColumn* const> columns,
+                          const std::stop_token& stop) {
+  columns_.assign(columns.begin(), columns.end());
+  const Protection& protection = screen_.protection_;
+  if (protection.ledger == nullptr) return;
+  if (columns.size() > kMostGuardedColumns) {
+    throw Error::shared(ErrorKind::kInput, "A site relates at most " +
+                                               std::to_string(kMostGuardedColumns) +
+                                               " variables at a time. Choose fewer attributes.");
+  }
+  std::vector<std::size_t> known;
+  for (const FrameColumn* column : columns) known.push_back(rows_with_value(*column).size());
+  protection.ledger->exclusively([&] {
+    DifferencingGuard guard(*protection.ledger, protection.secret, protection.differencing_floor);
+    for (std::size_t x = 0; x < columns.size(); ++x) {
+      for (std::size_t y = x + 1; y < columns.size(); ++y) {
+        throw_if_stopped(stop);
+        const std::vector<std::uint32_t> rows = complete_rows(x, y);
+        // The screen has already admitted each column's own rows.
+        if ((rows.size() == known[x] && rows.size() == known[y]) || !screen_.enough(rows)) continue;
+        const std::vector<std::uint32_t> kept =
+            guard.admit(screen_.frame_, rows, std::array{columns[x], columns[y]});
+        if (kept.size() == rows.size()) continue;
+        std::ranges::set_difference(rows, kept, std::back_inserter(left_out_[{x, y}]));
+        screen_.note(std::string("Some pairs of variables leave out a few patients") + kReason);
+      }
+    }
+  });
+}
+
+std::vector<std::uint32_t> Subsets::rows_of_pair(std::size_t x, std::size_t y) const {
+  std::vector<std::uint32_t> rows = complete_rows(x, y);
+  if (const auto out = left_out_.find({x, y}); out != left_out_.end()) {
+    std::erase_if(rows,
+                  [&](std::uint32_t row) { return std::ranges::binary_search(out->second, row); });
+  }
+  if (!screen_.enough(rows)) rows.clear();
+  return rows;
+}
+
+// A correlation of two-valued variables gives their table of counts, so the noise must be a whole
+// patient in that table, however rare the rarer value is.
+Subsets::Values Subsets::values(const Screen::Group& group, std::span<const double> column) const {
+  Values made;
+  if (!screen_.protection_.noise) return made;
+  std::map<double, double> counts;
+  for (const std::uint32_t row : group.rows) {
+    made.subject += mix(screen_.frame_.patients[row] ^ word_of(column[row]));
+    if (counts.size() <= 2) ++counts[column[row]];
+  }
+  if (counts.size() == 2) {
+    const double share = counts.begin()->second / group.rows.size();
+    made.influence = 1 / std::sqrt(share * (1 - share));
+  }
+  return made;
+}
+
+double Subsets::association(const Screen::Group& group, Values x, Values y, Association kind,
+                            double exact) const {
+  if (kind == Association::kRatioXByY) {
+    std::swap(x, y);
+    kind = Association::kRatioYByX;
+  }
+  if (kind != Association::kRatioYByX && x.subject > y.subject) std::swap(x, y);
+  const std::uint64_t subject = mix(mix(x.subject + static_cast<std::uint64_t>(kind)) + y.subject);
+  const bool linear = kind == Association::kLinear;
+  return screen_.noise_.bounded(exact, linear ? -1 : 0, 1,
+                                x.influence * y.influence / group.rows.size(), subject);
+}
+
+}  // namespace cohortmap::agent

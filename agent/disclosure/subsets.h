@@ -1,0 +1,61 @@
+// The site's rules for statistics of overlapping parts of one selection: the rows that a pair of
+// variables has in common, or the rows in a bin. Each part passes the floor and the differencing
+// guard by itself, since two parts, or a part and the whole, can differ by a single patient.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <span>
+#include <stop_token>
+#include <vector>
+
+#include "agent/disclosure/screen.h"
+
+namespace cohortmap::agent {
+
+// Each draws its own noise. All but the two ratios draw the same for x with y as for y with x.
+enum class Association : std::uint8_t { kLinear, kRatioYByX, kRatioXByY, kGrid, kUnequalGrid };
+
+// Use it after Screen::select(). The const methods may be called from several threads.
+class Subsets {
+ public:
+  explicit Subsets(Screen& screen) : screen_(screen) {}
+
+  // Some rows of the frame, and the columns whose values are to be released for them. The rows
+  // have a value in each. No column stands for a count alone.
+  struct Part {
+    std::vector<std::uint32_t> rows;
+    std::vector<const FrameColumn*> columns;
+  };
+
+  // Leaves in each part the rows that may be released: all, all but a few patients, or none.
+  void admit(std::span<Part> parts, const std::stop_token& stop);
+
+  // Admits the complete rows of every pair of the columns. Throws if the columns are too many for
+  // the guard to remember.
+  void admit_pairs(std::span<const FrameColumn* const> columns, const std::stop_token& stop);
+
+  // Of two of those columns, by position, the lower first. Empty if they may not be released.
+  [[nodiscard]] std::vector<std::uint32_t> rows_of_pair(std::size_t x, std::size_t y) const;
+
+  // One variable's values among one group.
+  struct Values {
+    std::uint64_t subject = 0;
+    double influence = 1;  // How far one patient moves it, in SDs.
+  };
+
+  [[nodiscard]] Values values(const Screen::Group& group, std::span<const double> column) const;
+
+  // A correlation, or a score from 0 to 1, moved by about one patient's contribution.
+  [[nodiscard]] double association(const Screen::Group& group, Values x, Values y, Association kind,
+                                   double exact) const;
+
+ private:
+  [[nodiscard]] std::vector<std::uint32_t> complete_rows(std::size_t x, std::size_t y) const;
+
+  Screen& screen_;
+  std::vector<const FrameColumn*> columns_;
+  std::map<std::pair<std::size_t, std::size_t>, std::vector<std::uint32_t>> left_out_;
+};
+
+}  // namespace cohortmap::agent

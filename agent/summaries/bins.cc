@@ -1,0 +1,117 @@
+#include "agent/summaries/bins.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "agent/disclosure/subsets.h"
+#include "common/analyses/bins.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// Keeps 0.3 in the bin that begins at 3 * 0.1.
+constexpr double kRounding = 1e-9;
+
+using RowsByBin = std::map<std::vector<double>, std::vector<std::uint32_t>>;
+
+[[noreturn]] void unsuitable(const FrameColumn& column, const std::string& fault) {
+  throw Error::shared(ErrorKind::kInput, "Column " + quote(column.info.name) + " " + fault + ".");
+}
+
+RowsByBin sort_into_bins(const v1::BinsRequest& request, const Frame& frame) {
+  std::vector<bool> logarithmic;
+  for (const std::string& name : request.by())
+    logarithmic.push_back(std::ranges::count(request.log(), name) > 0);
+  RowsByBin bins;
+  std::vector<double> at(request.by_size());
+  for (std::uint32_t row = 0; row < frame.size(); ++row) {
+    for (int axis = 0; axis < request.by_size(); ++axis) {
+      const FrameColumn& column = frame.columns[axis];
+      const double value = column.values[row];
+      at[axis] =
+          has_levels(column.info.type)
+              ? value
+              : std::floor((logarithmic[axis] ? std::log10(value) : value) / request.widths(axis) +
+                           kRounding);
+    }
+    if (std::ranges::all_of(at, [](double i) { return std::abs(i) < 0x1p53; }))
+      bins[at].push_back(row);
+  }
+  return bins;
+}
+
+void add_means(const FrameColumn& column, std::span<const Subsets::Part> bins, Screen& screen,
+               const Work& work, v1::BinsSummary& summary) {
+  std::vector<Subsets::Part> known;
+  for (const Subsets::Part& bin : bins) {
+    known.push_back({{}, {&column}});
+    std::ranges::copy_if(bin.rows, std::back_inserter(known.back().rows),
+                         [&](std::uint32_t row) { return !std::isnan(column.values[row]); });
+  }
+  Subsets(screen).admit(known, work.stop);
+  const Spread spread = spread_of(column.values);
+  for (int i = 0; i < summary.bins_size(); ++i) {
+    const Moments moments =
+        known[i].rows.empty() ? Moments{}
+                              : screen.moments(screen.group(known[i].rows), column.values, spread);
+    summary.mutable_bins(i)->add_mean(moments.mean);
+    summary.mutable_bins(i)->add_mean_patients(moments.count);
+  }
+}
+
+}  // namespace
+
+v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, const Work& work) {
+  std::vector<std::string> names(request.by().begin(), request.by().end());
+  const std::size_t axes = names.size();
+  names.insert(names.end(), request.means().begin(), request.means().end());
+  const Frame& frame = screen.select(names, axes);
+  work.claim_memory(frame.size() * (100 + 24 * names.size()));
+  work.reached(Stage::kSummarising);
+  v1::BinsSummary summary;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const FrameColumn& column = frame.columns[i];
+    if (column.info.type == ColumnType::kIdentifier || column.info.type == ColumnType::kText)
+      unsuitable(column, "holds identifiers or free text, which cannot be binned");
+    if (has_levels(column.info.type)) {
+      if (i >= axes) unsuitable(column, "holds categories, which have no mean");
+      // With a floor of one patient there is no rare level, and a map needs every place.
+      if (screen.floor() > 1) screen.fold_levels(i);
+    }
+    *summary.add_variables() = variable_of(column);
+  }
+
+  RowsByBin sorted = sort_into_bins(request, frame);
+  std::erase_if(sorted, [&](const auto& bin) { return !screen.enough(bin.second); });
+  if (std::ssize(sorted) > kMostBins) {
+    throw Error::shared(ErrorKind::kInput, "That makes more than " + with_commas(kMostBins) +
+                                               " bins. Choose wider ones, or fewer columns.");
+  }
+  std::vector<Subsets::Part> bins;
+  for (auto& [at, rows] : sorted) bins.push_back({std::move(rows)});
+  Subsets(screen).admit(bins, work.stop);
+  std::vector<bool> shown(frame.size());
+  auto bin = bins.begin();
+  for (const auto& entry : sorted) {
+    const std::vector<std::uint32_t>& rows = (bin++)->rows;
+    if (rows.empty()) continue;
+    v1::Bin& out = *summary.add_bins();
+    out.mutable_at()->Add(entry.first.begin(), entry.first.end());
+    out.set_patients(screen.group(rows).count);
+    for (const std::uint32_t row : rows) shown[row] = true;
+  }
+  std::erase_if(bins, [](const Subsets::Part& part) { return part.rows.empty(); });
+  for (std::size_t i = axes; i < names.size(); ++i)
+    add_means(frame.columns[i], bins, screen, work, summary);
+
+  std::vector<std::uint32_t> rest = all_rows(frame);
+  std::erase_if(rest, [&](std::uint32_t row) { return shown[row]; });
+  if (screen.enough(rest)) summary.set_withheld_patients(screen.group(rest).count);
+  if (!rest.empty() && screen.floor() > 1)
+    screen.note("Bins of fewer than " + with_commas(screen.floor()) + " patients are withheld.");
+  return summary;
+}
+
+}  // namespace cohortmap::agent

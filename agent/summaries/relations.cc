@@ -1,0 +1,143 @@
+#include "agent/summaries/relations.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "agent/disclosure/subsets.h"
+#include "common/analyses/relations.h"
+#include "common/base/parallel.h"
+#include "common/base/stop.h"
+#include "common/base/text.h"
+#include "common/relations/all_pairs.h"
+#include "common/statistics/linear.h"
+
+namespace cohortmap::agent {
+namespace {
+
+void skip(const std::string& name, const std::string& reason, v1::RelationsSummary& summary) {
+  v1::UnscoredColumn& column = *summary.add_skipped();
+  column.set_name(name);
+  column.set_reason(reason);
+}
+
+std::vector<std::string> chosen_names(const v1::RelationsRequest& request, const Screen& screen,
+                                      v1::RelationsSummary& summary) {
+  std::vector<std::string> names(request.attributes().begin(), request.attributes().end());
+  if (!names.empty()) return names;
+  for (const ColumnInfo& column : screen.columns()) {
+    if (column.type != ColumnType::kNumeric && column.type != ColumnType::kBinary) continue;
+    column.problem.empty() ? names.push_back(column.name)
+                           : skip(column.name, column.problem, summary);
+  }
+  if (std::ssize(names) > kMostRelatedVariables) {
+    throw Error::shared(ErrorKind::kInput, "The table has more than " +
+                                               with_commas(kMostRelatedVariables) +
+                                               " numeric columns. Choose some with --attributes.");
+  }
+  return names;
+}
+
+// A column that is constant here stays, since it may vary across the sites.
+std::vector<const FrameColumn*> usable_columns(const Frame& frame, const Screen& screen,
+                                               v1::RelationsSummary& summary) {
+  std::vector<const FrameColumn*> usable;
+  for (const FrameColumn& column : frame.columns) {
+    if (has_levels(column.info.type) && column.info.type != ColumnType::kOrdinal) {
+      throw Error::shared(ErrorKind::kInput, "Column " + quote(column.info.name) +
+                                                 " holds text, which has no order to relate.");
+    }
+    const Moments moments = Moments::of(column.values);
+    if (moments.count == 0) {
+      skip(column.info.name,
+           screen.floor() == 1 ? "It has no values."
+                               : "Fewer than " + with_commas(screen.floor()) + " patients have it.",
+           summary);
+    } else if (!(std::abs(moments.mean) + moments.sd() < 1e60)) {
+      skip(column.info.name, "Its numbers are too large to work with.", summary);
+    } else {
+      usable.push_back(&column);
+      *summary.add_variables() = variable_of(column);
+    }
+  }
+  return usable;
+}
+
+struct Release {
+  const Screen& screen;
+  const Subsets& subsets;
+  std::vector<std::span<const double>> values;
+  std::vector<Spread> spreads;
+
+  void pair(const relations::ScoredPair& exact, v1::RelationsSummary::Pair& out) const {
+    const std::vector<std::uint32_t> rows = subsets.rows_of_pair(exact.x, exact.y);
+    const Screen::Group group = screen.group(rows);
+    const Moments x = screen.moments(group, values[exact.x], spreads[exact.x]);
+    const Moments y = screen.moments(group, values[exact.y], spreads[exact.y]);
+    out.set_x(exact.x);
+    out.set_y(exact.y);
+    out.set_patients(group.count);
+    out.set_mean_x(x.mean);
+    out.set_mean_y(y.mean);
+    out.set_scatter_x(x.scatter);
+    out.set_scatter_y(y.scatter);
+    const Subsets::Values xs = subsets.values(group, values[exact.x]);
+    const Subsets::Values ys = subsets.values(group, values[exact.y]);
+    const auto noised = [&](Association kind, double score) {
+      return subsets.association(group, xs, ys, kind, score);
+    };
+    out.set_pearson(noised(
+        Association::kLinear,
+        exact.scored ? exact.scores.pearson : correlation(values[exact.x], values[exact.y], rows)));
+    out.set_scored(exact.scored);
+    if (!exact.scored) return;
+    out.set_cr2_xy(noised(Association::kRatioYByX, exact.scores.cr2_xy));
+    out.set_cr2_yx(noised(Association::kRatioXByY, exact.scores.cr2_yx));
+    out.set_mi3(noised(Association::kGrid, exact.scores.mi3));
+    out.set_mi3_plus(noised(Association::kUnequalGrid, exact.scores.mi3_plus));
+    out.mutable_chance()->set_cr2(exact.chance.cr2);
+    out.mutable_chance()->set_mi3(exact.chance.mi3);
+    out.mutable_chance()->set_mi3_plus(exact.chance.mi3_plus);
+  }
+};
+
+}  // namespace
+
+v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Screen& screen,
+                                         const Work& work) {
+  v1::RelationsSummary summary;
+  const Frame& frame = screen.select(chosen_names(request, screen, summary), 0);
+  const std::vector<const FrameColumn*> columns = usable_columns(frame, screen, summary);
+  // An estimate: the frame, its sorted copy, a few threads' scorers, and each pair in two forms.
+  work.claim_memory(frame.size() * (20 * columns.size() + 400) +
+                    150 * columns.size() * columns.size());
+  Subsets subsets(screen);
+  subsets.admit_pairs(columns, work.stop);
+  Release release{screen, subsets};
+  for (const FrameColumn* column : columns) {
+    release.values.emplace_back(column->values);
+    release.spreads.push_back(spread_of(column->values));
+  }
+
+  const auto wants = [&](v1::Measure measure) {
+    return std::ranges::count(request.measures(), measure) > 0;
+  };
+  std::vector<relations::ScoredPair> pairs = relations::score_all_pairs(
+      release.values, [&](std::size_t x, std::size_t y) { return subsets.rows_of_pair(x, y); },
+      {wants(v1::MEASURE_CR2), wants(v1::MEASURE_MI3), wants(v1::MEASURE_MI3_PLUS)},
+      [&](int quarters) {
+        work.reached(static_cast<Stage>(static_cast<int>(Stage::kPairsBegun) + quarters));
+      },
+      work.stop);
+
+  work.reached(Stage::kSummarising);
+  std::erase_if(pairs, [](const relations::ScoredPair& pair) { return pair.rows == 0; });
+  for (std::size_t i = 0; i < pairs.size(); ++i) summary.add_pairs();
+  parallel_for(pairs.size(), 16, [&](std::size_t begin, std::size_t end) {
+    throw_if_stopped(work.stop);
+    for (std::size_t i = begin; i < end; ++i)
+      release.pair(pairs[i], *summary.mutable_pairs(static_cast<int>(i)));
+  });
+  return summary;
+}
+
+}  // namespace cohortmap::agent
