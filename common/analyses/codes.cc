@@ -19,10 +19,6 @@ constexpr std::size_t kMostColumns = 200;
 // Sums of these stay whole in a double.
 constexpr double kMostUses = 1e13;
 
-void require(bool sound, const std::string& fault) {
-  if (!sound) throw Error::shared(ErrorKind::kInput, fault);
-}
-
 // Descriptor XML is hundreds of megabytes, and its hierarchy a few.
 std::string condense(const std::string& flag, std::string bytes, const std::string& path) {
   if (flag != "--terminology") return bytes;

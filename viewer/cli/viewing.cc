@@ -4,6 +4,7 @@
 #include "common/base/stop.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/scope.h"
+#include "viewer/client/login.h"
 #include "viewer/demo/synthetic_sites.h"
 #include "viewer/gateway/gateway.h"
 
@@ -73,7 +74,8 @@ void view(const cli::Arguments& arguments, Scope::MoreSites more, bool synthetic
   HttpServer server(settings);
   const Scope scope(arguments, signal.token(), more);
   Visitors visitors(scope.client(), hosted, server.port());
-  Gateway gateway(visitors, session, defaults);
+  UsageFile usage(login_file().replace_filename("usage.json"));
+  Gateway gateway(visitors, usage, session, defaults);
   const std::string page =
       (hosted ? "https://" : "http://") + Address{settings.listen.host, server.port()}.text() + "/";
   cli::print(page + (hosted ? "" : "?key=" + visitors.key()) + opening + "\n");

@@ -40,8 +40,11 @@ void read_body(const HttpRequest& request, Message& message) {
 
 }  // namespace
 
-Gateway::Gateway(Visitors& visitors, v1::Session session, v1::AskRequest defaults)
-    : visitors_(visitors), session_(std::move(session)), defaults_(std::move(defaults)) {
+Gateway::Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults)
+    : visitors_(visitors),
+      usage_(usage),
+      session_(std::move(session)),
+      defaults_(std::move(defaults)) {
   session_.set_hosted(visitors.hosted());
   for (Any& preset : *session_.mutable_presets()) {
     preset = without_contents(preset, [&](const std::string&, const v1::Resource& resource) {
@@ -58,6 +61,7 @@ void Gateway::handle(const HttpRequest& request, HttpReply& reply, const std::st
   }
   try {
     if (request.path == "/api/session") return session(request, reply);
+    if (request.path == "/api/usage") return usage(request, reply);
     if (request.path == "/api/ask" && request.method == "POST") return ask(request, reply, stop);
     send_asset(request, reply);
   } catch (const Error& error) {
@@ -114,6 +118,16 @@ void Gateway::session(const HttpRequest& request, HttpReply& reply) {
   const Token token = Token::parse(sign_in.token(), TokenKind::kResearcher);
   const std::string json = session_json(visitors_.client_for(token));
   send(reply, 200, kJson, json, visitors_.sign_in(token));
+}
+
+void Gateway::usage(const HttpRequest& request, HttpReply& reply) {
+  (void)visitors_.client_for(request);  // Throws for a visitor who has not been admitted.
+  if (request.method == "POST") {
+    v1::Viewing viewing;
+    read_body(request, viewing);
+    usage_.add(viewing);
+  }
+  send(reply, 200, kJson, to_json(usage_.record()));
 }
 
 void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {

@@ -3,6 +3,7 @@
 
 #include "cohortmap/v1/gateway.pb.h"
 #include "viewer/gateway/http_server.h"
+#include "viewer/gateway/usage_file.h"
 #include "viewer/gateway/visitors.h"
 
 namespace cohortmap::viewer {
@@ -11,7 +12,7 @@ class Gateway {
  public:
   // `session` holds the first settings of the views. `defaults` holds what the command line sets
   // for every query, such as the seed.
-  Gateway(Visitors& visitors, v1::Session session, v1::AskRequest defaults);
+  Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults);
 
   void handle(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop);
 
@@ -22,9 +23,11 @@ class Gateway {
   void send_asset(const HttpRequest& request, HttpReply& reply);
   [[nodiscard]] std::string session_json(const QueryClient& client) const;
   void session(const HttpRequest& request, HttpReply& reply);
+  void usage(const HttpRequest& request, HttpReply& reply);
   void ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop);
 
   Visitors& visitors_;
+  UsageFile& usage_;
   v1::Session session_;
   v1::AskRequest defaults_;
   // The presets' resources, by digest. The page names them, and never holds them.

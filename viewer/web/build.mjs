@@ -6,6 +6,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { baseMaps } from "./views/map/base_maps.mjs";
 
 /**
  * @param {string} folder
@@ -30,8 +31,13 @@ async function bundle(folder) {
     write: false,
   });
   mkdirSync(folder, { recursive: true });
-  for (const file of outputFiles) writeFileSync(file.path, file.contents);
-  return outputFiles.map((file) => file.path).sort();
+  const maps = Object.entries(baseMaps()).map(([name, map]) => ({
+    path: join(folder, name),
+    contents: JSON.stringify(map),
+  }));
+  const files = [...outputFiles, ...maps];
+  for (const file of files) writeFileSync(file.path, file.contents);
+  return files.map((file) => file.path).sort();
 }
 
 /**

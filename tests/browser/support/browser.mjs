@@ -46,7 +46,9 @@ export async function settled(page) {
   const painted = () =>
     page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
   await painted();
-  await page.locator('.panes[aria-busy="false"]').waitFor();
+  // A workspace holds several views.
+  await page.locator(".panes").first().waitFor();
+  await page.locator('.panes[aria-busy="true"]').first().waitFor({ state: "detached" });
   await painted();
 }
 

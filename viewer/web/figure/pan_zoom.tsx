@@ -12,6 +12,8 @@ interface Props {
   /** A click on the background, or Escape. */
   onClear(): void;
   children: ComponentChildren;
+  /** Drawn over the picture, and not moved with it. */
+  fixed?: ComponentChildren;
 }
 
 const PAN: Record<string, [number, number]> = {
@@ -25,7 +27,7 @@ const ZOOM_STEP = 1.4;
 export const ZOOM_BUTTONS_WIDTH = 32;
 
 /** A picture that can be dragged and zoomed, by pointer, buttons or keys. */
-export function PanZoom({ label, size, subject, onClear, children }: Props): JSX.Element {
+export function PanZoom({ label, size, subject, onClear, children, fixed }: Props): JSX.Element {
   const svg = useRef<SVGSVGElement>(null);
   const content = useRef<SVGGElement>(null);
   const behaviour = useMemo(
@@ -73,6 +75,7 @@ export function PanZoom({ label, size, subject, onClear, children }: Props): JSX
         onClick={(event) => event.target === svg.current && onClear()}
       >
         <g ref={content}>{children}</g>
+        {fixed}
       </svg>
       <div class="zoom-buttons">
         <button type="button" aria-label="Zoom in" onClick={() => scale(ZOOM_STEP)}>

@@ -9,6 +9,7 @@ import {
 } from "@bufbuild/protobuf";
 import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
 import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
+import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
 import { type Ask, GatewayFailure } from "./gateway";
 import { lines } from "./lines";
 
@@ -77,6 +78,17 @@ export function signIn(token: string): Promise<OpenSession> {
 
 export async function signOut(): Promise<void> {
   await send("DELETE", "/api/session");
+}
+
+/** The sets of variables that people have viewed together, after adding this one. */
+export async function exchangeViewings(variables?: string[]): Promise<string[][]> {
+  const response = await send(variables ? "POST" : "GET", "/api/usage", variables && { variables });
+  return read(UsageRecordSchema, await response.json()).viewings.map((one) => one.variables);
+}
+
+/** A file that is part of the app, and is fetched only when it is needed. */
+export async function fetchAsset(name: string): Promise<unknown> {
+  return (await send("GET", `/${name}`)).json();
 }
 
 export const askGateway: Ask = async (question, onProgress, signal) => {

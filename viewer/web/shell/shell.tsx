@@ -11,6 +11,8 @@ import { Tooltip } from "../widgets/tooltip";
 import { CohortBar } from "./cohort_bar";
 import type { Navigation } from "./location";
 
+const TABS = VIEWS.filter(({ encodings }) => !encodings);
+
 interface Props {
   session: OpenSession;
   ask: Ask;
@@ -51,7 +53,7 @@ export function Shell(props: Props): JSX.Element {
   const { session, navigation } = props;
   const study = useStudy(props);
   const address = navigation.address.value;
-  const view = VIEWS.find(({ id }) => id === address.get("view")) ?? VIEWS[0];
+  const view = TABS.find(({ id }) => id === address.get("view")) ?? VIEWS[0];
   useEffect(() => {
     document.title = `${view.title} · cohortmap`;
   }, [view]);
@@ -63,7 +65,7 @@ export function Shell(props: Props): JSX.Element {
           <img src="/favicon.svg" alt="" /> cohortmap
         </span>
         <nav aria-label="Views">
-          {VIEWS.map(({ id, title }) => (
+          {TABS.map(({ id, title }) => (
             <a
               key={id}
               href={formatAddress(changed(address, { view: id }))}

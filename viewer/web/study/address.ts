@@ -11,6 +11,8 @@ export type Changes = Record<string, string | string[] | undefined>;
 export interface Settings {
   text(name: string): string | undefined;
   list(name: string): string[] | undefined;
+  /** Every setting that is set. */
+  all(): Record<string, string>;
   change(changes: Changes): void;
 }
 
@@ -38,6 +40,12 @@ export function settingsIn(address: Address, prefix: string, go: (to: Address) =
       const value = address.get(prefix + name);
       return value === undefined ? undefined : (csvParseRows(value)[0] ?? []);
     },
+    all: () =>
+      Object.fromEntries(
+        [...address]
+          .filter(([name]) => name.startsWith(prefix))
+          .map(([name, value]) => [name.slice(prefix.length), value]),
+      ),
     change: (changes) => go(changed(address, changes, prefix)),
   };
 }

@@ -1,7 +1,8 @@
 import type { ComponentType } from "preact";
+import type { Encoding } from "../explorer/encodings";
 import type { Ask, Cohort } from "../gateway/gateway";
 import type { OpenSession } from "../gateway/http";
-import type { DescribeResult } from "../generated/cohortmap/v1/describe_pb";
+import type { ColumnDescription, DescribeResult } from "../generated/cohortmap/v1/describe_pb";
 import type { Settings } from "./address";
 import type { Answer } from "./answer";
 
@@ -27,4 +28,11 @@ export interface View {
   id: string;
   title: string;
   Page: ComponentType<ViewProps>;
+  /**
+   * With these, the view has no tab and lives in the workspace, where it follows the scroll and
+   * the selection itself. Any other view is given them there as a filter on its cohort.
+   */
+  encodings?: readonly Encoding[];
+  /** The settings with which a new panel opens. */
+  start?(columns: ColumnDescription[]): Record<string, string | undefined>;
 }

@@ -2,12 +2,24 @@ import type { View } from "../study/study";
 import { CodesPage } from "./codes/page";
 import { DataPage } from "./data/page";
 import { GraphPage } from "./graph/page";
+import { GRAVITY } from "./gravity/page";
+import { HISTOGRAM } from "./histogram/page";
+import { MAP } from "./map/page";
+import { ModelsPage } from "./models/page";
+import { SCATTER } from "./scatter/page";
 import { SitesPage } from "./sites/page";
+import { workspaceOf } from "./workspace/page";
 
 /** The views, in the order of their tabs. The first is the opening screen. */
 export const VIEWS: [View, ...View[]] = [
   { id: "graph", title: "Graph", Page: GraphPage },
   { id: "codes", title: "Codes", Page: CodesPage },
+  workspaceOf(() => VIEWS),
+  { id: "models", title: "Models", Page: ModelsPage },
   { id: "data", title: "Data", Page: DataPage },
   { id: "sites", title: "Sites", Page: SitesPage },
+  GRAVITY,
+  SCATTER,
+  HISTOGRAM,
+  MAP,
 ];

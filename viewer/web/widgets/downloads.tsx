@@ -17,6 +17,14 @@ interface Props {
 /** Tells Excel that a CSV file is UTF-8. */
 const BYTE_ORDER_MARK = "\ufeff";
 
+export function saveFile(name: string, blob: Blob): void {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(blob);
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Props): JSX.Element {
   const files: [string, () => Blob | Promise<Blob>][] = [];
   if (picture) {
@@ -29,13 +37,8 @@ export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Pr
     () => new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet(), synthetic))], { type: "text/csv" }),
   ]);
 
-  const save = (extension: string, blob: Blob): void => {
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(blob);
-    link.download = `${synthetic ? "synthetic-" : ""}${name}.${extension}`;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-  };
+  const save = (extension: string, blob: Blob): void =>
+    saveFile(`${synthetic ? "synthetic-" : ""}${name}.${extension}`, blob);
 
   return (
     <div class="joined">

@@ -1,0 +1,250 @@
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { describe, it } from "node:test";
+import { csvFile } from "../end_to_end/support/cohorts.mjs";
+import { fileOf, needs, shared, until } from "../end_to_end/support/programs.mjs";
+import { assertAccessible, button, heading, rowsOf, save, settled } from "./support/browser.mjs";
+import { startExactHeart } from "./support/heart.mjs";
+import { sharedViewer } from "./support/suite.mjs";
+import { startViewer, withHeartFiles } from "./support/viewer.mjs";
+import { GAPMINDER, panel, slot, variable, workspace } from "./support/workspace.mjs";
+
+const indicators = (name) => () => startViewer("view", "--local", shared("indicators", name));
+const tip = (place, start) => place.locator(`[data-tip^="${start}\\a "]`).last();
+const subtitle = (place) => place.locator(".stage-head p").innerText();
+
+describe("gapminder.tsv in the explorer", needs("indicators"), () => {
+  const { visit } = sharedViewer(indicators("gapminder.tsv"));
+
+  it("takes variables by drag and drop, but not on an encoding that they do not suit", () =>
+    visit(workspace([["scatter"]]), async (page) => {
+      await variable(page, "gdpPercap").dragTo(slot(page, "X"));
+      await variable(page, "lifeExp").dragTo(slot(page, "Y"));
+      await variable(page, "continent").dragTo(slot(page, "Radius"));
+      await settled(page);
+      assert.equal(await heading(page), "lifeExp by gdpPercap");
+      assert.equal(await page.locator(".point").count(), 1704);
+      assert.equal(await slot(page, "Radius").getAttribute("aria-label"), "Radius: empty");
+      await assertAccessible(page);
+    }));
+
+  it("takes them by keyboard too, with a range that turns points into arrows", () =>
+    visit(
+      workspace([["scatter", { x: "gdpPercap" }]], { scroll: "year", at: "2007" }),
+      async (page) => {
+        await variable(page, "lifeExp").press("Enter");
+        await slot(page, "Y").press("Enter");
+        await slot(page, "Y").press("Enter");
+        await page.getByLabel("To", { exact: true }).fill("82");
+        await button(page, "Apply").press("Enter");
+        await settled(page);
+        // Japan and Hong Kong.
+        assert.equal(await page.locator(".point.beyond").count(), 2);
+      },
+    ));
+
+  it("plays through the years in a linked scatter and map", () =>
+    visit(GAPMINDER, async (page) => {
+      const japan = () =>
+        Promise.all(
+          [1, 2].map(
+            async (at) =>
+              /lifeExp: (\S+)/.exec(
+                await tip(panel(page, at), "Japan").getAttribute("data-tip"),
+              )[1],
+          ),
+        );
+      assert.deepEqual(await japan(), ["63.03", "63.03"]);
+      await button(page, "Step forward").click();
+      assert.deepEqual(await japan(), ["65.5", "65.5"]);
+      await tip(panel(page, 2), "Algeria").click();
+      await page.getByLabel("Frames a second").fill("20");
+      await page.getByLabel("Frames a second").blur();
+      await button(page, "Play").click();
+      await until(() => page.url().includes("at=2007"));
+      await settled(page);
+      assert.deepEqual(await japan(), ["82.6", "82.6"]);
+      assert.equal(await subtitle(panel(page, 1)), "year 2007 · 142 rows · 1 selected");
+      assert.equal(await page.locator(".remarks p").textContent(), "Reunion");
+    }));
+
+  it("saves a workspace, reopens it, and refuses a file of a later version", () =>
+    visit(`${GAPMINDER}&explore.at=1977&where=pop+>+1e7`, async (page) => {
+      const before = await subtitle(panel(page, 1));
+      const [download] = await Promise.all([
+        page.waitForEvent("download"),
+        button(page, "Save").click(),
+      ]);
+      const text = await readFile(await download.path(), "utf8");
+      await page.evaluate(() => location.assign("#view=explore&explore.panels="));
+      await page.getByText("An empty workspace").waitFor();
+      const open = (content) =>
+        page.locator(".workspace-tools input").setInputFiles(fileOf("mine.json", content));
+      await open(`\ufeff${text}`);
+      await page.getByText(before).first().waitFor();
+      assert.equal(await heading(panel(page, 2)), "Map of lifeExp");
+      await open(text.replace('"version": 1', '"version": 9'));
+      assert.match(await page.getByRole("alert").innerText(), /^mine.json: It is of version 9/);
+    }));
+
+  it("fetches no base map until a map is added, and exports the map", () =>
+    visit("view=explore", async (page) => {
+      const maps = () =>
+        page.evaluate(
+          () =>
+            performance.getEntriesByType("resource").filter(({ name }) => name.endsWith(".json"))
+              .length,
+        );
+      assert.equal(await maps(), 0);
+      await page.getByLabel("Add a view").selectOption("Map");
+      await settled(page);
+      assert.equal(await maps(), 2);
+      for (const _ of [1, 2]) await button(page, "Close the panel").first().click();
+      assert.match(String((await save(page, "SVG")).bytes), /<title>Japan\n12 rows/);
+    }));
+
+  it("suggests what was viewed together on an earlier visit", async () => {
+    await visit(workspace([["scatter", { x: "pop", y: "year" }]]), (page) =>
+      page.waitForResponse(
+        (reply) => reply.request().postData() === '{"variables":["pop","year"]}',
+      ),
+    );
+    await visit(workspace([["histogram", { x: "pop" }]]), async (page) => {
+      await button(page, /^year.*People view it in the same company as pop/).click();
+      await settled(page);
+      assert.equal(await heading(panel(page, 2)), "year by pop");
+    });
+  });
+});
+
+describe("WHO.csv in the explorer", needs("indicators"), () => {
+  const { visit } = sharedViewer(indicators("WHO.csv"));
+
+  it("leads from fertility to child mortality, as in the thesis", () =>
+    visit(
+      workspace([["gravity", { edges: "0", around: "Children_per_woman", measure: "mi3Plus" }]]),
+      async (page) => {
+        await button(page, "Cluster of Children_per_woman").press("Enter");
+        assert.equal(await page.locator(".variables li").count(), 11);
+        await button(page, /^Plot .*(Under.*mortality|Infant.mortality)/i)
+          .first()
+          .press("Enter");
+        await settled(page);
+        assert.match(await heading(panel(page, 2)), /mortality/i);
+        assert.ok((await page.locator(".point").count()) > 150);
+        assert.match(await page.locator(".suggestions li").first().innerText(), /is in the top 5%/);
+      },
+    ));
+});
+
+describe("ILINet.csv in the explorer", needs("indicators"), () => {
+  const { visit } = sharedViewer(indicators("ILINet.csv"));
+
+  it("shows a winter peak and a summer trough", () =>
+    visit(
+      workspace([["histogram", { x: "WEEK", series1: "% WEIGHTED ILI", show: "table" }]]),
+      async (page) => {
+        const rows = (await rowsOf(page)).map((row) => row.map(Number)).sort((a, b) => a[1] - b[1]);
+        assert.equal(rows.length, 53);
+        assert.ok(rows[0][0] > 24 && rows[0][0] < 36);
+        assert.ok(rows.slice(-5).every(([week]) => week < 10 || week > 50));
+      },
+    ));
+});
+
+describe("a table of places", () => {
+  const rows = [
+    { state: "TX", code: "FRA", lat: 48.9, lon: 2.4, cases: 1.5 },
+    { state: "new york", code: "jp", lat: 35.7, lon: 139.7, cases: 2.5 },
+    { state: "Atlantis", code: "ZZ", lat: 135, lon: 0.5, cases: 3.5 },
+  ];
+  const { visit } = sharedViewer(() => startViewer("view", "--local", csvFile("places", rows)));
+  const placed = async (place) => (await rowsOf(place)).map(([name]) => name);
+
+  it("is mapped by state, by ISO code and by coordinates, and the rest is listed", () =>
+    visit(
+      workspace(
+        [{ place: "state" }, { place: "code" }, { latitude: "lat", longitude: "lon" }].map((by) => [
+          "map",
+          { ...by, show: "table" },
+        ]),
+      ),
+      async (page) => {
+        assert.deepEqual(await placed(panel(page, 1)), ["Texas", "New York"]);
+        assert.deepEqual(await placed(panel(page, 2)), ["France", "Japan"]);
+        assert.deepEqual(await placed(panel(page, 3)), ["48.9, 2.4", "35.7, 139.7"]);
+        assert.deepEqual(await page.locator(".remarks p").allTextContents(), [
+          "Atlantis",
+          "ZZ",
+          "135, 0.5",
+        ]);
+      },
+    ));
+
+  it("is mapped on the user's own GeoJSON", () =>
+    visit(workspace([["map", { place: "state", colour: "cases" }]]), async (page) => {
+      const geometry = {
+        type: "Polygon",
+        coordinates: [
+          [
+            [0, 0],
+            [1, 0],
+            [1, 1],
+            [0, 0],
+          ],
+        ],
+      };
+      const text = JSON.stringify({ type: "Feature", properties: { name: "Atlantis" }, geometry });
+      await panel(page, 1).locator("input[type=file]").setInputFiles(fileOf("sea.geojson", text));
+      assert.match(await tip(page, "Atlantis").getAttribute("data-tip"), /cases: 3.5/);
+    }));
+});
+
+describe("the heart hospitals in the explorer", withHeartFiles, () => {
+  const { visit } = sharedViewer(startExactHeart);
+
+  it("give a gravity graph with each site's score, whose edges open densities", () =>
+    visit(workspace([["gravity", { around: "age" }]]), async (page) => {
+      assert.match(
+        await tip(page, "age and thalach").getAttribute("data-tip"),
+        /SD between sites.*\nbudapest: 0\.\d\d \(n = 293\)/,
+      );
+      await assertAccessible(page);
+      await button(page, /^Plot (thalach by age|age by thalach)$/).press("Enter");
+      await settled(page);
+      const counts = await page
+        .locator(".point")
+        .evaluateAll((all) => all.map((one) => Number.parseInt(one.dataset.tip, 10)));
+      assert.ok(counts.length > 4 && counts.every((count) => count >= 10));
+    }));
+
+  it("carry a selection from a histogram to the other views", () =>
+    visit(
+      workspace([["histogram", { x: "sex" }], ["histogram", { x: "cp" }], ["graph"]]),
+      async (page) => {
+        await tip(page, "sex 0").click();
+        await settled(page);
+        assert.equal(await subtitle(panel(page, 1)), "920 patients · 194 selected");
+        assert.match(await subtitle(panel(page, 2)), /· 1\d\d selected/);
+        assert.match(await heading(panel(page, 3)), /^1\d\d patients in/);
+      },
+    ));
+
+  it("have a picture and a table for each model", async () => {
+    for (const [model, rows] of [
+      ["regression", 5],
+      ["pca", 4],
+      ["kmeans", 5],
+      ["som", 4],
+    ]) {
+      const chosen =
+        "models.attributes=age,trestbps,thalach,oldpeak&models.outcome=num&models.side=2";
+      await visit(`view=models&models.model=${model}&${chosen}`, async (page) => {
+        assert.ok((await page.locator(".canvas [data-tip]").count()) >= rows);
+        await assertAccessible(page);
+        await page.getByText("Table", { exact: true }).click();
+        assert.equal((await rowsOf(page)).length, rows);
+      });
+    }
+  });
+});

@@ -1,0 +1,142 @@
+// The frame of an explorer view: its picture or table, exports, waiting and failure.
+import type { ComponentChildren, JSX } from "preact";
+import { type Size, useFrame } from "../figure/frame";
+import { FONT } from "../figure/type";
+import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
+import type { Settings } from "../study/address";
+import type { Answer } from "../study/answer";
+import { citation } from "../study/site_reports";
+import type { ViewProps } from "../study/study";
+import type { Sheet } from "../text/sheet";
+import { AnswerState } from "../widgets/answer_state";
+import { Downloads } from "../widgets/downloads";
+import { Select } from "../widgets/fields";
+import { Notice } from "../widgets/notice";
+import { Panes, PictureOrTable, showsTable } from "../widgets/panes";
+import { SheetTable } from "../widgets/sheet_table";
+import { SiteStrip } from "../widgets/site_strip";
+
+interface Props extends ViewProps {
+  /** Of the exported files. */
+  name: string;
+  title: string;
+  subtitle?: string;
+  answer: Answer<{ sites: SiteReport[]; notes?: string[] }>;
+  /** Why there is nothing to draw, and what to do. */
+  empty?: string | false;
+  controls?: ComponentChildren;
+  options?: ComponentChildren;
+  remarks?: ComponentChildren;
+  sheet(): Sheet;
+  draw(size: Size): JSX.Element;
+  /** Puts the drawing on the page, in place of a plain SVG element. */
+  mount?(drawing: JSX.Element, size: Size): JSX.Element;
+}
+
+const EXPORTED: Size = { width: 900, height: 580 };
+
+function Canvas({ title, draw, mount }: Props): JSX.Element {
+  const [element, size] = useFrame();
+  return (
+    <div class="canvas" ref={element}>
+      {size &&
+        (mount?.(draw(size), size) ?? (
+          <svg
+            role="img"
+            aria-label={title}
+            viewBox={`0 0 ${size.width} ${size.height}`}
+            font-family={FONT}
+          >
+            {draw(size)}
+          </svg>
+        ))}
+    </div>
+  );
+}
+
+export function Chart(props: Props): JSX.Element {
+  const { study, settings, title, subtitle, answer, empty, sheet } = props;
+  const { result } = answer;
+  const { synthetic, consortium } = study.session;
+  const drawn = result && !empty;
+  const lines = [subtitle ?? "", ...citation(result?.sites ?? [], study.cohort.where, synthetic)];
+  return (
+    <Panes
+      title={title}
+      subtitle={drawn ? subtitle : undefined}
+      busy={answer.waiting}
+      controls={props.controls}
+      footer={
+        <>
+          {props.remarks}
+          <div class="chart-options">
+            {props.options}
+            <div class="tools">
+              <PictureOrTable settings={settings} />
+              <Downloads
+                name={props.name}
+                synthetic={synthetic}
+                disabled={!drawn || answer.waiting}
+                sheet={sheet}
+                picture={{
+                  figure: () => ({ ...EXPORTED, drawing: props.draw(EXPORTED) }),
+                  caption: { title, lines: lines.filter(Boolean) },
+                }}
+              />
+            </div>
+          </div>
+          {result && (!consortium?.local || Boolean(result.notes?.length)) && (
+            <SiteStrip study={study} sites={result.sites} notes={result.notes} />
+          )}
+        </>
+      }
+    >
+      {drawn && (showsTable(settings) ? <SheetTable sheet={sheet()} /> : <Canvas {...props} />)}
+      {empty && !answer.waiting && !answer.failure && (
+        <Notice title="Nothing to draw yet">
+          <p>{empty}</p>
+        </Notice>
+      )}
+      <AnswerState answer={answer} study={study} />
+    </Panes>
+  );
+}
+
+export function isOn(settings: Settings, name: string): boolean {
+  return settings.text(name) === "yes";
+}
+
+export function Toggle(props: { settings: Settings; name: string; label: string }): JSX.Element {
+  const on = isOn(props.settings, props.name);
+  return (
+    <label class="toggle">
+      <input
+        type="checkbox"
+        checked={on}
+        onChange={() => props.settings.change({ [props.name]: on ? undefined : "yes" })}
+      />
+      {props.label}
+    </label>
+  );
+}
+
+export function detailOf(settings: Settings): number {
+  const bins = settings.text("bins");
+  return bins === "wide" ? 0.5 : bins === "narrow" ? 2 : 1;
+}
+
+export function BinChoice({ settings }: { settings: Settings }): JSX.Element {
+  return (
+    <Select
+      label="Bins"
+      bare
+      options={[
+        ["wide", "Wide bins"],
+        ["", "Usual bins"],
+        ["narrow", "Narrow bins"],
+      ]}
+      value={settings.text("bins") ?? ""}
+      onChange={(bins) => settings.change({ bins: bins || undefined })}
+    />
+  );
+}

@@ -1,0 +1,79 @@
+// Limits on one variable. Range filters, the scroll's step and the linked selection are all made of
+// them, and they can be tested on a mark or written as a filter for the sites.
+import { type Condition, writeFilter } from "../filter/conditions";
+import { type Column, formatValue, isDate, MS_PER_DAY, type Value } from "./variables";
+
+export interface Limit {
+  column: string;
+  from?: number;
+  to?: number;
+  /** In place of `to`, for a bin, which does not hold its upper edge. */
+  below?: number;
+  among?: (string | number)[];
+}
+
+export function admits({ from, to, below, among }: Limit, value: Value): boolean {
+  if (value === undefined) return false;
+  if (among) return among.includes(value);
+  if (typeof value !== "number") return false;
+  return value >= (from ?? value) && value <= (to ?? value) && value < (below ?? Infinity);
+}
+
+function conditionsOf(limit: Limit, column: Column | undefined): Condition[] {
+  const literal = (value: string | number) =>
+    column && isDate(column) && typeof value === "number"
+      ? new Date(value * MS_PER_DAY).toISOString().slice(0, 19).replace("T00:00:00", "")
+      : value;
+  if (limit.among) return [{ column: limit.column, test: "in", values: limit.among.map(literal) }];
+  const bounds = [
+    [">=", limit.from],
+    ["<=", limit.to],
+    ["<", limit.below],
+  ] as const;
+  return bounds.flatMap(([test, value]) =>
+    value === undefined ? [] : [{ column: limit.column, test, values: [literal(value)] }],
+  );
+}
+
+/** The filter `where`, narrowed by the limits. */
+export function narrowed(where: string, limits: Limit[], columns: Map<string, Column>): string {
+  const conditions = limits.flatMap((limit) => conditionsOf(limit, columns.get(limit.column)));
+  if (conditions.length === 0) return where;
+  const added = writeFilter({ join: "and", conditions });
+  return where.trim() ? `(${where}) and ${added}` : added;
+}
+
+/** Such as "40 to 60", without the variable's name. */
+export function describeLimit({ from, to, below, among }: Limit, column?: Column): string {
+  const text = (value: Value) => formatValue(column, value);
+  if (among) return among.length > 4 ? `${among.length} values` : among.map(text).join(", ");
+  if (from === undefined) return below === undefined ? `up to ${text(to)}` : `under ${text(below)}`;
+  if (below !== undefined) return `${text(from)} to under ${text(below)}`;
+  return to === undefined ? `from ${text(from)}` : `${text(from)} to ${text(to)}`;
+}
+
+function isLimit(value: unknown): value is Limit {
+  const { column, from, to, below, among } = Object(value) as Record<string, unknown>;
+  const bounds = [from, to, below].filter((bound) => bound !== undefined);
+  if (typeof column !== "string" || !bounds.every(Number.isFinite)) return false;
+  if (among === undefined) return bounds.length > 0;
+  return (
+    Array.isArray(among) &&
+    among.length > 0 &&
+    among.every((one) => typeof one === "string" || typeof one === "number")
+  );
+}
+
+/** From a setting. Whatever is not a limit is dropped, since anyone can edit an address. */
+export function readLimits(text: string | undefined): Limit[] {
+  try {
+    const parsed: unknown = JSON.parse(text ?? "[]");
+    return Array.isArray(parsed) ? parsed.filter(isLimit) : [];
+  } catch {
+    return [];
+  }
+}
+
+export function writeLimits(limits: Limit[]): string | undefined {
+  return limits.length > 0 ? JSON.stringify(limits) : undefined;
+}

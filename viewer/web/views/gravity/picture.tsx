@@ -1,0 +1,171 @@
+import { extent, format, interpolateLab, piecewise, scaleLinear } from "d3";
+import type { JSX } from "preact";
+import { useId, useMemo } from "preact/hooks";
+import { legendOf } from "../../explorer/guides";
+import { MEASURES, type Measure, scoreOf } from "../../explorer/strength";
+import { Choosable } from "../../figure/choosable";
+import type { Size } from "../../figure/frame";
+import { ABOVE, BELOW, INK, MUTED } from "../../figure/palette";
+import { measureText } from "../../figure/type";
+import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
+import { shorten } from "../../text/fit";
+import { counted, formatCount } from "../../text/format";
+import { type Node, placeLabels, settle } from "./layout";
+
+interface Props {
+  pairs: Relation[];
+  measure: Measure;
+  size: Size;
+  glow: boolean;
+  cluster: string[];
+  labelOf(name: string): string;
+  onCluster(names: string[]): void;
+  onPair(pair: Relation): void;
+}
+
+const TYPE = 10.5;
+const LEGEND_HEIGHT = 28;
+const two = format(".2f");
+const heat: (fraction: number) => string = piecewise(interpolateLab, [ABOVE, "#b9a7c9", BELOW]);
+
+function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelOf"]): string {
+  const score = (of: Parameters<typeof scoreOf>[0], by: Measure) => {
+    const value = scoreOf(of, by);
+    return value === undefined ? "no score" : two(value);
+  };
+  return [
+    `${labelOf(pair.x)} and ${labelOf(pair.y)}`,
+    Object.entries(MEASURES)
+      .map(([by, name]) => `${name} ${score(pair, by as Measure)}`)
+      .join(", "),
+    `n = ${formatCount(pair.n)}; chance gives ${MEASURES[measure]} up to ${two(pair.chance?.[measure] ?? 0)}`,
+    ...(pair.spread ? [`SD between sites ${two(pair.spread[measure])}`] : []),
+    ...pair.sites
+      .slice(0, 8)
+      .map((site) => `${site.site}: ${score(site, measure)} (n = ${formatCount(site.n)})`),
+  ].join("\n");
+}
+
+export function GravityPicture(props: Props): JSX.Element {
+  const { pairs, measure, size, cluster, labelOf } = props;
+  const id = useId();
+  const frame = { width: size.width, height: Math.max(80, size.height - LEGEND_HEIGHT) };
+  const { nodes, edges } = useMemo(
+    () => settle(pairs, measure, frame),
+    [pairs, measure, frame.width, frame.height],
+  );
+  const text = (node: Node) => shorten(labelOf(node.name), 130, TYPE, measureText);
+  const labels = useMemo(
+    () => placeLabels(nodes, cluster, (node) => measureText(text(node), TYPE), frame),
+    [nodes, cluster],
+  );
+  const [weakest = 0, strongest = 1] = extent(edges, ({ strength }) => strength);
+  const fraction = scaleLinear([weakest, strongest], [0, 1]);
+  const lit = (node: Node) => cluster.length === 0 || cluster.includes(node.name);
+  const choose = (node: Node, alone: boolean): void => {
+    const chosen = cluster.includes(node.name);
+    if (alone)
+      props.onCluster(
+        chosen ? cluster.filter((name) => name !== node.name) : [...cluster, node.name],
+      );
+    else
+      props.onCluster(
+        chosen ? [] : nodes.filter((one) => one.cluster === node.cluster).map(({ name }) => name),
+      );
+  };
+  const entries = [...new Set([weakest, (weakest + strongest) / 2, strongest])].map((value) => ({
+    label: two(value),
+    look: { colour: heat(fraction(value)) },
+  }));
+
+  return (
+    <g>
+      {props.glow &&
+        nodes.map((node, at) => (
+          <g key={node.name} pointer-events="none">
+            <radialGradient id={`${id}-${at}`}>
+              <stop
+                offset="0"
+                stop-color={heat(fraction(node.pull))}
+                stop-opacity={lit(node) ? 0.42 : 0.1}
+              />
+              <stop offset="1" stop-color={heat(fraction(node.pull))} stop-opacity="0" />
+            </radialGradient>
+            <circle
+              cx={node.x}
+              cy={node.y}
+              r={13 + 9 * Math.sqrt(node.edges * node.pull)}
+              fill={`url(#${id}-${at})`}
+            />
+          </g>
+        ))}
+      {edges.map(({ source, target, pair, strength }) => {
+        const line = `M0,0L${target.x - source.x},${target.y - source.y}`;
+        return (
+          <Choosable
+            key={`${pair.x}\n${pair.y}`}
+            class="spring"
+            transform={`translate(${source.x},${source.y})`}
+            label={`Plot ${labelOf(pair.y)} by ${labelOf(pair.x)}`}
+            tip={pairTip(pair, measure, labelOf)}
+            chosen={false}
+            onChoose={() => props.onPair(pair)}
+            shape={
+              <>
+                <path d={line} stroke="#fff" stroke-opacity="0" stroke-width="8" />
+                <path
+                  class="frame"
+                  d={line}
+                  stroke={MUTED}
+                  stroke-width={0.8 + 2.4 * fraction(strength)}
+                  opacity={lit(source) && lit(target) ? 0.55 : 0.12}
+                />
+              </>
+            }
+          />
+        );
+      })}
+      {nodes.map((node) => {
+        const box = labels.get(node);
+        return (
+          <Choosable
+            key={node.name}
+            class="variable"
+            transform={`translate(${node.x},${node.y})`}
+            label={`Cluster of ${labelOf(node.name)}`}
+            tip={`${labelOf(node.name)}\n${counted(node.edges, "edge")}, of mean strength ${two(node.pull)}`}
+            chosen={cluster.includes(node.name)}
+            onChoose={(adding) => choose(node, adding)}
+            shape={
+              <circle
+                class="frame"
+                r="5"
+                fill={heat(fraction(node.pull))}
+                stroke="#fff"
+                opacity={lit(node) ? 1 : 0.3}
+              />
+            }
+          >
+            {box && (
+              <text
+                x={box.x - node.x}
+                y={box.y - node.y + 3.5}
+                text-anchor="middle"
+                font-size={TYPE}
+                fill={INK}
+                opacity={lit(node) ? 1 : 0.35}
+                pointer-events="none"
+              >
+                {text(node)}
+              </text>
+            )}
+          </Choosable>
+        );
+      })}
+      {legendOf(
+        [{ title: `Mean ${MEASURES[measure]} of a variable's edges`, entries }],
+        size.width,
+      ).draw(size.height)}
+    </g>
+  );
+}

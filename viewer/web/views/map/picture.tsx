@@ -1,0 +1,93 @@
+import { type GeoProjection, geoPath, sort } from "d3";
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Channel } from "../../explorer/channels";
+import type { Size } from "../../figure/frame";
+import { UNKNOWN } from "../../figure/palette";
+import type { Atlas, Region } from "./atlas";
+import { type Place, projectionFor } from "./layout";
+
+export interface Layer {
+  form: "regions" | "discs" | "rings";
+  radius: Channel<number>;
+  colour: Channel<string>;
+  opacity: Channel<number>;
+}
+
+interface Props {
+  atlas: Atlas;
+  size: Size;
+  places: Place[];
+  layers: Layer[];
+  tip(place: Place): string;
+  onChoose(place: Place, adding: boolean): void;
+}
+
+function outlinesOf(atlas: Atlas, size: Size): [GeoProjection, Map<Region, string>] {
+  const projection = projectionFor(atlas, size);
+  const path = geoPath(projection).digits(2);
+  return [projection, new Map(atlas.regions.map((region) => [region, path(region.shape) ?? ""]))];
+}
+
+export function MapPicture({ atlas, size, places, layers, tip, onChoose }: Props): JSX.Element {
+  const [projection, outlines] = useMemo(
+    () => outlinesOf(atlas, size),
+    [atlas, size.width, size.height],
+  );
+  const ground = useMemo(
+    () => (
+      <g fill={UNKNOWN} stroke="#fff" stroke-width="0.4">
+        {[...outlines].map(([region, outline], at) => (
+          <path key={at} d={outline} data-tip={region.name} />
+        ))}
+      </g>
+    ),
+    [outlines],
+  );
+  const mark = (place: Place, { form, radius, colour, opacity }: Layer): JSX.Element | null => {
+    const shared = {
+      class: "place",
+      opacity: opacity.of(place) * (0.13 + (0.87 * place.chosen) / place.count),
+      "data-tip": tip(place),
+      onClick: (event: MouseEvent) => onChoose(place, event.shiftKey),
+    };
+    const paint = colour.of(place);
+    if (form === "regions" && place.region)
+      return (
+        <path
+          key={place.name}
+          d={outlines.get(place.region)}
+          fill={paint}
+          stroke="#fff"
+          stroke-width="0.4"
+          {...shared}
+        />
+      );
+    const centre = projection(place.centre);
+    if (!centre) return null;
+    const look =
+      form === "rings"
+        ? { fill: "none", stroke: paint, "stroke-width": 2 }
+        : { fill: paint, stroke: "#fff", "stroke-width": 0.5 };
+    return (
+      <circle
+        key={place.name}
+        cx={centre[0]}
+        cy={centre[1]}
+        r={radius.of(place)}
+        {...look}
+        {...shared}
+      />
+    );
+  };
+  return (
+    <g>
+      {ground}
+      {layers.map((layer) => (
+        <g key={layer.form}>
+          {sort(places, (place) => -layer.radius.of(place)).map((place) => mark(place, layer))}
+        </g>
+      ))}
+    </g>
+  );
+}

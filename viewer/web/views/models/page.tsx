@@ -1,0 +1,228 @@
+import type { ComponentChildren, JSX } from "preact";
+import { Chart } from "../../explorer/chart";
+import { isNumber } from "../../explorer/variables";
+import {
+  ClustersResultSchema,
+  KmeansRequestSchema,
+  PcaRequestSchema,
+  PcaResultSchema,
+  RegressionRequestSchema,
+  RegressionResultSchema,
+  SomRequestSchema,
+} from "../../generated/cohortmap/v1/models_pb";
+import { useAnswer } from "../../study/answer";
+import type { ViewProps } from "../../study/study";
+import { counted, formatShare, labelOf, typeWord } from "../../text/format";
+import { AnswerState } from "../../widgets/answer_state";
+import { Checklist } from "../../widgets/checklist";
+import { Count, Select } from "../../widgets/fields";
+import { Panes } from "../../widgets/panes";
+import { defaultAttributes, defaultColour, isUsable } from "../graph/defaults";
+import { clusterPlot, forestPlot, loadingPlot, unitPlot } from "./pictures";
+import { clusterSheet, componentSheet, regressionSheet } from "./sheets";
+
+interface ModelProps extends ViewProps {
+  attributes: string[];
+  /** The shared controls, around the model's own. */
+  controls(own?: ComponentChildren): JSX.Element;
+}
+
+const NO_SHEET = { name: "", columns: [], rows: [] };
+const TICK_MORE = "Tick some attributes on the left.";
+
+function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Element {
+  const { study, settings } = view;
+  const catalogue = study.catalogue.result;
+  const outcomes = (catalogue?.columns ?? []).filter(
+    (one) => isNumber(one) || one.levels.length === 2,
+  );
+  const usual = outcomes.find(({ name }) => catalogue && name === defaultColour(catalogue))?.name;
+  const outcome =
+    settings.text("outcome") ??
+    (study.session.preset(RegressionRequestSchema).outcome || (usual ?? all.at(-1) ?? ""));
+  const attributes = all.filter((name) => name !== outcome);
+  const answer = useAnswer(
+    study.ask,
+    attributes.length > 0
+      ? {
+          requestType: RegressionRequestSchema,
+          resultType: RegressionResultSchema,
+          request: { attributes, outcome },
+          cohort: study.cohort,
+        }
+      : undefined,
+  );
+  const { result } = answer;
+  return (
+    <Chart
+      {...view}
+      name="regression"
+      title={result ? `What goes with ${result.outcome}` : "Linear regression"}
+      subtitle={
+        result &&
+        `Each attribute with the others held still. They explain ${formatShare(result.rSquared)} of the variance among ${counted(result.patients, "patient")}. Grey intervals include no effect.`
+      }
+      answer={answer}
+      empty={(attributes.length === 0 || result?.coefficients.length === 0) && TICK_MORE}
+      controls={controls(
+        <Select
+          label="Outcome"
+          options={outcomes.map((one) => [one.name, labelOf(one)])}
+          value={outcome}
+          onChange={(chosen) => settings.change({ outcome: chosen })}
+        />,
+      )}
+      sheet={() => (result ? regressionSheet(result) : NO_SHEET)}
+      draw={(size) => (result ? forestPlot(result, size) : <g />)}
+    />
+  );
+}
+
+function Components({ attributes, controls, ...view }: ModelProps): JSX.Element {
+  const { ask, cohort } = view.study;
+  const answer = useAnswer(
+    ask,
+    attributes.length > 1
+      ? {
+          requestType: PcaRequestSchema,
+          resultType: PcaResultSchema,
+          request: { attributes },
+          cohort,
+        }
+      : undefined,
+  );
+  const { result } = answer;
+  return (
+    <Chart
+      {...view}
+      name="principal-components"
+      title="Principal components"
+      subtitle={
+        result &&
+        `The directions in which ${counted(result.patients, "patient")} differ most, from the attributes' correlations.`
+      }
+      answer={answer}
+      empty={attributes.length < 2 && TICK_MORE}
+      controls={controls()}
+      sheet={() => (result ? componentSheet(result) : NO_SHEET)}
+      draw={(size) => (result ? loadingPlot(result, size) : <g />)}
+    />
+  );
+}
+
+function Clusters({
+  attributes,
+  controls,
+  map,
+  ...view
+}: ModelProps & { map: boolean }): JSX.Element {
+  const { study, settings } = view;
+  const size = map
+    ? { setting: "side", label: "Units on a side", usual: 6, least: 2, most: 20 }
+    : { setting: "groups", label: "Clusters", usual: 5, least: 1, most: 100 };
+  const count = Number.parseInt(settings.text(size.setting) ?? "", 10) || size.usual;
+  const answer = useAnswer(
+    study.ask,
+    attributes.length > 0
+      ? {
+          requestType: map ? SomRequestSchema : KmeansRequestSchema,
+          resultType: ClustersResultSchema,
+          request: { attributes, [size.setting]: Math.max(size.least, Math.min(size.most, count)) },
+          cohort: study.cohort,
+        }
+      : undefined,
+  );
+  const { result } = answer;
+  const shade = Math.max(
+    0,
+    result?.attributes.findIndex(({ name }) => name === settings.text("shade")) ?? 0,
+  );
+  return (
+    <Chart
+      {...view}
+      name={map ? "self-organising-map" : "k-means"}
+      title={
+        result
+          ? `${counted(result.patients, "patient")} in ${counted(result.groups.length, map ? "unit" : "cluster")}`
+          : "Clusters"
+      }
+      subtitle={
+        result &&
+        `They explain ${formatShare(result.varianceExplained)} of the variance. ${map ? "Neighbouring units hold similar patients." : "Each dot is a cell of similar patients, with an area by their number."}`
+      }
+      answer={answer}
+      empty={attributes.length === 0 && TICK_MORE}
+      controls={controls(
+        <>
+          <Count
+            {...size}
+            value={count}
+            onChange={(chosen) => settings.change({ [size.setting]: String(chosen) })}
+          />
+          {map && result && (
+            <Select
+              label="Shade by"
+              options={result.attributes.map(({ name, label }) => [name, label])}
+              value={result.attributes[shade]?.name ?? ""}
+              onChange={(chosen) => settings.change({ shade: chosen })}
+            />
+          )}
+        </>,
+      )}
+      sheet={() => (result ? clusterSheet(result) : NO_SHEET)}
+      draw={(frame) =>
+        !result ? <g /> : map ? unitPlot(result, shade, frame) : clusterPlot(result, frame)
+      }
+    />
+  );
+}
+
+const MODELS = [
+  { id: "regression", title: "Linear regression", Model: Regression },
+  { id: "pca", title: "Principal components", Model: Components },
+  {
+    id: "kmeans",
+    title: "k-means clusters",
+    Model: (props: ModelProps) => <Clusters {...props} map={false} />,
+  },
+  {
+    id: "som",
+    title: "Self-organising map",
+    Model: (props: ModelProps) => <Clusters {...props} map />,
+  },
+] as const;
+
+export function ModelsPage({ study, settings }: ViewProps): JSX.Element {
+  const catalogue = study.catalogue.result;
+  if (!catalogue) {
+    return (
+      <Panes title="Models" busy={study.catalogue.waiting}>
+        <AnswerState answer={study.catalogue} study={study} />
+      </Panes>
+    );
+  }
+  const { id, Model } = MODELS.find((model) => model.id === settings.text("model")) ?? MODELS[0];
+  const given = study.session.preset(PcaRequestSchema).attributes;
+  const attributes =
+    settings.list("attributes") ?? (given.length > 0 ? given : defaultAttributes(catalogue));
+  const controls = (own?: ComponentChildren) => (
+    <>
+      <Select
+        label="Model"
+        options={MODELS.map((model) => [model.id, model.title])}
+        value={id}
+        onChange={(model) => settings.change({ model })}
+      />
+      {own}
+      <Checklist
+        label="Attributes"
+        items={catalogue.columns
+          .filter(isUsable)
+          .map((one) => ({ value: one.name, label: labelOf(one), aside: typeWord(one) }))}
+        chosen={attributes}
+        onChange={(chosen) => settings.change({ attributes: chosen })}
+      />
+    </>
+  );
+  return <Model study={study} settings={settings} attributes={attributes} controls={controls} />;
+}

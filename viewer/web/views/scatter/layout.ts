@@ -1,0 +1,85 @@
+// Where a scatter plot's marks go, and the line through them.
+import { sum } from "d3";
+import type { Axis } from "../../explorer/axis";
+import type { Plot } from "../../explorer/guides";
+import type { Mark } from "../../explorer/marks";
+
+export interface Point {
+  mark: Mark;
+  /** Its own place, which may be beyond the axes. */
+  x: number;
+  y: number;
+  /** For a point out of range: where it meets the frame, and its direction in degrees. */
+  arrow?: { x: number; y: number; angle: number };
+}
+
+export interface Line {
+  x1: number;
+  y1: number;
+  x2: number;
+  y2: number;
+  /** Between the variables as the axes show them. */
+  r: number;
+}
+
+function clamp(value: number, low: number, high: number): number {
+  return Math.max(low, Math.min(high, value));
+}
+
+export function placePoints(
+  marks: Mark[],
+  names: [string, string],
+  axes: [Axis, Axis],
+  plot: Plot,
+): Point[] {
+  return marks.flatMap((mark): Point[] => {
+    const x = axes[0].at(mark.values.get(names[0]));
+    const y = axes[1].at(mark.values.get(names[1]));
+    if (x === undefined || y === undefined) return [];
+    const edge = { x: clamp(x, plot.left, plot.right), y: clamp(y, plot.top, plot.bottom) };
+    if (Math.hypot(x - edge.x, y - edge.y) < 1e-6) return [{ mark, x, y }];
+    const angle = (Math.atan2(Math.sign(y - edge.y), Math.sign(x - edge.x)) * 180) / Math.PI;
+    return [{ mark, x, y, arrow: { ...edge, angle } }];
+  });
+}
+
+/**
+ * Least squares on the page, where a log axis has already taken the logarithm, cut to the frame.
+ * Each point weighs as much as its patients.
+ */
+export function fitLine(points: Point[], plot: Plot): Line | undefined {
+  const weighted = (of: (point: Point) => number) => sum(points, (p) => p.mark.count * of(p));
+  const total = weighted(() => 1);
+  const [x, y] = [weighted((p) => p.x) / total, weighted((p) => p.y) / total];
+  const xx = weighted((p) => (p.x - x) ** 2);
+  const yy = weighted((p) => (p.y - y) ** 2);
+  const xy = weighted((p) => (p.x - x) * (p.y - y));
+  if (points.length < 3 || xx < 1e-9 || yy < 1e-9) return undefined;
+  const slope = xy / xx || 1e-12;
+  const crossings = [plot.top, plot.bottom].map((edge) => x + (edge - y) / slope);
+  const x1 = Math.max(plot.left, Math.min(...crossings));
+  const x2 = Math.min(plot.right, Math.max(...crossings));
+  if (x1 > x2) return undefined;
+  return {
+    x1,
+    y1: y + slope * (x1 - x),
+    x2,
+    y2: y + slope * (x2 - x),
+    r: -xy / Math.sqrt(xx * yy),
+  };
+}
+
+/** The points in a dragged box, or for a click, the nearest one within reach. */
+export function pointsIn(points: Point[], box: Plot, reach: (point: Point) => number): Point[] {
+  const shown = (point: Point) => point.arrow ?? point;
+  if (box.right - box.left > 3 || box.bottom - box.top > 3) {
+    return points.filter((point) => {
+      const { x, y } = shown(point);
+      return x >= box.left && x <= box.right && y >= box.top && y <= box.bottom;
+    });
+  }
+  const distance = (point: Point) =>
+    Math.hypot(shown(point).x - box.left, shown(point).y - box.top);
+  const near = points.filter((point) => distance(point) <= reach(point) + 2);
+  return near.sort((a, b) => distance(a) - distance(b)).slice(0, 1);
+}

@@ -1,0 +1,181 @@
+import { format, sort } from "d3";
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import { axisFor } from "../../explorer/axis";
+import { Brush } from "../../explorer/brush";
+import { census, markTip, NO_MARKS } from "../../explorer/captions";
+import {
+  colourChannel,
+  opacityChannel,
+  radiusChannel,
+  shapeChannel,
+  shapePath,
+} from "../../explorer/channels";
+import { BinChoice, Chart, detailOf, isOn, Toggle } from "../../explorer/chart";
+import { type Binding, bind, type Encoding, filters } from "../../explorer/encodings";
+import { Axes, legendOf, type Plot, plotIn } from "../../explorer/guides";
+import { useLinks } from "../../explorer/links";
+import { limitAround, type Mark, markSheet } from "../../explorer/marks";
+import { useMarks } from "../../explorer/use_marks";
+import { type Column, hasFewValues, isNumber } from "../../explorer/variables";
+import type { Size } from "../../figure/frame";
+import { INK } from "../../figure/palette";
+import type { View, ViewProps } from "../../study/study";
+import { labelOf } from "../../text/format";
+import { fitLine, placePoints, pointsIn } from "./layout";
+
+const ENCODINGS: Encoding[] = [
+  { key: "x", label: "X", takes: "number or category", frames: true, canLog: true },
+  { key: "y", label: "Y", takes: "number or category", frames: true, canLog: true },
+  { key: "radius", label: "Radius", takes: "number", canLog: true },
+  { key: "colour", label: "Colour", takes: "number or category", canLog: true },
+  { key: "opacity", label: "Opacity", takes: "number", canLog: true },
+  { key: "shape", label: "Shape", takes: "few values" },
+  { key: "name", label: "Name", takes: "anything" },
+];
+const LARGEST_RADIUS = 22;
+const ARROW = "M0,0L-9,-4.5L-9,4.5Z";
+
+function extents(marks: Mark[], { column }: Binding) {
+  return marks.flatMap((mark) => mark.edges?.get(column.name) ?? mark.values.get(column.name));
+}
+
+function ScatterPage({ study, settings }: ViewProps): JSX.Element {
+  const links = useLinks();
+  const bound = bind(ENCODINGS, settings, links.columns);
+  const { x, y, shape } = bound;
+  const name = links.byRow ? bound.name?.column : undefined;
+  const shown = ["radius", "colour", "opacity", "shape"].flatMap((key) => bound[key]?.column ?? []);
+  const marks = useMarks(study, links, {
+    by: x && y ? [x, y, ...(shape ? [shape] : [])] : [],
+    shown,
+    label: name,
+    filters: filters(ENCODINGS, bound),
+    detail: detailOf(settings),
+  });
+  const columns = [...new Set([...(x && y ? [x.column, y.column] : []), ...shown])];
+  const placeable = (mark: Mark) =>
+    [x, y].every((axis) => {
+      const value = axis && mark.values.get(axis.column.name);
+      return value !== undefined && (!axis?.log || Number(value) > 0);
+    });
+  const choice = JSON.stringify(settings.all());
+  const all = useMemo(() => marks.all.filter(placeable), [marks.all, choice]);
+  const now = marks.now.filter(placeable);
+  const looks = useMemo(
+    () => ({
+      radius: radiusChannel(bound.radius, all, LARGEST_RADIUS),
+      colour: colourChannel(bound.colour, all),
+      opacity: opacityChannel(bound.opacity, all),
+      shape: shapeChannel(shape, all),
+    }),
+    [all],
+  );
+
+  const draw = (size: Size): JSX.Element => {
+    if (!x || !y) return <g />;
+    const legend = legendOf(
+      Object.values(looks).map(({ key }) => key),
+      size.width,
+    );
+    const plot = plotIn(size, legend.height);
+    const across = axisFor(x, extents(all, x), [plot.left, plot.right]);
+    const up = axisFor(y, extents(all, y), [plot.bottom, plot.top]);
+    const points = sort(
+      placePoints(now, [x.column.name, y.column.name], [across, up], plot),
+      ({ mark }) => mark.chosen > 0,
+      ({ mark }) => -looks.radius.of(mark),
+    );
+    const fits = isOn(settings, "line") && isNumber(x.column) && isNumber(y.column);
+    const line = fits ? fitLine(points, plot) : undefined;
+    const select = (box: Plot): void => {
+      const hit = pointsIn(points, box, ({ mark }) => looks.radius.of(mark)).map(
+        ({ mark }) => mark,
+      );
+      // Chosen by name, they stay chosen as the scroll moves them.
+      const named = name && hit.length <= 200 && hit.every((mark) => mark.values.has(name.name));
+      const by = named && !isNumber(name) ? [name] : [x.column, y.column];
+      links.select(hit.length > 0 ? by.map((column) => limitAround(hit, column)) : []);
+    };
+    return (
+      <g>
+        <Axes plot={plot} x={across} y={up} />
+        <Brush plot={plot} onBrush={select}>
+          {points.map(({ mark, arrow, ...at }) => (
+            <path
+              key={mark.id}
+              class={arrow ? "point beyond" : "point"}
+              d={arrow ? ARROW : shapePath(looks.shape.of(mark), looks.radius.of(mark))}
+              transform={
+                arrow
+                  ? `translate(${arrow.x},${arrow.y}) rotate(${arrow.angle})`
+                  : `translate(${at.x},${at.y})`
+              }
+              fill={looks.colour.of(mark)}
+              stroke="#fff"
+              stroke-width="0.6"
+              opacity={looks.opacity.of(mark) * (0.13 + (0.87 * mark.chosen) / mark.count)}
+              data-tip={markTip(mark, name, columns)}
+            />
+          ))}
+          {line && (
+            <g>
+              <path
+                d={`M${line.x1},${line.y1}L${line.x2},${line.y2}`}
+                stroke={INK}
+                stroke-width="1.5"
+              />
+              <text
+                x={plot.right - 4}
+                y={plot.top + 12}
+                text-anchor="end"
+                font-size="12"
+                fill={INK}
+              >
+                {links.byRow ? "Least squares" : "Fitted to the bins"}, r = {format(".2f")(line.r)}
+              </text>
+            </g>
+          )}
+        </Brush>
+        {legend.draw(size.height)}
+      </g>
+    );
+  };
+
+  return (
+    <Chart
+      study={study}
+      settings={settings}
+      name="scatter"
+      title={x && y ? `${labelOf(y.column)} by ${labelOf(x.column)}` : "Scatter plot"}
+      subtitle={census(now, marks, links)}
+      answer={marks.answer}
+      empty={x && y ? all.length === 0 && NO_MARKS : "Drag variables onto X and Y."}
+      options={
+        <>
+          <Toggle settings={settings} name="line" label="Fitted line" />
+          {!links.byRow && <BinChoice settings={settings} />}
+        </>
+      }
+      sheet={() => markSheet("Points", now, name ? [name, ...columns] : columns)}
+      draw={draw}
+    />
+  );
+}
+
+function start(columns: Column[]): Record<string, string | undefined> {
+  const varied = columns.filter((column) => !hasFewValues(column) && column.sd > 0);
+  const [x, y] = varied.filter(({ sites }) => sites.every(({ warning }) => !warning));
+  const name = columns.find(
+    ({ levels, ...column }) => !isNumber(column) && (levels.length === 0 || levels.length > 30),
+  );
+  return { x: x?.name, y: y?.name, name: name?.name };
+}
+
+export const SCATTER: View = {
+  id: "scatter",
+  title: "Scatter",
+  Page: ScatterPage,
+  encodings: ENCODINGS,
+  start,
+};
