@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 
 #include "agent/disclosure/differencing.h"
 #include "common/base/stop.h"
@@ -18,7 +19,30 @@ constexpr const char* kReason =
 
 }  // namespace
 
-void Subsets::admit(std::span<Part> parts, const std::stop_token& stop) {
+void Subsets::widen_remainder(std::span<Part> parts, Rows whole) {
+  const Frame& frame = screen_.frame_;
+  std::vector<bool> covered(frame.size());
+  for (const Part& part : parts) {
+    for (const std::uint32_t row : part.rows) covered[row] = true;
+  }
+  std::vector<std::uint32_t> rest(whole.begin(), whole.end());
+  std::erase_if(rest, [&](std::uint32_t row) { return covered[row]; });
+  if (rest.empty() || rest.size() == whole.size() || screen_.enough(rest)) return;
+
+  std::vector<std::uint32_t>& rows =
+      std::ranges::max_element(parts, {}, [](const Part& part) { return part.rows.size(); })->rows;
+  const std::uint64_t key = keyed_word(screen_.protection_.secret, {screen_.group(rows).members});
+  const auto turn = [&](std::uint32_t row) { return mix(frame.patients[row] ^ key); };
+  std::set<std::uint64_t> first;
+  for (const std::uint32_t row : rows) {
+    first.insert(turn(row));
+    if (first.size() > screen_.floor()) first.erase(std::prev(first.end()));
+  }
+  std::erase_if(rows, [&](std::uint32_t row) { return first.contains(turn(row)); });
+  screen_.note(std::string("Some bins leave out a few patients") + kReason);
+}
+
+void Subsets::admit(std::span<Part> parts, Rows whole, const std::stop_token& stop) {
   const Protection& protection = screen_.protection_;
   const auto apply_floor = [&] {
     for (Part& part : parts) {
@@ -27,6 +51,7 @@ void Subsets::admit(std::span<Part> parts, const std::stop_token& stop) {
   };
   apply_floor();
   if (protection.ledger == nullptr) return;
+  widen_remainder(parts, whole);
   protection.ledger->exclusively([&] {
     DifferencingGuard guard(*protection.ledger, protection.secret, protection.differencing_floor);
     for (Part& part : parts) {

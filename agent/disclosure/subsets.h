@@ -28,8 +28,10 @@ class Subsets {
     std::vector<const FrameColumn*> columns;
   };
 
-  // Leaves in each part the rows that may be released: all, all but a few patients, or none.
-  void admit(std::span<Part> parts, const std::stop_token& stop);
+  // Leaves in each part the rows that may be released: all, all but a few patients, or none. The
+  // parts are disjoint parts of `whole`. What they leave of it can be found by subtraction, so that
+  // too becomes no patient or enough.
+  void admit(std::span<Part> parts, Rows whole, const std::stop_token& stop);
 
   // Admits the complete rows of every pair of the columns. Throws if the columns are too many for
   // the guard to remember.
@@ -51,6 +53,7 @@ class Subsets {
                                    double exact) const;
 
  private:
+  void widen_remainder(std::span<Part> parts, Rows whole);
   [[nodiscard]] std::vector<std::uint32_t> complete_rows(std::size_t x, std::size_t y) const;
 
   Screen& screen_;

@@ -50,7 +50,7 @@ void add_means(const FrameColumn& column, std::span<const Subsets::Part> bins, S
     std::ranges::copy_if(bin.rows, std::back_inserter(known.back().rows),
                          [&](std::uint32_t row) { return !std::isnan(column.values[row]); });
   }
-  Subsets(screen).admit(known, work.stop);
+  Subsets(screen).admit(known, rows_with_value(column), work.stop);
   const Spread spread = spread_of(column.values);
   for (int i = 0; i < summary.bins_size(); ++i) {
     const Moments moments =
@@ -91,7 +91,7 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
   }
   std::vector<Subsets::Part> bins;
   for (auto& [at, rows] : sorted) bins.push_back({std::move(rows)});
-  Subsets(screen).admit(bins, work.stop);
+  Subsets(screen).admit(bins, all_rows(frame), work.stop);
   std::vector<bool> shown(frame.size());
   auto bin = bins.begin();
   for (const auto& entry : sorted) {

@@ -24,7 +24,7 @@ describe("gapminder.tsv in the explorer", needs("indicators"), () => {
       await settled(page);
       assert.equal(await heading(page), "lifeExp by gdpPercap");
       assert.equal(await page.locator(".point").count(), 1704);
-      assert.equal(await slot(page, "Radius").getAttribute("aria-label"), "Radius: empty");
+      assert.match(await slot(page, "Radius").textContent(), /is empty/);
       await assertAccessible(page);
     }));
 
@@ -126,7 +126,7 @@ describe("WHO.csv in the explorer", needs("indicators"), () => {
       async (page) => {
         await button(page, "Cluster of Children_per_woman").press("Enter");
         assert.equal(await page.locator(".variables li").count(), 11);
-        await button(page, /^Plot .*(Under.*mortality|Infant.mortality)/i)
+        await button(page, /^Plot .*(Under_five_mortality|Infant_mortality)/)
           .first()
           .press("Enter");
         await settled(page);
@@ -224,7 +224,8 @@ describe("the heart hospitals in the explorer", withHeartFiles, () => {
       async (page) => {
         await tip(page, "sex 0").click();
         await settled(page);
-        assert.equal(await subtitle(panel(page, 1)), "920 patients · 194 selected");
+        // Long Beach's six women are under the floor.
+        assert.equal(await subtitle(panel(page, 1)), "914 patients · 188 selected");
         assert.match(await subtitle(panel(page, 2)), /· 1\d\d selected/);
         assert.match(await heading(panel(page, 3)), /^1\d\d patients in/);
       },
@@ -242,7 +243,7 @@ describe("the heart hospitals in the explorer", withHeartFiles, () => {
       await visit(`view=models&models.model=${model}&${chosen}`, async (page) => {
         assert.ok((await page.locator(".canvas [data-tip]").count()) >= rows);
         await assertAccessible(page);
-        await page.getByText("Table", { exact: true }).click();
+        await page.getByRole("radio", { name: "Table" }).click();
         assert.equal((await rowsOf(page)).length, rows);
       });
     }

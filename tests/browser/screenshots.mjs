@@ -9,6 +9,7 @@ const SCREENS = {
   codes: "view=codes&codes.selected=I50",
   "codes-rings": "view=codes&codes.draw=rings&codes.selected=I00-I99",
   data: "view=data",
+  explorer: "view=explore",
 };
 
 const viewer = await startViewer("demo");

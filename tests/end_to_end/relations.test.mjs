@@ -196,6 +196,14 @@ describe("a site's rules for pairs and bins", () => {
     assertClose(components[0].variance, 1 + Math.abs(forth.pearson));
   });
 
+  it("leave no remainder of a few patients between the bins and the whole", async (t) => {
+    const consortium = await Consortium.start(t);
+    const ages = range(103).map((i) => ({ age: i < 3 ? 95 : 40 + (i % 20) }));
+    await consortium.addSite("north", csvFile("north", ages), "noise = false");
+    const found = await consortium.result(["bins", "--by=age", "--widths=10"]);
+    assert.deepEqual([found.patients, found.withheld_patients], [90, 13]);
+  });
+
   it("release no small bin, and no bin that is a patient away from an earlier one", async (t) => {
     const [consortium, site] = await siteWith(t, "noise = false");
     const ask = (width) =>
@@ -203,10 +211,11 @@ describe("a site's rules for pairs and bins", () => {
     const [first, second] = [await ask(20), await ask(20.1)];
     const members = (width, at) =>
       rows.filter(({ marker }) => Math.floor(marker / width) === at).length;
-    for (const { at, patients } of first.bins) assert.equal(patients, members(20, at[0]));
+    for (const { at, patients } of first.bins)
+      assert.ok([0, 10].includes(members(20, at[0]) - patients));
     assert.ok(first.patients < 200);
     const middle = second.bins.find(({ at }) => at[0] === 4);
-    assert.ok(middle.patients <= members(20.1, 4) - 10);
+    assert.ok(members(20.1, 4) !== members(20, 4) && middle.patients <= members(20.1, 4) - 10);
     for (const { summary } of await site.releases()) {
       for (const { patients, mean, mean_patients: known } of summary.bins)
         assert.ok(patients >= 10 && (known[0] >= 10 || (known[0] === 0 && mean[0] === 0)));

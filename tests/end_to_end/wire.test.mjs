@@ -17,17 +17,25 @@ function* leaves(value, path = "") {
 const COUNTS = /\.(\w+_)?patients$|\.left_out$/;
 const OF_A_COUNTED_SET =
   /\.(cells|columns)\.(colour_)?(mean|scatter)$|\.edges\.(source|target|multiplicity)$/;
+const OF_A_COUNTED_PART =
+  /\.pairs\.(x|y|(mean|scatter)_[xy]|pearson|cr2_(xy|yx)|mi3(_plus)?|chance\.\w+)$|\.bins\.(at|mean)$|\.summary\.(mean|scatter)$/;
 const SETTINGS = /\.(protocol|min_cell|recall)$/;
 
 function assertNothingSmall(sent, floor) {
   for (const [path, value] of leaves(sent.map(({ message }) => message))) {
     if (typeof value !== "number" || SETTINGS.test(path) || OF_A_COUNTED_SET.test(path)) continue;
+    if (OF_A_COUNTED_PART.test(path)) continue;
     assert.match(path, COUNTS);
     assert.ok(value === 0 || value >= floor, `${path} is ${value}`);
   }
   for (const { message } of sent) {
-    const { cells = [], columns = [] } = message.reply?.release?.summary ?? {};
-    for (const cell of cells) assert.ok(cell.patients >= floor);
+    const {
+      cells = [],
+      columns = [],
+      pairs = [],
+      bins = [],
+    } = message.reply?.release?.summary ?? {};
+    for (const part of [...cells, ...pairs, ...bins]) assert.ok(part.patients >= floor);
     for (const column of columns.filter(({ known_patients }) => known_patients === 0)) {
       assert.deepEqual([column.mean, column.scatter, column.variable.levels], [0, 0, []]);
     }
@@ -56,6 +64,10 @@ describe("what crosses the wire", () => {
             "--colour=slope",
           ],
           ["graph", "--attributes=age,chol", "--where=age < 36"],
+          ["relations"],
+          ["bins", "--by=age,sex", "--widths=5", "--means=ca,chol"],
+          ["regression", "--outcome=num", "--attributes=age,sex,thal"],
+          ["kmeans", "--attributes=age,thalach"],
         ]) {
           await consortium.run(question);
         }

@@ -14,9 +14,10 @@ export function workspace(panels, shared = {}) {
 
 export const panel = (page, number) => page.getByRole("region", { name: `Panel ${number}:` });
 export const variable = (page, name) =>
-  page.getByRole("region", { name: "Variables" }).getByRole("button", { name, exact: true });
-export const slot = (place, label) =>
-  place.getByRole("button", { name: new RegExp(`^${label}: `) });
+  page
+    .getByRole("region", { name: "Variables" })
+    .getByRole("button", { name: new RegExp(`^${name} `) });
+export const slot = (place, label) => place.locator(".slot", { hasText: new RegExp(`^${label} `) });
 
 export const GAPMINDER = workspace(
   [

@@ -27,10 +27,15 @@ export function census(drawn: Mark[], { withheld }: Marks, links: Links): string
     .join(" · ");
 }
 
-export function markTip(mark: Mark, heading: Column | undefined, columns: Column[]): string {
+export function markTip(
+  mark: Mark,
+  byRow: boolean,
+  heading: Column | undefined,
+  columns: Column[],
+): string {
   return [
     heading && describeValue(mark, heading),
-    (mark.weights || !heading) && counted(mark.count, mark.count > 1 ? "patient" : "row"),
+    !heading && counted(mark.count, byRow ? "row" : "patient"),
     ...[...new Set(columns)].map((column) => `${labelOf(column)}: ${describeValue(mark, column)}`),
   ]
     .filter(Boolean)

@@ -36,7 +36,7 @@ export const SERIES = [
   "#999933",
 ];
 export const NO_VALUE = "#9aa3ad";
-const SMALLEST_RADIUS = 1.5;
+const SMALLEST_RADIUS = 2.2;
 const FAINTEST = 0.12;
 
 export function shapePath(shape: number, radius: number): string {
@@ -145,7 +145,7 @@ export function radiusChannel(
     key: {
       title: binding ? labelWithUnit(binding.column) : "Patients",
       entries: [...shown]
-        .filter((value) => binding || value >= 1)
+        .filter((value) => binding || values.some((count) => count <= value))
         .map((value) => ({ label: formatAmount(value), look: { radius: radius(value / most) } })),
     },
   };

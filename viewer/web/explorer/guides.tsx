@@ -96,7 +96,7 @@ export function legendOf(keys: (Key | undefined)[], width: number): Legend {
           <path
             d={shapePath(look.shape ?? 0, radius)}
             fill={hollow ? "none" : colour}
-            stroke={hollow ? colour : "none"}
+            stroke={hollow ? colour : RULE}
             stroke-width={ring ? 2 : 1}
             opacity={look.opacity}
           />

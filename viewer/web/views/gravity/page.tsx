@@ -18,7 +18,7 @@ import { GravityPicture } from "./picture";
 
 const ENCODINGS: Encoding[] = ["around", "around2", "around3"].map((key, at) => ({
   key,
-  label: at === 0 ? "Edges of" : `And of (${at + 1})`,
+  label: ["Edges of", "Also of", "And of"][at] ?? "",
   takes: "number",
   plain: true,
 }));
@@ -68,7 +68,7 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
 
   const measures = Object.entries(MEASURES) as [Measure, string][];
   const measure = measures.find(([key]) => key === settings.text("measure"))?.[0] ?? "cr2";
-  const usual = Math.min(80, Math.round(1.5 * (result?.variables.length ?? 0)));
+  const usual = Math.min(60, Math.round(1.5 * (result?.variables.length ?? 0)));
   const asked = Number.parseInt(settings.text("edges") ?? "", 10);
   const count = asked >= 0 ? Math.min(MOST_EDGES, asked) : usual;
   const around = Object.values(bind(ENCODINGS, settings, links.columns)).flatMap(

@@ -26,7 +26,12 @@ interface Props {
 const TYPE = 10.5;
 const LEGEND_HEIGHT = 28;
 const two = format(".2f");
-const heat: (fraction: number) => string = piecewise(interpolateLab, [ABOVE, "#b9a7c9", BELOW]);
+const heat: (fraction: number) => string = piecewise(interpolateLab, [
+  ABOVE,
+  "#8fb4dc",
+  "#e5a29a",
+  BELOW,
+]);
 
 function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelOf"]): string {
   const score = (of: Parameters<typeof scoreOf>[0], by: Measure) => {
@@ -61,6 +66,8 @@ export function GravityPicture(props: Props): JSX.Element {
   );
   const [weakest = 0, strongest = 1] = extent(edges, ({ strength }) => strength);
   const fraction = scaleLinear([weakest, strongest], [0, 1]);
+  const [coldest = 0, hottest = 1] = extent(nodes, ({ pull }) => pull);
+  const warmth = (pull: number) => heat(scaleLinear([coldest, hottest], [0, 1])(pull));
   const lit = (node: Node) => cluster.length === 0 || cluster.includes(node.name);
   const choose = (node: Node, alone: boolean): void => {
     const chosen = cluster.includes(node.name);
@@ -73,9 +80,9 @@ export function GravityPicture(props: Props): JSX.Element {
         chosen ? [] : nodes.filter((one) => one.cluster === node.cluster).map(({ name }) => name),
       );
   };
-  const entries = [...new Set([weakest, (weakest + strongest) / 2, strongest])].map((value) => ({
+  const entries = [...new Set([coldest, (coldest + hottest) / 2, hottest])].map((value) => ({
     label: two(value),
-    look: { colour: heat(fraction(value)) },
+    look: { colour: warmth(value) },
   }));
 
   return (
@@ -86,10 +93,10 @@ export function GravityPicture(props: Props): JSX.Element {
             <radialGradient id={`${id}-${at}`}>
               <stop
                 offset="0"
-                stop-color={heat(fraction(node.pull))}
+                stop-color={warmth(node.pull)}
                 stop-opacity={lit(node) ? 0.42 : 0.1}
               />
-              <stop offset="1" stop-color={heat(fraction(node.pull))} stop-opacity="0" />
+              <stop offset="1" stop-color={warmth(node.pull)} stop-opacity="0" />
             </radialGradient>
             <circle
               cx={node.x}
@@ -140,7 +147,7 @@ export function GravityPicture(props: Props): JSX.Element {
               <circle
                 class="frame"
                 r="5"
-                fill={heat(fraction(node.pull))}
+                fill={warmth(node.pull)}
                 stroke="#fff"
                 opacity={lit(node) ? 1 : 0.3}
               />
@@ -153,6 +160,10 @@ export function GravityPicture(props: Props): JSX.Element {
                 text-anchor="middle"
                 font-size={TYPE}
                 fill={INK}
+                stroke="#fff"
+                stroke-opacity="0.8"
+                stroke-width="2.5"
+                paint-order="stroke"
                 opacity={lit(node) ? 1 : 0.35}
                 pointer-events="none"
               >

@@ -23,6 +23,7 @@ const COUNTRY_NAMES = {
   MO: ["Macao, China", "Macao SAR, China", "Macau"],
   PS: ["West Bank and Gaza"],
   SK: ["Slovak Republic"],
+  SR: ["Surinam"],
   SZ: ["Swaziland"],
   TL: ["East Timor"],
   VE: ["Venezuela, RB", "Venezuela (Bolivarian Republic of)"],

@@ -132,7 +132,7 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
         size={{ width, height: Math.max(40, height - legendAt(width).height) }}
         places={places}
         layers={scene.layers}
-        tip={(one) => `${one.name}\n${markTip(one, undefined, shown)}`}
+        tip={(one) => `${one.name}\n${markTip(one, links.byRow, undefined, shown)}`}
         onChoose={choose}
       />
     );

@@ -23,6 +23,8 @@ interface Props {
   onChoose(place: Place, adding: boolean): void;
 }
 
+const SMALLEST_RING = 2.5;
+
 function outlinesOf(atlas: Atlas, size: Size): [GeoProjection, Map<Region, string>] {
   const projection = projectionFor(atlas, size);
   const path = geoPath(projection).digits(2);
@@ -64,7 +66,8 @@ export function MapPicture({ atlas, size, places, layers, tip, onChoose }: Props
         />
       );
     const centre = projection(place.centre);
-    if (!centre) return null;
+    // A ring too small to see through would only hide the disc.
+    if (!centre || (form === "rings" && radius.of(place) < SMALLEST_RING)) return null;
     const look =
       form === "rings"
         ? { fill: "none", stroke: paint, "stroke-width": 2 }

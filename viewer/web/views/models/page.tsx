@@ -60,7 +60,7 @@ function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Ele
       title={result ? `What goes with ${result.outcome}` : "Linear regression"}
       subtitle={
         result &&
-        `Each attribute with the others held still. They explain ${formatShare(result.rSquared)} of the variance among ${counted(result.patients, "patient")}. Grey intervals include no effect.`
+        `Each attribute with the others held still. They explain ${formatShare(result.rSquared)} of the variance among ${counted(result.patients, "patient")}. Grey intervals include zero.`
       }
       answer={answer}
       empty={(attributes.length === 0 || result?.coefficients.length === 0) && TICK_MORE}

@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { type Axis, amountAxis } from "../../explorer/axis";
 import { NO_VALUE, SERIES } from "../../explorer/channels";
 import { Axes, legendOf, plotIn } from "../../explorer/guides";
-import { formatAmount } from "../../explorer/variables";
+
 import type { Size } from "../../figure/frame";
 import { ABOVE, amount, BELOW, INK, MUTED, RULE, UNKNOWN } from "../../figure/palette";
 import { measureText } from "../../figure/type";
@@ -15,7 +15,7 @@ import type {
   RegressionResult,
 } from "../../generated/cohortmap/v1/models_pb";
 import { shorten, wrap } from "../../text/fit";
-import { counted, formatCount, formatMean, formatShare } from "../../text/format";
+import { counted, formatCount, formatMean, formatNumber, formatShare } from "../../text/format";
 
 const NAME_WIDTH = 170;
 const two = format(".2f");
@@ -30,10 +30,10 @@ function RowName({ name, y }: { name: string; y: number }): JSX.Element {
 
 /** A forest plot. The intervals share one axis, in SDs, and the real units stand beside them. */
 export function forestPlot({ coefficients, outcome }: RegressionResult, size: Size): JSX.Element {
-  const row = Math.min(44, (size.height - 60) / coefficients.length);
+  const row = Math.min(70, (size.height - 60) / coefficients.length);
   const plot = {
     left: NAME_WIDTH,
-    right: size.width - 190,
+    right: size.width - 220,
     top: 10,
     bottom: 10 + row * coefficients.length,
   };
@@ -53,11 +53,12 @@ export function forestPlot({ coefficients, outcome }: RegressionResult, size: Si
       {coefficients.map((term, at) => {
         const y = plot.top + (at + 0.5) * row;
         const colour = term.p >= 0.05 ? MUTED : term.estimate > 0 ? ABOVE : BELOW;
-        const real = `${formatAmount(term.estimate)} (${formatAmount(term.low)} to ${formatAmount(term.high)})`;
+        const text = (value: number) => formatNumber(value, term.high - term.low);
+        const real = `${text(term.estimate)} (${text(term.low)} to ${text(term.high)}) a unit`;
         return (
           <g
             key={term.name}
-            data-tip={`${term.name}\n${real} of ${outcome} for each unit\np = ${format(".2~g")(term.p)}`}
+            data-tip={`${term.name}\nChange in ${outcome}: ${real}\np = ${format(".2~g")(term.p)}`}
           >
             <RowName name={term.name} y={y} />
             <path
@@ -79,9 +80,9 @@ export function forestPlot({ coefficients, outcome }: RegressionResult, size: Si
 /** Each component's share of the variance, above its loadings. */
 export function loadingPlot({ attributes, components }: PcaResult, size: Size): JSX.Element {
   const shown = components.slice(0, 8);
-  const column = Math.min(150, (size.width - NAME_WIDTH) / shown.length);
+  const column = Math.min(240, (size.width - NAME_WIDTH) / shown.length);
   const head = 130;
-  const row = Math.min(34, (size.height - head - 34) / attributes.length);
+  const row = Math.min(52, (size.height - head - 34) / attributes.length);
   const entries = [
     { label: "rises with the component", look: { colour: ABOVE } },
     { label: "falls", look: { colour: BELOW } },

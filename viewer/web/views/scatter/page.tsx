@@ -115,7 +115,7 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
               stroke="#fff"
               stroke-width="0.6"
               opacity={looks.opacity.of(mark) * (0.13 + (0.87 * mark.chosen) / mark.count)}
-              data-tip={markTip(mark, name, columns)}
+              data-tip={markTip(mark, links.byRow, name, columns)}
             />
           ))}
           {line && (
@@ -126,9 +126,9 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
                 stroke-width="1.5"
               />
               <text
-                x={plot.right - 4}
+                x={line.r > 0 ? plot.left + 6 : plot.right - 6}
                 y={plot.top + 12}
-                text-anchor="end"
+                text-anchor={line.r > 0 ? "start" : "end"}
                 font-size="12"
                 fill={INK}
               >

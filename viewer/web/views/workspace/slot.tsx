@@ -137,7 +137,6 @@ export function Slot({ encoding, settings, hand }: Props & { hand: Hand }): JSX.
       <button
         type="button"
         class={["slot", name && "filled", offered && "ready"].filter(Boolean).join(" ")}
-        aria-label={`${encoding.label}: ${name || "empty"}`}
         data-tip={
           name
             ? `${name}\n${notes || "Click to change it or its range"}`
@@ -147,8 +146,8 @@ export function Slot({ encoding, settings, hand }: Props & { hand: Hand }): JSX.
         onDragOver={(event) => offered && event.preventDefault()}
         onDrop={take}
       >
-        <b>{encoding.label}</b>
-        {name && <span>{name}</span>}
+        <b>{encoding.label}</b>{" "}
+        <span class={name ? undefined : "unseen"}>{name || "is empty"}</span>{" "}
         {notes && <small>{notes}</small>}
       </button>
       {open && (

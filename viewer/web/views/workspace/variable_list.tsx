@@ -38,7 +38,6 @@ export function VariableList({ hand }: { hand: Hand }): JSX.Element {
             <button
               type="button"
               draggable
-              aria-label={labelOf(column)}
               aria-pressed={hand.held === column}
               data-tip={`${labelWithUnit(column)}\n${formatCount(column.count)} known, ${formatCount(column.missing)} missing`}
               onClick={() => hand.hold(hand.held === column ? undefined : column)}
@@ -50,7 +49,7 @@ export function VariableList({ hand }: { hand: Hand }): JSX.Element {
             >
               <span>
                 <Name text={labelOf(column)} />
-              </span>
+              </span>{" "}
               <small>{typeWord(column)}</small>
             </button>
           </li>
