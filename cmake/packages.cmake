@@ -13,6 +13,7 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME cohortmap)
 set(CPACK_DEBIAN_VIEWER_DESCRIPTION "The researcher's command line and viewer.")
 set(CPACK_DEBIAN_VIEWER_PACKAGE_RECOMMENDS "cohortmap-agent, cohortmap-coordinator")
+set(CPACK_DEBIAN_VIEWER_PACKAGE_SUGGESTS graphviz)
 set(CPACK_DEBIAN_AGENT_DESCRIPTION "The hospital's agent, which releases only summaries.")
 set(CPACK_DEBIAN_COORDINATOR_DESCRIPTION "The consortium's coordinator, which merges and caches summaries.")
 

@@ -30,7 +30,7 @@ endif()
 
 add_library(cohortmap_warnings INTERFACE)
 # GCC 12 reports overlapping copies inside std::string's own operator+ (-Wrestrict), and leaving
-# out fields is the purpose of designated initialisers.
+# out fields is the purpose of designated initialisers. Asio has fences that -Wtsan objects to.
 target_compile_options(cohortmap_warnings INTERFACE -Wall -Wextra -Wshadow
-  -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+  -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>
   $<$<BOOL:${COHORTMAP_WERROR}>:-Werror>)

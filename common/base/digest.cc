@@ -60,6 +60,10 @@ std::string to_hex(std::string_view bytes) {
   return absl::BytesToHexString({bytes.data(), bytes.size()});
 }
 
+std::string to_base64(std::string_view bytes) {
+  return absl::Base64Escape({bytes.data(), bytes.size()});
+}
+
 std::string to_base64url(std::string_view bytes) {
   return absl::WebSafeBase64Escape({bytes.data(), bytes.size()});
 }

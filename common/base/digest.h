@@ -23,6 +23,8 @@ bool same_secret(std::string_view a, std::string_view b);
 
 std::string to_hex(std::string_view bytes);
 
+std::string to_base64(std::string_view bytes);
+
 std::string to_base64url(std::string_view bytes);
 
 std::optional<std::string> from_base64url(std::string_view text);

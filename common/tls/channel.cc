@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "common/base/digest.h"
 #include "common/tls/proxy.h"
 #include "common/wire/messages.h"
 
@@ -27,8 +28,9 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
     arguments.SetString(GRPC_ARG_HTTP_PROXY, "http://" + proxy->address.text());
     // Given credentials in the URL, gRPC silently goes direct if the password holds an "@".
     if (!proxy->user.empty())
-      arguments.SetString("grpc.http_connect_headers",
-                          "Proxy-Authorization:" + proxy->authorization());
+      arguments.SetString(
+          "grpc.http_connect_headers",
+          "Proxy-Authorization:Basic " + to_base64(proxy->user + ":" + proxy->password));
   } else {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }

@@ -1,7 +1,5 @@
 #include "common/tls/proxy.h"
 
-#include <openssl/evp.h>
-
 #include <charconv>
 #include <cstdlib>
 
@@ -39,15 +37,6 @@ std::string percent_decoded(std::string text) {
 }
 
 }  // namespace
-
-std::string Proxy::authorization() const {
-  const std::string plain = user + ":" + password;
-  std::vector<unsigned char> encoded(plain.size() * 4 / 3 + 5);
-  const int size =
-      EVP_EncodeBlock(encoded.data(), reinterpret_cast<const unsigned char*>(plain.data()),
-                      static_cast<int>(plain.size()));
-  return "Basic " + std::string(encoded.begin(), encoded.begin() + size);
-}
 
 std::optional<Proxy> proxy_for(const Address& target) {
   std::string rest = setting("https_proxy", "HTTPS_PROXY");

@@ -12,9 +12,6 @@ struct Proxy {
   Address address;
   std::string user;
   std::string password;
-
-  // The value of the Proxy-Authorization header.
-  [[nodiscard]] std::string authorization() const;
 };
 
 // From https_proxy and no_proxy, in either letter case. Never for loopback.

@@ -59,7 +59,7 @@ void warn_about(const Message& result) {
   }
 }
 
-void ask_and_write(const Formats& formats, const Any& request, const cli::Arguments& arguments) {
+void ask_and_write(const Formats& formats, Any request, const cli::Arguments& arguments) {
   const fs::path out = arguments.text("--out");
   const std::string extension = out.has_extension()       ? out.extension().string().substr(1)
                                 : arguments.has("--json") ? "json"
@@ -68,6 +68,7 @@ void ask_and_write(const Formats& formats, const Any& request, const cli::Argume
                             : arguments.has("--json") ? "json"
                                                       : "txt";
   const Writer write = choose_format(formats, arguments, arguments.text("--format", usual));
+  if (lower_case(arguments.text("--format", usual)) == "html") request = as_viewed(request);
   if (arguments.has("--out")) check_destination(out, arguments);
   v1::AskRequest ask = ask_from(arguments);
   *ask.mutable_request() = request;

@@ -5,9 +5,7 @@ import { readFile } from "node:fs/promises";
 import { delimiter, join } from "node:path";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
-
-/** Only a hang takes this long, even on a busy machine or under a sanitizer. */
-const PATIENCE_MS = 120_000;
+import { PATIENCE_MS } from "../../end_to_end/support/programs.mjs";
 
 export function launchBrowser() {
   const executablePath = process.env.PATH.split(delimiter)

@@ -34,6 +34,12 @@ Formats regression_formats();
 Formats pca_formats();
 Formats clusters_formats();
 
+// With the web app inside, and those of its files whose names start with the command's and "_".
+std::string report_html(const Message& result, const std::string& command);
+
+// The request whose result the command's view can draw.
+Any as_viewed(const Any& request);
+
 std::vector<v1::SiteReport> site_reports(const Message& result);
 
 // Which sites answered, and what they withheld. Empty in site mode.

@@ -12,6 +12,7 @@ Formats formats_of(const std::string& command) {
   };
   Formats formats = all.at(command)();
   formats["json"] = [](const Message& result) { return to_json(result, JsonLayout::kIndented); };
+  formats["html"] = [command](const Message& result) { return report_html(result, command); };
   return formats;
 }
 

@@ -74,7 +74,17 @@ export function remarks(sites: SiteReport[]): Remark[] {
 export function reportSheet(sites: SiteReport[]): Sheet {
   return {
     name: "Each site's part in this result",
-    columns: ["Site", "Status", "Patients", "Left out", "Floor", "Noise", "Released", "Remarks"],
+    columns: [
+      "Site",
+      "Status",
+      "Patients",
+      "Left out",
+      "Floor",
+      "Noise",
+      "Released",
+      "Data version",
+      "Remarks",
+    ],
     rows: sites.map((site) => [
       site.name,
       statusWord(site),
@@ -85,8 +95,9 @@ export function reportSheet(sites: SiteReport[]): Sheet {
             site.minCell,
             site.noise ? "on" : "off",
             site.releasedAt && formatMoment(timestampDate(site.releasedAt)),
+            site.dataVersion,
           ]
-        : Array<undefined>(5).fill(undefined)),
+        : Array<undefined>(6).fill(undefined)),
       [site.reason, ...site.withheld].filter(Boolean).join("\n"),
     ]),
   };

@@ -27,6 +27,8 @@ export interface View {
   /** Names the view in the URL. */
   id: string;
   title: string;
+  /** The commands whose saved reports it shows, if not just the one named as its `id`. */
+  reports?: string[];
   Page: ComponentType<ViewProps>;
   /**
    * With these, the view has no tab and lives in the workspace, where it follows the scroll and

@@ -16,7 +16,7 @@ export const VIEWS: [View, ...View[]] = [
   { id: "codes", title: "Codes", Page: CodesPage },
   workspaceOf(() => VIEWS),
   { id: "models", title: "Models", Page: ModelsPage },
-  { id: "data", title: "Data", Page: DataPage },
+  { id: "data", title: "Data", reports: ["describe"], Page: DataPage },
   { id: "sites", title: "Sites", Page: SitesPage },
   GRAVITY,
   SCATTER,

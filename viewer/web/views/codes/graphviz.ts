@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { GraphvizReply } from "./graphviz_worker";
+import { assetUrl } from "../../gateway/assets";
+import type { GraphvizReply } from "./codes_worker";
 import type { Concept } from "./hierarchy";
 import { type Layers, layoutQuestion, readLayers } from "./layered_layout";
 
@@ -25,7 +26,7 @@ export function useLayers(kept: Concept[] | undefined): Layering {
       if (state.wanted !== wanted) start();
     };
     state.running = wanted;
-    state.worker ??= new Worker("/graphviz_worker.js");
+    state.worker ??= new Worker(assetUrl("codes_worker.js"));
     state.worker.onmessage = ({ data }: MessageEvent<GraphvizReply>) =>
       finish("plain" in data ? { layers: readLayers(data.plain, wanted) } : data);
     state.worker.onerror = () => finish({ error: "Graphviz could not be loaded." });

@@ -142,10 +142,12 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
 
   const controls = request && (
     <>
-      <SourceControls study={study} settings={settings} request={request} />
-      {request.column.length > 0 && (
-        <CompareControls study={study} settings={settings} request={request} />
-      )}
+      <div class="asks">
+        <SourceControls study={study} settings={settings} request={request} />
+        {request.column.length > 0 && (
+          <CompareControls study={study} settings={settings} request={request} />
+        )}
+      </div>
       {hasData && (
         <Segments
           label="Draw as"
@@ -202,12 +204,14 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       actions={
         hasData &&
         shown.selected && (
-          <FilterButton
-            key={shown.selected.id}
-            study={study}
-            request={request}
-            concept={shown.selected}
-          />
+          <div class="asks">
+            <FilterButton
+              key={shown.selected.id}
+              study={study}
+              request={request}
+              concept={shown.selected}
+            />
+          </div>
         )
       }
     />

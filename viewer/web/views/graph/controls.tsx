@@ -63,18 +63,20 @@ export function Controls(props: Props): JSX.Element {
   );
   return (
     <>
-      <Checklist
-        label="Group patients by"
-        items={columns.map(attributeItem)}
-        chosen={request.attributes}
-        onChange={(attributes) => regroup({ attributes })}
-      />
-      <Select
-        label="Colour by"
-        options={[["", "Nothing"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
-        value={request.colour}
-        onChange={(name) => regroup({ colour: name, shading: undefined })}
-      />
+      <div class="asks">
+        <Checklist
+          label="Group patients by"
+          items={columns.map(attributeItem)}
+          chosen={request.attributes}
+          onChange={(attributes) => regroup({ attributes })}
+        />
+        <Select
+          label="Colour by"
+          options={[["", "Nothing"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
+          value={request.colour}
+          onChange={(name) => regroup({ colour: name, shading: undefined })}
+        />
+      </div>
       {colour && colour.levels.length > 0 && (
         <Select
           label="Colour shows"
@@ -86,13 +88,15 @@ export function Controls(props: Props): JSX.Element {
           onChange={(shading) => settings.change({ shading })}
         />
       )}
-      <Count
-        label="Number of groups"
-        value={request.groups ?? 1}
-        least={1}
-        most={MOST_GROUPS}
-        onChange={(groups) => regroup({ groups: String(groups) })}
-      />
+      <div class="asks">
+        <Count
+          label="Number of groups"
+          value={request.groups ?? 1}
+          least={1}
+          most={MOST_GROUPS}
+          onChange={(groups) => regroup({ groups: String(groups) })}
+        />
+      </div>
       <Segments
         label="Draw groups as"
         options={[
@@ -103,21 +107,23 @@ export function Controls(props: Props): JSX.Element {
         onChange={(glyph) => settings.change({ glyph })}
       />
       {props.glyph !== props.drawn && <p class="hint">A radar needs three attributes or more.</p>}
-      <details>
-        <summary>Method</summary>
-        {method("Link patients by", "links", KINDS, request.graph)}
-        {request.graph === GraphKind.KNN && (
-          <Count
-            label="Neighbours (k)"
-            value={request.k ?? 1}
-            least={1}
-            most={MOST_NEIGHBOURS}
-            onChange={(k) => regroup({ k: String(k) })}
-          />
-        )}
-        {method("Distance", "distance", DISTANCES, request.distance)}
-        {method("When a value is missing", "missing", MISSING, request.missing)}
-      </details>
+      <div class="asks">
+        <details>
+          <summary>Method</summary>
+          {method("Link patients by", "links", KINDS, request.graph)}
+          {request.graph === GraphKind.KNN && (
+            <Count
+              label="Neighbours (k)"
+              value={request.k ?? 1}
+              least={1}
+              most={MOST_NEIGHBOURS}
+              onChange={(k) => regroup({ k: String(k) })}
+            />
+          )}
+          {method("Distance", "distance", DISTANCES, request.distance)}
+          {method("When a value is missing", "missing", MISSING, request.missing)}
+        </details>
+      </div>
     </>
   );
 }

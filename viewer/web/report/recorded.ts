@@ -1,0 +1,70 @@
+// A study whose only source is one saved result.
+import {
+  create,
+  type DescMessage,
+  fromJson,
+  type JsonObject,
+  type MessageShape,
+} from "@bufbuild/protobuf";
+import { type Ask, GatewayFailure } from "../gateway/gateway";
+import { DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
+import { SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
+import {
+  type Provenance,
+  ProvenanceSchema,
+  type SiteReport,
+  SiteReportSchema,
+} from "../generated/cohortmap/v1/report_pb";
+import type { Study } from "../study/study";
+
+export interface Recorded {
+  result: JsonObject;
+  provenance: Provenance;
+  sites: SiteReport[];
+  study: Study;
+}
+
+export function recorded(result: JsonObject): Recorded {
+  const provenance = fromJson(ProvenanceSchema, result.provenance ?? {});
+  const sites = (result.sites as JsonObject[]).map((site) => fromJson(SiteReportSchema, site));
+  const stem = String(result["@type"]).replace(/^.*\/|Result$/g, "");
+  const read = <Type extends DescMessage>(
+    type: Type,
+    ending: string,
+    json: JsonObject,
+  ): MessageShape<Type> =>
+    fromJson(type, type.typeName === stem + ending ? json : {}, { ignoreUnknownFields: true });
+
+  // The view opens with the saved request as its preset, so its first question is the saved one.
+  let saved: string | undefined;
+  const ask: Ask = async ({ resultType, request, cohort }) => {
+    const question = JSON.stringify([request, cohort]);
+    if (resultType.typeName === `${stem}Result`) saved ??= question;
+    if (question === saved) return read(resultType, "Result", result);
+    throw new GatewayFailure(
+      "A report holds one answer, and cannot ask the sites for another. Use the browser's Back button to return to it.",
+      "unavailable",
+    );
+  };
+  const { table = "", where = "" } = provenance.selection ?? {};
+  const nothing = (): void => {};
+  const study: Study = {
+    session: {
+      ...create(SessionSchema, { consortium: { local: provenance.local } }),
+      preset: (type) => read(type, "Request", JSON.parse(provenance.request)),
+    },
+    refreshSession: async () => {},
+    ask,
+    cohort: { table, where, sites: [] },
+    changeCohort: nothing,
+    catalogue: {
+      waiting: false,
+      result: create(DescribeResultSchema),
+      failure: undefined,
+      progress: [],
+      retry: nothing,
+      cancel: nothing,
+    },
+  };
+  return { result, provenance, sites, study };
+}
