@@ -62,32 +62,41 @@ std::vector<const FrameColumn*> usable_columns(const Frame& frame, const Screen&
   return usable;
 }
 
-struct Release {
-  const Screen& screen;
-  const Subsets& subsets;
-  std::vector<std::span<const double>> values;
-  std::vector<Spread> spreads;
+class Release {
+ public:
+  Release(const Screen& screen, const Subsets& subsets, std::span<const FrameColumn* const> columns)
+      : screen_(screen), subsets_(subsets), columns_(columns.size()) {
+    parallel_for(columns.size(), 1, [&](std::size_t i, std::size_t) {
+      Column& column = columns_[i];
+      column = {columns[i]->values, spread_of(columns[i]->values), rows_with_value(*columns[i])};
+      column.group = screen.group(column.rows);
+      column.whole = measure(column, column.group);
+    });
+  }
 
   void pair(const relations::ScoredPair& exact, v1::RelationsSummary::Pair& out) const {
-    const std::vector<std::uint32_t> rows = subsets.rows_of_pair(exact.x, exact.y);
-    const Screen::Group group = screen.group(rows);
-    const Moments x = screen.moments(group, values[exact.x], spreads[exact.x]);
-    const Moments y = screen.moments(group, values[exact.y], spreads[exact.y]);
+    const Column& first = columns_[exact.x];
+    const Column& second = columns_[exact.y];
+    // Most pairs have all the rows of one column or both, whose figures are known already.
+    const auto whole = [&](const Column& column) { return column.rows.size() == exact.rows; };
+    std::vector<std::uint32_t> rows;
+    if (!whole(first)) rows = subsets_.rows_of_pair(exact.x, exact.y);
+    const Screen::Group group = whole(first) ? first.group : screen_.group(rows);
+    const Side x = whole(first) ? first.whole : measure(first, group);
+    const Side y = whole(second) ? second.whole : measure(second, group);
     out.set_x(exact.x);
     out.set_y(exact.y);
     out.set_patients(group.count);
-    out.set_mean_x(x.mean);
-    out.set_mean_y(y.mean);
-    out.set_scatter_x(x.scatter);
-    out.set_scatter_y(y.scatter);
-    const Subsets::Values xs = subsets.values(group, values[exact.x]);
-    const Subsets::Values ys = subsets.values(group, values[exact.y]);
+    out.set_mean_x(x.moments.mean);
+    out.set_mean_y(y.moments.mean);
+    out.set_scatter_x(x.moments.scatter);
+    out.set_scatter_y(y.moments.scatter);
     const auto noised = [&](Association kind, double score) {
-      return subsets.association(group, xs, ys, kind, score);
+      return subsets_.association(group, x.values, y.values, kind, score);
     };
-    out.set_pearson(noised(
-        Association::kLinear,
-        exact.scored ? exact.scores.pearson : correlation(values[exact.x], values[exact.y], rows)));
+    out.set_pearson(noised(Association::kLinear,
+                           exact.scored ? exact.scores.pearson
+                                        : correlation(first.values, second.values, group.rows)));
     out.set_scored(exact.scored);
     if (!exact.scored) return;
     out.set_cr2_xy(noised(Association::kRatioYByX, exact.scores.cr2_xy));
@@ -98,6 +107,29 @@ struct Release {
     out.mutable_chance()->set_mi3(exact.chance.mi3);
     out.mutable_chance()->set_mi3_plus(exact.chance.mi3_plus);
   }
+
+ private:
+  struct Side {
+    Moments moments;
+    Subsets::Values values;
+  };
+
+  struct Column {
+    std::span<const double> values;
+    Spread spread;
+    std::vector<std::uint32_t> rows;
+    Screen::Group group{};
+    Side whole;
+  };
+
+  [[nodiscard]] Side measure(const Column& column, const Screen::Group& group) const {
+    return {screen_.moments(group, column.values, column.spread),
+            subsets_.values(group, column.values)};
+  }
+
+  const Screen& screen_;
+  const Subsets& subsets_;
+  std::vector<Column> columns_;
 };
 
 }  // namespace
@@ -108,21 +140,18 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
   const Frame& frame = screen.select(chosen_names(request, screen, summary), 0);
   const std::vector<const FrameColumn*> columns = usable_columns(frame, screen, summary);
   // An estimate: the frame, its sorted copy, a few threads' scorers, and each pair in two forms.
-  work.claim_memory(frame.size() * (20 * columns.size() + 400) +
+  work.claim_memory(frame.size() * (24 * columns.size() + 400) +
                     150 * columns.size() * columns.size());
   Subsets subsets(screen);
   subsets.admit_pairs(columns, work.stop);
-  Release release{screen, subsets};
-  for (const FrameColumn* column : columns) {
-    release.values.emplace_back(column->values);
-    release.spreads.push_back(spread_of(column->values));
-  }
+  std::vector<std::span<const double>> values;
+  for (const FrameColumn* column : columns) values.emplace_back(column->values);
 
   const auto wants = [&](v1::Measure measure) {
     return std::ranges::count(request.measures(), measure) > 0;
   };
   std::vector<relations::ScoredPair> pairs = relations::score_all_pairs(
-      release.values, [&](std::size_t x, std::size_t y) { return subsets.rows_of_pair(x, y); },
+      values, [&](std::size_t x, std::size_t y) { return subsets.rows_of_pair(x, y); },
       {wants(v1::MEASURE_CR2), wants(v1::MEASURE_MI3), wants(v1::MEASURE_MI3_PLUS)},
       [&](int quarters) {
         work.reached(static_cast<Stage>(static_cast<int>(Stage::kPairsBegun) + quarters));
@@ -130,6 +159,7 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
       work.stop);
 
   work.reached(Stage::kSummarising);
+  const Release release(screen, subsets, columns);
   std::erase_if(pairs, [](const relations::ScoredPair& pair) { return pair.rows == 0; });
   for (std::size_t i = 0; i < pairs.size(); ++i) summary.add_pairs();
   parallel_for(pairs.size(), 16, [&](std::size_t begin, std::size_t end) {

@@ -121,20 +121,17 @@ describe("WHO.csv in the explorer", needs("indicators"), () => {
   const { visit } = sharedViewer(indicators("WHO.csv"));
 
   it("leads from fertility to child mortality, as in the thesis", () =>
-    visit(
-      workspace([["gravity", { edges: "0", around: "Children_per_woman", measure: "mi3Plus" }]]),
-      async (page) => {
-        await button(page, "Cluster of Children_per_woman").press("Enter");
-        assert.equal(await page.locator(".variables li").count(), 11);
-        await button(page, /^Plot .*(Under_five_mortality|Infant_mortality)/)
-          .first()
-          .press("Enter");
-        await settled(page);
-        assert.match(await heading(panel(page, 2)), /mortality/i);
-        assert.ok((await page.locator(".point").count()) > 150);
-        assert.match(await page.locator(".suggestions li").first().innerText(), /is in the top 5%/);
-      },
-    ));
+    visit(workspace([["gravity", { edges: "0", around: "Children_per_woman" }]]), async (page) => {
+      await button(page, "Cluster of Children_per_woman").press("Enter");
+      assert.equal(await page.locator(".variables li").count(), 11);
+      await button(page, /^Plot .*Under_five_mortality_rate/)
+        .first()
+        .press("Enter");
+      await settled(page);
+      assert.match(await heading(panel(page, 2)), /mortality/i);
+      assert.ok((await page.locator(".point").count()) > 150);
+      assert.match(await page.locator(".suggestions li").first().innerText(), /is in the top 5%/);
+    }));
 });
 
 describe("ILINet.csv in the explorer", needs("indicators"), () => {
@@ -197,6 +194,31 @@ describe("a table of places", () => {
       const text = JSON.stringify({ type: "Feature", properties: { name: "Atlantis" }, geometry });
       await panel(page, 1).locator("input[type=file]").setInputFiles(fileOf("sea.geojson", text));
       assert.match(await tip(page, "Atlantis").getAttribute("data-tip"), /cases: 3.5/);
+    }));
+});
+
+describe("a table with times", () => {
+  const rows = ["2020-01-01 08:00", "2020-01-02 09:30", "2020-03-01 23:15"].flatMap((seen, at) => [
+    { seen, dose: at + 0.5 },
+    { seen, dose: at + 0.7 },
+  ]);
+  const { visit } = sharedViewer(() => startViewer("view", "--local", csvFile("visits", rows)));
+
+  it("is filtered by a range of dates on an encoding", () =>
+    visit(workspace([["histogram", { x: "seen" }]]), async (page) => {
+      await slot(page, "X").click();
+      await page.getByLabel("From", { exact: true }).fill("2020-01-02");
+      await button(page, "Apply").click();
+      await settled(page);
+      assert.equal(await subtitle(page), "4 rows");
+    }));
+
+  it("gives a step of the scroll to a view of another tab", () =>
+    visit(workspace([["graph", { attributes: "dose" }]], { scroll: "seen" }), async (page) => {
+      await button(page, "Step forward").click();
+      await page.getByText("Only where seen in ('2020-01-02T09:30:00')").waitFor();
+      await settled(page);
+      assert.match(await heading(page), /^2 patients/);
     }));
 });
 

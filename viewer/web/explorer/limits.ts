@@ -22,7 +22,7 @@ export function admits({ from, to, below, among }: Limit, value: Value): boolean
 function conditionsOf(limit: Limit, column: Column | undefined): Condition[] {
   const literal = (value: string | number) =>
     column && isDate(column) && typeof value === "number"
-      ? new Date(value * MS_PER_DAY).toISOString().slice(0, 19).replace("T00:00:00", "")
+      ? new Date(Math.round(value * MS_PER_DAY)).toISOString().slice(0, 19).replace("T00:00:00", "")
       : value;
   if (limit.among) return [{ column: limit.column, test: "in", values: limit.among.map(literal) }];
   const bounds = [
