@@ -24,7 +24,8 @@ endif()
 add_compile_options(-fstack-protector-strong)
 add_link_options(-Wl,--as-needed,-z,relro,-z,now)
 if(COHORTMAP_SANITIZE)
-  add_compile_options(-fsanitize=${COHORTMAP_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_compile_options(-fsanitize=${COHORTMAP_SANITIZE} -fno-sanitize-recover=all -g1
+    $<IF:$<STREQUAL:${COHORTMAP_SANITIZE},thread>,-O1,-O0>)
   add_link_options(-fsanitize=${COHORTMAP_SANITIZE})
 endif()
 

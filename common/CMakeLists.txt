@@ -15,3 +15,8 @@ set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS COHORTMAP_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make costs differ between processors and between kernels.
 target_compile_options(cohortmap_common PRIVATE -ffp-contract=off)
+# The address sanitizer builds faster unoptimised, but these would then run too slowly.
+if(COHORTMAP_SANITIZE)
+  file(GLOB numeric graph/*.cc)
+  set_source_files_properties(${numeric} PROPERTIES COMPILE_OPTIONS -O1)
+endif()

@@ -4,6 +4,7 @@
 #include <oneapi/tbb/parallel_for.h>
 
 #include <algorithm>
+#include <future>
 
 namespace cohortmap {
 
@@ -11,9 +12,18 @@ void parallel_for(std::size_t count, std::size_t grain,
                   const std::function<void(std::size_t, std::size_t)>& body) {
   if (count == 0) return;
   if (count <= grain) return body(0, count);
-  tbb::parallel_for(std::size_t{0}, (count + grain - 1) / grain, [&](std::size_t run) {
-    body(run * grain, std::min(count, (run + 1) * grain));
+  const std::size_t runs = (count + grain - 1) / grain;
+  const auto run = [&](std::size_t i) { body(i * grain, std::min(count, (i + 1) * grain)); };
+#ifdef __SANITIZE_THREAD__
+  // The sanitizer cannot see how oneTBB's library hands work over, so it gets plain threads.
+  auto odd = std::async(std::launch::async, [&] {
+    for (std::size_t i = 1; i < runs; i += 2) run(i);
   });
+  for (std::size_t i = 0; i < runs; i += 2) run(i);
+  odd.get();
+#else
+  tbb::parallel_for(std::size_t{0}, runs, run);
+#endif
 }
 
 std::shared_ptr<void> limit_threads(std::size_t threads) {
