@@ -124,12 +124,12 @@ describe("WHO.csv in the explorer", needs("indicators"), () => {
     visit(workspace([["gravity", { edges: "0", around: "Children_per_woman" }]]), async (page) => {
       await button(page, "Cluster of Children_per_woman").press("Enter");
       assert.equal(await page.locator(".variables li").count(), 11);
-      await button(page, /^Plot .*Under_five_mortality_rate/)
+      await button(page, /^Plot .*Under-5 mortality/)
         .first()
         .press("Enter");
       await settled(page);
       assert.match(await heading(panel(page, 2)), /mortality/i);
-      assert.ok((await page.locator(".point").count()) > 150);
+      assert.equal(await page.locator(".point").count(), 57);
       assert.match(await page.locator(".suggestions li").first().innerText(), /is in the top 5%/);
     }));
 });

@@ -167,7 +167,8 @@ function start(columns: Column[]): Record<string, string | undefined> {
   const varied = columns.filter((column) => !hasFewValues(column) && column.sd > 0);
   const [x, y] = varied.filter(({ sites }) => sites.every(({ warning }) => !warning));
   const name = columns.find(
-    ({ levels, ...column }) => !isNumber(column) && (levels.length === 0 || levels.length > 30),
+    ({ levels, ...column }) =>
+      column.sites.length === 1 && !isNumber(column) && (levels.length === 0 || levels.length > 30),
   );
   return { x: x?.name, y: y?.name, name: name?.name };
 }
