@@ -42,6 +42,10 @@ bool Permitted::includes(std::string_view name) const {
 
 Configuration read_configuration(const std::filesystem::path& path) {
   std::string text = read_file(path);
+  if (trim(text).empty()) {
+    // A save that failed or is half done must not turn a strict policy into the default one.
+    throw bad_mapping("agent.toml", "It is empty. Restore it, or write [policy] for the defaults.");
+  }
   const Document document(path);
   const Setting root = document.root();
   root.allow_only(top_level_keys());

@@ -93,6 +93,10 @@ describe("a site's policy", () => {
     await fails(consortium.run(["describe"]), 1, /No site answered/);
     await site.stop();
     await fails(site.launch().ended, 2, /min_cel/);
+    writeFileSync(join(site.state, "agent.toml"), "");
+    await fails(site.launch().ended, 2, /agent.toml: It is empty/);
+    writeFileSync(join(site.state, "agent.toml"), "min_cell = 50\n");
+    await fails(site.launch().ended, 2, /line 1: There is no setting "min_cell" here/);
     writeFileSync(join(site.state, "agent.toml"), "[polcy]\nmin_cell = 50\n");
     await fails(site.launch().ended, 2, /"polcy".*Did you mean "policy"/);
   });
