@@ -83,6 +83,22 @@ describe("a saved report", () => {
       await page.locator("main svg").getByText("428.0").first().waitFor();
     }));
 
+  it("lists a result that has no picture of its own", () =>
+    open(
+      ["regression", "--site", file, "--attributes=age,weight", "--outcome=marker"],
+      async (page, found) => {
+        const rows = await rowsOf(page.locator("main"));
+        assert.ok(
+          rows.some(([name, value]) => name === "patients" && value === String(found.patients)),
+        );
+        for (const name of ["age", "weight"])
+          assert.ok(
+            rows.some((row) => row.includes(name)),
+            name,
+          );
+      },
+    ));
+
   it("warns that it holds patient rows in site mode", () =>
     open(["table", "--local", file, "--limit=7"], async (page, found) => {
       await page.getByText("this file can hold patient rows").waitFor();

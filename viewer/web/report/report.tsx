@@ -5,44 +5,31 @@ import { logoUrl } from "../gateway/assets";
 import type { Navigation } from "../shell/location";
 import { settingsIn } from "../study/address";
 import { reportSheet } from "../study/site_reports";
-import type { CsvCell } from "../text/csv";
-import { counted } from "../text/format";
-import type { Sheet } from "../text/sheet";
 import { VIEWS } from "../views/views";
 import { Dialog } from "../widgets/dialog";
 import { Panes } from "../widgets/panes";
 import { SheetTable } from "../widgets/sheet_table";
+import { SiteStrip } from "../widgets/site_strip";
 import { Tooltip } from "../widgets/tooltip";
 import type { Recorded } from "./recorded";
+import { requestSheet, resultSheets } from "./sheets";
 
-function requestSheet({ provenance }: Recorded): Sheet {
-  const spoken = (value: unknown): string =>
-    typeof value === "string"
-      ? value.replace(/^([A-Z]+_)+(?=[A-Z0-9]+$)/, "")
-      : Array.isArray(value)
-        ? value.map(spoken).join(", ")
-        : JSON.stringify(value);
-  const fields: [string, unknown][] = [
-    ["analysis", provenance.analysis],
-    ...Object.entries(JSON.parse(provenance.request)),
-    ["table", provenance.selection?.table ?? ""],
-    ["where", provenance.selection?.where ?? ""],
-    ["seed", provenance.seed],
-    ["software", `cohortmap ${provenance.software}`],
-  ];
-  const rows = fields.map(([name, value]) => [name, spoken(value)]).filter(([, text]) => text);
-  return { name: "The request", columns: ["Setting", "Value"], rows };
-}
-
-/** For `cohortmap table`, which has no view of its own. */
-function Rows({ result }: Pick<Recorded, "result">): JSX.Element {
-  const columns = (result.columns as { name: string }[]).map(({ name }) => name);
-  const rows = (result.rows as (CsvCell | null)[][]).map((row) =>
-    row.map((cell) => cell ?? undefined),
-  );
+/** For a result that no view draws. */
+function Tables({ report }: { report: Recorded }): JSX.Element {
+  const { provenance, result, sites, study } = report;
   return (
-    <Panes title={counted(rows.length, "row")}>
-      <SheetTable sheet={{ name: "The cohort", columns, rows }} />
+    <Panes
+      title={`Result of cohortmap ${provenance.analysis}`}
+      footer={<SiteStrip study={study} sites={sites} />}
+    >
+      <div class="report-tables">
+        {resultSheets(result).map((sheet) => (
+          <section key={sheet.name}>
+            <h2>{sheet.name}</h2>
+            <SheetTable sheet={sheet} />
+          </section>
+        ))}
+      </div>
     </Panes>
   );
 }
@@ -80,7 +67,7 @@ export function Report({
             settings={settingsIn(navigation.address.value, `${view.id}.`, navigation.go)}
           />
         ) : (
-          <Rows result={report.result} />
+          <Tables report={report} />
         )}
       </main>
       {citing && (
@@ -89,7 +76,7 @@ export function Report({
           width="wide"
           onClose={() => setCiting(false)}
         >
-          <SheetTable sheet={requestSheet(report)} />
+          <SheetTable sheet={requestSheet(provenance)} />
           <SheetTable sheet={reportSheet(report.sites)} />
         </Dialog>
       )}

@@ -1,0 +1,65 @@
+// Any request and any result as plain tables, from their JSON.
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import type { Provenance } from "../generated/cohortmap/v1/report_pb";
+import type { CsvCell } from "../text/csv";
+import type { Sheet } from "../text/sheet";
+
+function isObject(value: JsonValue | undefined): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** An enum's value is shown by its last word. */
+function spoken(value: JsonValue | undefined): string {
+  if (Array.isArray(value)) return value.map(spoken).join(", ");
+  if (isObject(value)) {
+    return Object.entries(value)
+      .map(([name, inner]) => `${name} ${spoken(inner)}`)
+      .join("; ");
+  }
+  if (typeof value === "number" && !Number.isInteger(value))
+    return String(Number(value.toPrecision(6)));
+  return String(value ?? "").replace(/^([A-Z]+_)+(?=[A-Z0-9]+$)/, "");
+}
+
+function cell(value: JsonValue | undefined): CsvCell {
+  return typeof value === "number" ? value : spoken(value);
+}
+
+function pairSheet(name: string, heading: string, fields: JsonObject): Sheet {
+  const rows = Object.entries(fields).map(([key, value]) => [key, spoken(value)]);
+  return { name, columns: [heading, "Value"], rows: rows.filter(([, text]) => text) };
+}
+
+export function requestSheet({ analysis, request, selection, seed, software }: Provenance): Sheet {
+  const { table = "", where = "" } = selection ?? {};
+  const fields = { analysis, ...JSON.parse(request), table, where, seed };
+  return pairSheet("The request", "Setting", { ...fields, software: `cohortmap ${software}` });
+}
+
+/** One sheet for each list of messages, after one of the other fields. */
+export function resultSheets({
+  "@type": _,
+  sites: __,
+  provenance: ___,
+  ...fields
+}: JsonObject): Sheet[] {
+  if (Array.isArray(fields.rows) && Array.isArray(fields.columns)) {
+    const columns = fields.columns.filter(isObject).map(({ name }) => String(name));
+    const rows = fields.rows as (CsvCell | null)[][];
+    return [{ name: "Rows", columns, rows: rows.map((row) => row.map((one) => one ?? undefined)) }];
+  }
+  const figures: JsonObject = {};
+  const lists: Sheet[] = [];
+  for (const [name, value] of Object.entries(fields)) {
+    const items = Array.isArray(value) ? value.filter(isObject) : [];
+    const columns = [...new Set(items.flatMap((item) => Object.keys(item)))];
+    if (items.length === 0) figures[name] = value;
+    else
+      lists.push({
+        name,
+        columns,
+        rows: items.map((item) => columns.map((key) => cell(item[key]))),
+      });
+  }
+  return [pairSheet("Figures", "Figure", figures), ...lists];
+}
