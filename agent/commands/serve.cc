@@ -5,7 +5,7 @@
 #include "agent/commands/commands.h"
 #include "agent/link/link.h"
 #include "agent/link/membership.h"
-#include "agent/local/server.h"
+#include "agent/local/socket.h"
 #include "common/base/log.h"
 #include "common/base/parallel.h"
 #include "common/base/stop.h"
@@ -49,7 +49,8 @@ void serve(const cli::Arguments& arguments) {
     join_consortium(state, Token::from_argument(arguments.text("--join"), TokenKind::kJoin));
   }
   State::format().require(state.folder);
-  const Limits limits = read_configuration(state.configuration()).limits;
+  const Configuration configuration = read_configuration(state.configuration());
+  const Limits& limits = configuration.limits;
   const auto threads = limit_threads(limits.threads);
 
   CohortSettings settings = cohort_settings(arguments);
@@ -57,6 +58,9 @@ void serve(const cli::Arguments& arguments) {
   settings.parts = arguments.number("--parts", 1, 1, 1000);
   settings.part = arguments.number("--part", 1, 1, settings.parts) - 1;
   const std::unique_ptr<CohortSource> source = open_cohort(settings);
+  std::optional<LocalSocket> local;
+  if (!configuration.local.socket.empty())
+    local.emplace(configuration.local.socket, state.configuration(), *source);
   // Loading while the link comes up shows a bad file to the operator before anyone asks.
   const std::jthread preload([&] {
     try {

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "common/analyses/analysis.h"
+#include "common/analyses/chained.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -132,6 +133,10 @@ void Gate::decide(const v1::Task& task, Work work, v1::TaskReply& reply) {
          "The site does not answer the researcher " + quote(task.researcher()) + ".");
   permit(policy.analyses.includes(analysis),
          "The site does not permit the analysis " + quote(analysis) + ".");
+  const Any& request = task.question().request();
+  permit(policy.chains || Chained::of(analysis_for(request), request) == nullptr,
+         "The site does not take part in chains from site to site, such as --merge patients. Its "
+         "policy would need `chains = true`.");
   const std::string question = sha256(task.question().SerializeAsString());
   if (const auto budget = policy.questions_per_day) {
     ledger_.exclusively([&] {

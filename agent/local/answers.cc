@@ -1,5 +1,6 @@
 #include "agent/local/answers.h"
 
+#include "agent/local/graph.h"
 #include "agent/local/table.h"
 #include "common/analyses/analysis.h"
 #include "common/base/clock.h"
@@ -21,6 +22,14 @@ Any compute(const v1::AskRequest& ask, const std::string& site, const Cohort& co
   }
   const Analysis& analysis = analysis_for(ask.request());
   const Any request = analysis.complete(ask.request());
+  if (request.Is<v1::GraphRequest>()) {
+    auto graph = unpack<v1::GraphRequest>(request);
+    const v1::GraphResult result = graph_of_patients(graph, site, ask.seed(), screen, work);
+    graph.clear_consortium();
+    graph.clear_running();
+    record_request(analysis, pack(graph), provenance);
+    return pack(result);
+  }
   record_request(analysis, request, provenance);
   if (!analysis.asks_sites(request))
     return analysis.finish(request, analysis.merge(request, {}).merged(), ask.seed());

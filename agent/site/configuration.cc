@@ -9,11 +9,12 @@ namespace {
 
 Policy read_policy(const Setting& section) {
   section.allow_only({"min_cell", "noise", "differencing", "analyses", "variables", "researchers",
-                      "questions_per_day"});
+                      "questions_per_day", "chains"});
   Policy policy;
   if (const Setting floor = section["min_cell"]) policy.min_cell = floor.whole(1, kLargestFloor);
   section["noise"].into(policy.noise, &Setting::flag);
   section["differencing"].into(policy.differencing, &Setting::flag);
+  section["chains"].into(policy.chains, &Setting::flag);
   section["analyses"].into(policy.analyses.names, &Setting::texts);
   section["variables"].into(policy.variables.names, &Setting::texts);
   section["researchers"].into(policy.researchers.names, &Setting::texts);
@@ -30,6 +31,15 @@ Limits read_limits(const Setting& section) {
   if (const Setting pause = section["keepalive_seconds"])
     limits.keepalive_seconds = pause.whole(1, 3600);
   return limits;
+}
+
+LocalAccess read_local(const Setting& section, const std::filesystem::path& folder) {
+  section.allow_only({"socket", "users", "groups"});
+  LocalAccess local;
+  if (const Setting socket = section["socket"]) local.socket = folder / socket.text();
+  section["users"].into(local.users, &Setting::texts);
+  section["groups"].into(local.groups, &Setting::texts);
+  return local;
 }
 
 }  // namespace
@@ -49,11 +59,13 @@ Configuration read_configuration(const std::filesystem::path& path) {
   const Document document(path);
   const Setting root = document.root();
   root.allow_only(top_level_keys());
-  return {read_policy(root["policy"]), read_limits(root["limits"]), std::move(text)};
+  return {read_policy(root["policy"]), read_limits(root["limits"]),
+          read_local(root["local"], path.parent_path()), std::move(text)};
 }
 
 std::string_view starter_configuration() {
-  return R"(# This site's settings. A running agent notices changes, except to threads and keepalive_seconds.
+  return R"(# This site's settings. A running agent notices changes, except to socket, threads and
+# keepalive_seconds.
 
 # The cohort, unless `serve --data` names it. `cohortmap-agent check` shows how it is understood.
 # data = "cohort.csv"
@@ -71,6 +83,14 @@ differencing = true
 # researchers = ["cardiology-study"]
 # New questions that each researcher may ask in any 24 hours.
 # questions_per_day = 200
+# Take part in `graph --merge patients`, where the asker can steer how patients are grouped.
+# chains = true
+
+# Patient rows for your own staff: `cohortmap view --local SOCKET` on this machine.
+[local]
+# socket = "/run/cohortmap-agent/local.sock"
+# users = []
+# groups = ["cohort-researchers"]
 
 [limits]
 # threads = 2

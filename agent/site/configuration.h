@@ -22,6 +22,7 @@ struct Policy {
   std::uint32_t min_cell = 10;
   bool noise = true;
   bool differencing = true;
+  bool chains = false;  // Answer questions that are made of other sites' answers.
   Permitted analyses;
   Permitted variables;
   Permitted researchers;
@@ -34,9 +35,17 @@ struct Limits {
   std::uint32_t keepalive_seconds = 30;
 };
 
+// Who on this machine may see patient rows through the running agent.
+struct LocalAccess {
+  std::filesystem::path socket;  // Empty for none.
+  std::vector<std::string> users;
+  std::vector<std::string> groups;
+};
+
 struct Configuration {
   Policy policy;
   Limits limits;
+  LocalAccess local;
   std::string text;  // The whole file.
 };
 

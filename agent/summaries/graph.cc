@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "agent/summaries/joint_graph.h"
 #include "common/base/parallel.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
@@ -12,39 +13,11 @@
 namespace cohortmap::agent {
 namespace {
 
-constexpr std::size_t kMostCells = 300;
-constexpr std::size_t kMostParts = 24;
-
 std::vector<std::uint32_t> known_rows(const EncodedVariable& variable, Rows rows) {
   std::vector<std::uint32_t> known;
   std::copy_if(rows.begin(), rows.end(), std::back_inserter(known),
                [&](std::uint32_t row) { return !std::isnan(variable.columns[0].values[row]); });
   return known;
-}
-
-// Cells are cut by rows. One that has too few patients, or only a few with a value that others
-// lack, would describe just those, so it joins its neighbour.
-graph::Partition pool_thin_cells(const GraphInput& input, const graph::PatientGraph& patients,
-                                 const graph::Partition& cells, const Screen& screen) {
-  std::vector<const EncodedVariable*> patchy;
-  for (const EncodedVariable& attribute : input.attributes) {
-    if (!attribute.complete()) patchy.push_back(&attribute);
-  }
-  if (input.colour && !input.colour->complete()) patchy.push_back(&*input.colour);
-  if (patchy.empty() && !input.frame->patients_recur) return cells;
-  const auto rows_of =
-      graph::Partition{patients.point_of, static_cast<std::uint32_t>(patients.points.size())}
-          .members();
-  return graph::pool_parts(patients.points, cells, [&](std::span<const std::uint32_t> points) {
-    std::vector<std::uint32_t> rows;
-    for (const std::uint32_t point : points)
-      rows.insert(rows.end(), rows_of[point].begin(), rows_of[point].end());
-    return screen.enough(rows) &&
-           std::all_of(patchy.begin(), patchy.end(), [&](const EncodedVariable* variable) {
-             const std::vector<std::uint32_t> known = known_rows(*variable, rows);
-             return known.empty() || screen.enough(known);
-           });
-  });
 }
 
 // The variable's columns for one cell. Shares of levels still add up to 1 after noise.
@@ -130,12 +103,14 @@ GraphInput select_patients(const v1::GraphRequest& request, Screen& screen, cons
   std::vector<std::string> names(request.attributes().begin(), request.attributes().end());
   const std::size_t attributes = names.size();
   if (!request.colour().empty()) names.push_back(request.colour());
+  const std::size_t encoded = names.size();
+  names.insert(names.end(), request.list().begin(), request.list().end());
   const Frame& frame =
       screen.select(names, request.missing() == v1::MISSING_VALUES_DROP ? attributes : 0);
 
   GraphInput input{&frame};
   std::size_t width = 0;
-  for (std::size_t i = 0; i < names.size(); ++i) {
+  for (std::size_t i = 0; i < encoded; ++i) {
     const auto& values = frame.columns[i].values;
     const bool empty =
         std::all_of(values.begin(), values.end(), [](double value) { return std::isnan(value); });
@@ -169,6 +144,44 @@ graph::GraphSettings settings_of(const v1::GraphRequest& request) {
   return settings;
 }
 
+graph::Partition pool_thin_cells(const GraphInput& input, const graph::Points& points,
+                                 const std::vector<std::uint32_t>& point_of,
+                                 const graph::Partition& cells, const Screen& screen) {
+  std::vector<const EncodedVariable*> patchy;
+  for (const EncodedVariable& attribute : input.attributes) {
+    if (!attribute.complete()) patchy.push_back(&attribute);
+  }
+  if (input.colour && !input.colour->complete()) patchy.push_back(&*input.colour);
+  if (patchy.empty() && !input.frame->patients_recur) {
+    std::vector<std::uint32_t> sizes(cells.count);
+    for (const std::uint32_t point : point_of) ++sizes[cells.of[point]];
+    if (*std::min_element(sizes.begin(), sizes.end()) >= screen.floor()) return cells;
+  }
+  const auto rows_of =
+      graph::Partition{point_of, static_cast<std::uint32_t>(points.size())}.members();
+  return graph::pool_parts(points, cells, [&](std::span<const std::uint32_t> members) {
+    std::vector<std::uint32_t> rows;
+    for (const std::uint32_t point : members)
+      rows.insert(rows.end(), rows_of[point].begin(), rows_of[point].end());
+    return screen.enough(rows) &&
+           std::all_of(patchy.begin(), patchy.end(), [&](const EncodedVariable* variable) {
+             const std::vector<std::uint32_t> known = known_rows(*variable, rows);
+             return known.empty() || screen.enough(known);
+           });
+  });
+}
+
+std::vector<Screen::Group> release_cells(const GraphInput& input,
+                                         std::span<const std::vector<std::uint32_t>> members,
+                                         Screen& screen, v1::GraphSummary& summary) {
+  std::vector<Screen::Group> cells;
+  std::uint32_t total = 0;
+  for (const auto& cell : members) total += cells.emplace_back(screen.group(cell)).count;
+  screen.set_total(total);
+  describe_cells(input, cells, screen, summary);
+  return cells;
+}
+
 Reduction reduce_to_cells(const GraphInput& input, const graph::GraphSettings& settings,
                           Screen& screen, const Work& work) {
   const std::size_t rows = input.frame->size();
@@ -181,7 +194,7 @@ Reduction reduce_to_cells(const GraphInput& input, const graph::GraphSettings& s
   // Each part has room for several cells, so that little is lost where its last cell ends.
   const std::size_t parts = std::clamp<std::size_t>(rows / (8 * screen.floor()), 1, kMostParts);
   const graph::Partition point_cells = pool_thin_cells(
-      input, patients,
+      input, patients.points, patients.point_of,
       graph::cut_cells(patients.points, graph::spectral_partition(edges, parts, 0, work.stop),
                        screen.floor(), kMostCells),
       screen);
@@ -191,20 +204,18 @@ Reduction reduce_to_cells(const GraphInput& input, const graph::GraphSettings& s
   Reduction reduction{.cells = {patients.point_of, point_cells.count}};
   for (std::uint32_t& label : reduction.cells.of) label = point_cells.of[label];
   const auto members = reduction.cells.members();
-  std::vector<Screen::Group> cells;
-  std::uint32_t total = 0;
-  for (const auto& cell : members) total += cells.emplace_back(screen.group(cell)).count;
-  screen.set_total(total);
+  const auto cells = release_cells(input, members, screen, reduction.summary);
   reduction.summary.set_recall(patients.recall);
-  describe_cells(input, cells, screen, reduction.summary);
   count_edges(edges.contract(point_cells), cells, screen, reduction.summary);
   return reduction;
 }
 
 v1::GraphSummary summarise_graph(const v1::GraphRequest& request, Screen& screen,
                                  const Work& work) {
-  return reduce_to_cells(select_patients(request, screen, work), settings_of(request), screen, work)
-      .summary;
+  const GraphInput input = select_patients(request, screen, work);
+  if (request.merge() == v1::MERGE_METHOD_PATIENTS)
+    return continue_chain(request, input, screen, work).summary;
+  return reduce_to_cells(input, settings_of(request), screen, work).summary;
 }
 
 }  // namespace cohortmap::agent

@@ -310,7 +310,8 @@ bool is_toml(const fs::path& path) { return lower_case(path.extension().string()
 }  // namespace
 
 std::vector<std::string> top_level_keys() {
-  return words({"format title data dictionary source columns tables variables policy limits"});
+  return words(
+      {"format title data dictionary source columns tables variables policy limits local"});
 }
 
 Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& files) {

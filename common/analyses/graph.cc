@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "common/analyses/chained.h"
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
@@ -38,8 +39,89 @@ void check_cell(const v1::Cell& cell, int width, int colour_width) {
   }
 }
 
+// Returns the number of columns that the attributes take.
+int check_attributes(const v1::GraphRequest& request,
+                     const google::protobuf::RepeatedPtrField<v1::Variable>& attributes) {
+  expect_sound(attributes.size() == request.attributes_size(),
+               "it has other attributes than were asked for");
+  int width = 0;
+  for (int i = 0; i < attributes.size(); ++i) {
+    check_variable(attributes[i], request.attributes(i));
+    width += width_of(attributes[i], Role::kAttribute);
+  }
+  return width;
+}
+
+void check_edges(const google::protobuf::RepeatedPtrField<v1::Edge>& edges, std::uint32_t nodes) {
+  for (const v1::Edge& edge : edges)
+    expect_sound(edge.source() < nodes && edge.target() < nodes, "an edge leads to no cell");
+}
+
+// The graph that a request brings with it, to be merged with a site's patients.
+void check_running(const v1::GraphRequest& request) {
+  const v1::MergedGraph& running = request.running();
+  require(!running.nodes().empty() && running.nodes_size() <= int{kMostGroups},
+          "The graph to merge with has no groups, or too many.");
+  check_release_rules(running, 1);
+  const int width = check_attributes(request, running.attributes());
+  expect_sound(width <= 10 * kWidestEncoding, "it has too many levels");
+  for (const auto& node : running.nodes()) check_cell(node.cell(), width, 0);
+  check_edges(running.edges(), running.nodes_size());
+}
+
+// Returns the number of groups after the step.
+std::uint32_t check_step(const v1::GraphRequest& request, v1::GraphSummary summary) {
+  std::set<std::uint32_t> groups(summary.joins().begin(), summary.joins().end());
+  for (int cell = 0; cell < summary.cells_size(); ++cell) groups.insert(cell);
+  expect_sound(summary.joins_size() == request.running().nodes_size() &&
+                   *groups.rbegin() + std::size_t{1} == groups.size() &&
+                   groups.size() <= request.groups(),
+               "it does not continue the chain");
+  v1::MergedGraph running = request.running();
+  align_graphs(running, summary);
+  return groups.size();
+}
+
+// A result's groups as a graph to merge with.
+v1::MergedGraph reduced_graph(const v1::GraphResult& result) {
+  v1::MergedGraph graph;
+  *graph.mutable_attributes() = result.variables();
+  *graph.mutable_edges() = result.edges();
+  for (const v1::Group& group : result.groups()) {
+    v1::Cell& cell = *graph.add_nodes()->mutable_cell();
+    cell.set_patients(group.count());
+    *cell.mutable_mean() = group.mean();
+    for (const double sd : group.sd()) cell.add_scatter(sd * sd * (group.count() - 1));
+  }
+  return graph;
+}
+
+void fill_in_site_mode(v1::GraphRequest& request) {
+  constexpr int kMostModalities = 8;
+  require(request.trim() == 0 || request.trim() == 2 || request.trim() == 3,
+          "Outliers are trimmed at 2 or 3 SD.");
+  require(request.modality_size() <= kMostModalities,
+          "Give at most " + std::to_string(kMostModalities) + " modalities.");
+  tidy_names(*request.mutable_list(), kWidestEncoding, "columns to list");
+  for (v1::Modality& modality : *request.mutable_modality()) {
+    tidy_names(*modality.mutable_attributes(), kWidestEncoding, "attributes");
+    require(!modality.attributes().empty(), "A modality needs at least one attribute.");
+    require(request.graph() != v1::GRAPH_KIND_KNN,
+            "A multimodal graph is made of spanning trees, so it does not go with --graph knn.");
+    request.set_graph(v1::GRAPH_KIND_MST);
+    request.mutable_attributes()->MergeFrom(modality.attributes());
+  }
+  if (!request.has_consortium()) return;
+  request.clear_attributes();
+  for (const v1::Variable& variable : request.consortium().variables())
+    request.add_attributes(variable.name());
+  *request.mutable_running() = reduced_graph(request.consortium());
+  if (request.trim() == 0) request.set_trim(2);
+}
+
 class Graph final
-    : public AnalysisOf<v1::GraphRequest, v1::GraphSummary, v1::MergedGraph, v1::GraphResult> {
+    : public AnalysisOf<v1::GraphRequest, v1::GraphSummary, v1::MergedGraph, v1::GraphResult>,
+      public Chained {
   [[nodiscard]] std::string name() const override { return "graph"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -56,10 +138,16 @@ class Graph final
          {"--missing", "drop|impute", "Leave such patients out (default), or use the site's mean"},
          {"--neighbours", "auto|exact",
           "Whether large sites may search approximately (default auto)"},
-         {"--merge", "cells", "How the sites' graphs are merged"}}};
+         {"--merge", "cells|patients",
+          "Merge the sites' cells (default), or pass the graph from site to site"},
+         {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
+          true},
+         {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
+         {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
   }
 
   void fill_in(v1::GraphRequest& request) const override {
+    fill_in_site_mode(request);
     tidy_names(*request.mutable_attributes(), kWidestEncoding, "attributes");
     request.set_colour(std::string(trim(request.colour())));
     if (!request.has_groups()) request.set_groups(20);
@@ -74,22 +162,21 @@ class Graph final
             "The number of groups must be from 1 to " + std::to_string(kMostGroups) + ".");
     require(request.k() >= 1 && request.k() <= kMostNeighbours,
             "k must be from 1 to " + std::to_string(kMostNeighbours) + ".");
+    if (request.has_running()) check_running(request);
   }
 
   void clear_finishing_fields(v1::GraphRequest& request) const override {
-    request.clear_groups();
+    require(request.modality().empty() && request.trim() == 0 && request.list().empty() &&
+                !request.has_consortium(),
+            "--modality, --trim and --list work on single patients, so they need --local FILE.");
+    request.clear_running();
+    if (request.merge() != v1::MERGE_METHOD_PATIENTS) request.clear_groups();
     if (request.graph() == v1::GRAPH_KIND_MST) request.clear_k();
   }
 
   void check_shape(const v1::GraphRequest& request,
                    const v1::GraphSummary& summary) const override {
-    expect_sound(summary.attributes_size() == request.attributes_size(),
-                 "it has other attributes than were asked for");
-    int width = 0;
-    for (int i = 0; i < summary.attributes_size(); ++i) {
-      check_variable(summary.attributes(i), request.attributes(i));
-      width += width_of(summary.attributes(i), Role::kAttribute);
-    }
+    const int width = check_attributes(request, summary.attributes());
     if (summary.has_colour()) check_variable(summary.colour(), request.colour());
     expect_sound(width <= kWidestEncoding && summary.colour().levels_size() <= kWidestEncoding,
                  "it has too many levels");
@@ -101,16 +188,38 @@ class Graph final
       patients += cell.patients();
     }
     expect_sound(patients <= kMostPatients, "it has impossibly many patients");
-    const auto cells = static_cast<std::uint32_t>(summary.cells_size());
-    for (const v1::Edge& edge : summary.edges()) {
-      expect_sound(edge.source() < cells && edge.target() < cells, "an edge leads to no cell");
-    }
+    check_edges(summary.edges(), request.merge() == v1::MERGE_METHOD_PATIENTS
+                                     ? check_step(request, summary)
+                                     : summary.cells_size());
   }
 
-  v1::MergedGraph combine(const v1::GraphRequest&,
+  [[nodiscard]] bool goes_in_turn(const Any& site_request) const override {
+    return unpack<v1::GraphRequest>(site_request).merge() == v1::MERGE_METHOD_PATIENTS;
+  }
+
+  // The next site sees no more than it needs: neither colours nor who gave how many patients.
+  [[nodiscard]] Any advance(const Any& site_request, const Any& summary) const override {
+    auto request = unpack<v1::GraphRequest>(site_request);
+    v1::MergedGraph& running = *request.mutable_running();
+    running = add_step(running, {"", unpack<v1::GraphSummary>(summary)});
+    running.clear_site_names();
+    for (auto& node : *running.mutable_nodes()) {
+      node.clear_sites();
+      node.clear_coloured();
+      node.mutable_cell()->clear_colour_mean();
+      node.mutable_cell()->clear_colour_scatter();
+    }
+    return pack(request);
+  }
+
+  v1::MergedGraph combine(const v1::GraphRequest& request,
                           std::vector<FromSite<v1::GraphSummary>> summaries,
                           Exclusions& excluded) const override {
-    return chain_graphs(std::move(summaries), excluded);
+    if (request.merge() != v1::MERGE_METHOD_PATIENTS)
+      return chain_graphs(std::move(summaries), excluded);
+    v1::MergedGraph running;
+    for (auto& step : summaries) running = add_step(std::move(running), std::move(step));
+    return running;
   }
 
   [[nodiscard]] v1::GraphResult conclude(const v1::GraphRequest& request,

@@ -47,27 +47,43 @@ v1::Cell CellSum::cell() const {
   return cell;
 }
 
-graph::Points standardise(std::span<const v1::Cell* const> cells,
-                          const google::protobuf::RepeatedPtrField<v1::Variable>& attributes) {
+std::vector<Dimension> dimensions_of(
+    std::span<const v1::Cell* const> cells,
+    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes) {
   CellSum all;
   for (const v1::Cell* cell : cells) all.add(*cell, 0);
-  std::vector<int> columns;
+  std::vector<Dimension> dimensions;
   int at = 0;
-  for (const v1::Variable& attribute : attributes) {
-    for (int column = 0; column < width_of(attribute, Role::kAttribute); ++column, ++at) {
-      if (adds_a_dimension(attribute, column) && all.attributes[at].varies()) columns.push_back(at);
+  for (int i = 0; i < attributes.size(); ++i) {
+    for (int column = 0; column < width_of(attributes[i], Role::kAttribute); ++column, ++at) {
+      const Moments& whole = all.attributes[at];
+      if (adds_a_dimension(attributes[i], column) && whole.varies())
+        dimensions.push_back({at, i, whole.mean, whole.sd()});
     }
   }
-  graph::Points points{std::max<std::size_t>(columns.size(), 1)};
+  return dimensions;
+}
+
+graph::Points standardise(std::span<const v1::Cell* const> cells,
+                          std::span<const Dimension> dimensions) {
+  // Far enough for any outlier, and a squared distance still fits a float.
+  constexpr double kFurthest = 1e12;
+  graph::Points points{std::max<std::size_t>(dimensions.size(), 1)};
   std::vector<float> row(points.dimensions);
   for (const v1::Cell* cell : cells) {
-    for (std::size_t d = 0; d < columns.size(); ++d) {
-      const Moments& whole = all.attributes[columns[d]];
-      row[d] = static_cast<float>((cell->mean(columns[d]) - whole.mean) / whole.sd());
+    for (std::size_t d = 0; d < dimensions.size(); ++d) {
+      const Dimension& along = dimensions[d];
+      row[d] = static_cast<float>(
+          std::clamp((cell->mean(along.column) - along.mean) / along.sd, -kFurthest, kFurthest));
     }
     points.add(row.data(), cell->patients());
   }
   return points;
+}
+
+graph::Points standardise(std::span<const v1::Cell* const> cells,
+                          const google::protobuf::RepeatedPtrField<v1::Variable>& attributes) {
+  return standardise(cells, dimensions_of(cells, attributes));
 }
 
 void EdgeSum::add(std::uint32_t a, std::uint32_t b, std::uint64_t multiplicity) {

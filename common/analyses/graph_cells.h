@@ -36,7 +36,24 @@ struct CellSum {
   [[nodiscard]] v1::Cell cell() const;
 };
 
-// The cells' means as z-scores of all their patients. A constant column contributes nothing.
+// A column of the cells that counts in distances.
+struct Dimension {
+  int column;
+  int attribute;
+  double mean;
+  double sd;
+};
+
+// Scaled by all the cells' patients. A constant column is left out.
+std::vector<Dimension> dimensions_of(
+    std::span<const v1::Cell* const> cells,
+    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes);
+
+// The cells' means as z-scores.
+graph::Points standardise(std::span<const v1::Cell* const> cells,
+                          std::span<const Dimension> dimensions);
+
+// By the cells' own dimensions.
 graph::Points standardise(std::span<const v1::Cell* const> cells,
                           const google::protobuf::RepeatedPtrField<v1::Variable>& attributes);
 

@@ -4,6 +4,7 @@
 
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/variables.h"
+#include "common/base/error.h"
 #include "common/graph/ward.h"
 
 namespace cohortmap {
@@ -121,6 +122,70 @@ v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
   edges.write(*merged.mutable_edges());
   if (node_of != nullptr) *node_of = nodes.of;
   return merged;
+}
+
+void align_graphs(v1::MergedGraph& running, v1::GraphSummary& site) {
+  v1::GraphSummary earlier;
+  *earlier.mutable_attributes() = running.attributes();
+  if (running.has_colour()) *earlier.mutable_colour() = running.colour();
+  Summaries versions(1);
+  versions[0].site = "site";
+  *versions[0].summary.mutable_attributes() = site.attributes();
+  if (site.has_colour()) *versions[0].summary.mutable_colour() = site.colour();
+  // With two votes, the running graph's kinds and names stand.
+  if (!running.nodes().empty()) versions.insert(versions.begin(), 2, {"running", earlier});
+  Exclusions excluded;
+  const v1::MergedGraph agreed = agree_on_variables(versions, excluded);
+  if (!excluded.empty()) throw Error::shared(ErrorKind::kInput, excluded.begin()->second);
+
+  align_cells(site, agreed);
+  *site.mutable_attributes() = *running.mutable_attributes() = agreed.attributes();
+  if (agreed.has_colour()) *site.mutable_colour() = *running.mutable_colour() = agreed.colour();
+  if (running.nodes().empty()) return;
+  for (const auto& node : running.nodes()) *earlier.add_cells() = node.cell();
+  align_cells(earlier, agreed);
+  for (int i = 0; i < running.nodes_size(); ++i)
+    *running.mutable_nodes(i)->mutable_cell() = earlier.cells(i);
+}
+
+v1::MergedGraph add_step(v1::MergedGraph running, FromSite<v1::GraphSummary> step) {
+  v1::GraphSummary& own = step.summary;
+  expect_sound(own.joins_size() == running.nodes_size(), "it does not continue the chain");
+  running.set_recall(std::min(running.nodes().empty() ? 1 : running.recall(), own.recall()));
+  align_graphs(running, own);
+  std::uint32_t groups = own.cells_size();
+  for (const std::uint32_t group : own.joins()) groups = std::max(groups, group + 1);
+
+  std::vector<CellSum> sums(groups);
+  std::vector<v1::MergedGraph::Node> nodes(groups);
+  for (int i = 0; i < running.nodes_size(); ++i) {
+    const v1::MergedGraph::Node& node = running.nodes(i);
+    sums[own.joins(i)].add(node.cell(), node.coloured());
+    for (const auto& [site, patients] : node.sites())
+      (*nodes[own.joins(i)].mutable_sites())[site] += patients;
+  }
+  for (int i = 0; i < own.cells_size(); ++i) {
+    sums[i].add(own.cells(i), own.cells(i).patients());
+    (*nodes[i].mutable_sites())[running.site_names_size()] = own.cells(i).patients();
+  }
+  EdgeSum edges;
+  for (const v1::Edge& edge : running.edges()) {
+    edges.add(own.joins(static_cast<int>(edge.source())),
+              own.joins(static_cast<int>(edge.target())), edge.multiplicity());
+  }
+  for (const v1::Edge& edge : own.edges())
+    edges.add(edge.source(), edge.target(), edge.multiplicity());
+
+  running.add_site_names(step.site);
+  running.clear_nodes();
+  running.clear_edges();
+  edges.write(*running.mutable_edges());
+  for (std::uint32_t group = 0; group < groups; ++group) {
+    *nodes[group].mutable_cell() = sums[group].cell();
+    nodes[group].set_coloured(sums[group].coloured());
+    *running.add_nodes() = std::move(nodes[group]);
+  }
+  return running;
 }
 
 }  // namespace cohortmap

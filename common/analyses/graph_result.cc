@@ -105,6 +105,7 @@ v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Parti
   v1::GraphResult result;
   result.set_patients(all.patients);
   result.set_recall(merged.recall());
+  *result.mutable_variables() = merged.attributes();
   result.set_variance_explained(variance_explained(all, sums));
   const std::vector<const v1::Variable*> sources = present_attributes(merged, all, result);
   if (merged.has_colour()) {

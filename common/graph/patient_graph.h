@@ -32,4 +32,13 @@ struct PatientGraph {
 PatientGraph build_patient_graph(const Points& patients, const GraphSettings& settings,
                                  const std::stop_token& stop = {});
 
+// The same graph with a node for each patient, identical or not.
+struct PatientLinks {
+  std::vector<Link> links;  // Each pair once, the lower first, ascending. Every weight is 1.
+  double recall = 1;
+};
+
+PatientLinks link_patients(const Points& patients, const GraphSettings& settings,
+                           const std::stop_token& stop = {});
+
 }  // namespace cohortmap::graph

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/analyses/chained.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
@@ -75,6 +76,47 @@ std::optional<v1::Merge> derive(Consortium& consortium, const std::string& key,
   return merge;
 }
 
+// Nothing if it has gone from the cache in the meantime.
+std::optional<Any> summary_of(Consortium& consortium, const Contribution& part) {
+  const auto bytes = part.summary.empty()
+                         ? consortium.cache.summary(part.question, part.report.name(), part.digest)
+                         : part.summary;
+  std::optional<Any> summary;
+  if (bytes) summary.emplace().ParseFromString(*bytes);
+  return summary;
+}
+
+// Asks one site after another, each with the question that the last answer leads to. A site that
+// gives none is passed over. Each question is cached, so a chain resumes where it first differs.
+// Empty if a summary has gone from the cache in the meantime.
+std::vector<Contribution> ask_in_turn(Consortium& consortium, std::span<const SiteRecord> sites,
+                                      const Inquiry& inquiry, const Chained& chain) {
+  std::vector<Contribution> parts;
+  std::vector<std::string> so_far;
+  Inquiry turn = inquiry;
+  turn.report = [&](v1::Progress progress) {
+    progress.set_sites_done(parts.size() + progress.sites_done());
+    progress.set_sites_total(sites.size());
+    inquiry.report(progress);
+  };
+  for (const SiteRecord& site : sites) {
+    const Contribution& part = parts.emplace_back(fan_out(consortium, {&site, 1}, turn).at(0));
+    if (part.digest.empty()) continue;
+    so_far.push_back(site.name);
+    const std::string key = sha256_of_parts({software_version(), "next", turn.digest, part.digest});
+    const auto next = derive(consortium, key, so_far, [&] {
+      std::optional<v1::Merge> step;
+      if (const std::optional<Any> summary = summary_of(consortium, part))
+        *step.emplace().mutable_merged() = chain.advance(turn.question.request(), *summary);
+      return step;
+    });
+    if (!next) return {};
+    *turn.question.mutable_request() = next->merged();
+    turn.digest = sha256(turn.question.SerializeAsString());
+  }
+  return parts;
+}
+
 // The result is in `merged`. Nothing if a summary has gone from the cache in the meantime.
 std::optional<v1::Merge> merge_and_finish(Consortium& consortium, const Inquiry& inquiry,
                                           const Any& request, std::uint32_t seed,
@@ -97,11 +139,8 @@ std::optional<v1::Merge> merge_and_finish(Consortium& consortium, const Inquiry&
     std::vector<FromSite<Any>> summaries;
     for (const Contribution& part : parts) {
       if (part.digest.empty()) continue;
-      const auto bytes = part.summary.empty() ? consortium.cache.summary(
-                                                    inquiry.digest, part.report.name(), part.digest)
-                                              : part.summary;
-      if (bytes)
-        summaries.emplace_back(FromSite<Any>{part.report.name()}).summary.ParseFromString(*bytes);
+      if (std::optional<Any> summary = summary_of(consortium, part))
+        summaries.push_back({part.report.name(), std::move(*summary)});
     }
     if (summaries.size() < sites.size()) return std::nullopt;
     consortium.metrics.count_merge();
@@ -160,7 +199,10 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
     if (attempt == 4)
       throw Error(ErrorKind::kUnavailable,
                   "The sites' data kept changing during the query. Ask again.");
-    parts = fan_out(consortium, sites, inquiry);
+    const Chained* chain = Chained::of(analysis, inquiry.question.request());
+    parts = chain == nullptr ? fan_out(consortium, sites, inquiry)
+                             : ask_in_turn(consortium, sites, inquiry, *chain);
+    if (parts.empty()) continue;
     require_answers(parts, ask.require_all());
     outcome = merge_and_finish(consortium, inquiry, request, ask.seed(), parts);
   }

@@ -30,7 +30,10 @@ class FanOut {
       if (news.empty()) report(waiting_.begin()->first, stages_[waiting_.begin()->first]);
     }
     for (const auto& [site, i] : waiting_) fall_back(i, "The site did not answer in time.");
-    for (std::size_t i = 0; i < sites_.size(); ++i) parts_[i].report.set_name(sites_[i].name);
+    for (std::size_t i = 0; i < sites_.size(); ++i) {
+      parts_[i].report.set_name(sites_[i].name);
+      parts_[i].question = inquiry_.digest;
+    }
     return std::move(parts_);
   }
 

@@ -27,6 +27,7 @@ struct Contribution {
   std::string digest;   // Of the summary; empty if the site gave none.
   std::string summary;  // A serialised Any; empty while it is only in the cache.
   bool bad_input = false;
+  std::string question;  // The digest of what this site was asked.
 };
 
 // One for each site, in order. A site's failure is in its report and is never thrown.

@@ -1,6 +1,7 @@
 #include <google/protobuf/reflection.h>
 #include <unistd.h>
 
+#include "cohortmap/v1/graph.pb.h"
 #include "cohortmap/v1/table.pb.h"
 #include "common/analyses/analysis.h"
 #include "common/base/log.h"
@@ -9,6 +10,7 @@
 #include "viewer/cli/outputs/output.h"
 #include "viewer/cli/progress_line.h"
 #include "viewer/cli/scope.h"
+#include "viewer/client/overlay.h"
 
 namespace cohortmap::viewer {
 namespace {
@@ -45,13 +47,17 @@ void check_destination(const fs::path& path, const cli::Arguments& arguments) {
   }
 }
 
-void warn_about(const Message& result) {
+void warn_about_sites(const Message& result) {
   for (const v1::SiteReport& site : site_reports(result)) {
     const bool absent =
         site.status() == v1::SITE_STATUS_OFFLINE || site.status() == v1::SITE_STATUS_REFUSED;
     if (!site.reason().empty())
       log::warning(site.name() + (absent ? " is not in the result. " : ": ") + site.reason());
   }
+}
+
+void warn_about(const Message& result) {
+  warn_about_sites(result);
   if (const auto* notes = result.GetDescriptor()->FindFieldByName("notes")) {
     for (const std::string& note :
          result.GetReflection()->GetRepeatedFieldRef<std::string>(result, notes))
@@ -70,6 +76,8 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   const Writer write = choose_format(formats, arguments, arguments.text("--format", usual));
   if (lower_case(arguments.text("--format", usual)) == "html") request = as_viewed(request);
   if (arguments.has("--out")) check_destination(out, arguments);
+  require(!arguments.has("--overlay") || request.Is<v1::GraphRequest>(),
+          "--overlay goes with `graph` and `view`.");
   v1::AskRequest ask = ask_from(arguments);
   *ask.mutable_request() = request;
 
@@ -80,8 +88,15 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   } else {
     const Scope scope(arguments);
     ProgressLine progress;
-    result =
-        unpack_any(scope.client().ask(ask, [&](const v1::Progress& news) { progress.show(news); }));
+    const auto show = [&](const v1::Progress& news) { progress.show(news); };
+    if (const auto& consortium = scope.overlaid()) {
+      auto graph = unpack<v1::GraphRequest>(request);
+      *graph.mutable_consortium() =
+          unpack<v1::GraphResult>(consortium->ask(without_local_parts(ask), show));
+      warn_about_sites(graph.consortium());
+      *ask.mutable_request() = pack(graph);
+    }
+    result = unpack_any(scope.client().ask(ask, show));
   }
   if (!result)
     throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");

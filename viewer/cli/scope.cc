@@ -34,7 +34,8 @@ std::vector<cli::Flag> scope_flags() {
       {"--split", "N", "Cut each --site file into N sites of consecutive rows"},
       {"--exact", "", "Turn off the throwaway sites' noise and differencing guard"},
       {"--min-cell", "N", "The throwaway sites' floor (default 10)"},
-      {"--local", "FILE", "Site mode: patient rows, no gate, no network"},
+      {"--local", "FILE", "Site mode, on a file or an agent's socket: patient rows, no gate"},
+      {"--overlay", "", "With --local: place its patients on the graph of the login or --site"},
       {"--dictionary", "FILE", "Labels, types, units and ranges, for --site or --local"},
       {"--sites", "A,B", "Only these of the consortium's sites"},
       {"--where", "FILTER", "Only these patients, as in \"age >= 65 and sex = 'F'\""},
@@ -60,32 +61,43 @@ bool has_scope(const cli::Arguments& arguments) {
 }
 
 Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const MoreSites& more) {
-  if (arguments.has("--local")) {
+  if (!arguments.has("--local")) {
+    forbid(arguments, {"--overlay"}, " needs --local FILE, for the patients to place.");
+    client_ = open_consortium(arguments, stop, more);
+    return;
+  }
+  if (!arguments.has("--overlay")) {
     forbid(arguments, {"--site", "--sites", "--split", "--min-cell"},
-           " does not go with --local, which is one site with no gate.");
-    client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
-                                processes_.emplace());
-  } else if (arguments.has("--site") || more) {
+           " does not go with --local, which is one site with no gate, unless you add --overlay.");
+  }
+  client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
+                              processes_.emplace());
+  if (arguments.has("--overlay")) overlaid_ = open_consortium(arguments, stop, more);
+}
+
+QueryClient Scope::open_consortium(const cli::Arguments& arguments, const std::stop_token& stop,
+                                   const MoreSites& more) {
+  if (arguments.has("--site") || more) {
     Throwaway plan{.dictionary = arguments.text("--dictionary"),
                    .split = arguments.number("--split", 1, 1, 200),
                    .min_cell = arguments.number("--min-cell", 10, 1, kLargestFloor),
                    .exact = arguments.has("--exact"),
                    .seed = arguments.number("--seed", 0)};
-    processes_.emplace();
+    if (!processes_) processes_.emplace();
     if (more) plan.files = more(processes_->folder());
     for (const std::string& file : arguments.all("--site")) plan.files.emplace_back(file);
-    client_ = start_consortium(plan, *processes_, stop);
-  } else {
-    forbid(arguments, {"--split", "--exact", "--min-cell", "--dictionary"},
-           " goes with --site. In a real consortium each site decides that itself.");
-    const std::optional<Token> token = current_login();
-    if (!token) {
-      throw Error(ErrorKind::kInput,
-                  "Say where to ask: --site FILE for a throwaway consortium, --local FILE for site "
-                  "mode, or `cohortmap login TOKEN` first.");
-    }
-    client_.emplace(*token);
+    return start_consortium(plan, *processes_, stop);
   }
+  const std::string reason =
+      " goes with --site. In a real consortium each site decides that itself.";
+  forbid(arguments, {"--split", "--exact", "--min-cell"}, reason);
+  if (!arguments.has("--local")) forbid(arguments, {"--dictionary"}, reason);
+  if (const std::optional<Token> token = current_login()) return QueryClient(*token);
+  throw Error(ErrorKind::kInput,
+              arguments.has("--local")
+                  ? "--overlay needs a consortium: `cohortmap login TOKEN` first, or --site FILE."
+                  : "Say where to ask: --site FILE for a throwaway consortium, --local FILE for "
+                    "site mode, or `cohortmap login TOKEN` first.");
 }
 
 }  // namespace cohortmap::viewer

@@ -31,9 +31,16 @@ class Scope {
 
   [[nodiscard]] const QueryClient& client() const { return *client_; }
 
+  // With --overlay: where the consortium's graph comes from, while client() is in site mode.
+  [[nodiscard]] const std::optional<QueryClient>& overlaid() const { return overlaid_; }
+
  private:
+  QueryClient open_consortium(const cli::Arguments& arguments, const std::stop_token& stop,
+                              const MoreSites& more);
+
   std::optional<Processes> processes_;
   std::optional<QueryClient> client_;
+  std::optional<QueryClient> overlaid_;
 };
 
 }  // namespace cohortmap::viewer

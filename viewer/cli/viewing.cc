@@ -69,13 +69,14 @@ void view(const cli::Arguments& arguments, Scope::MoreSites more, bool synthetic
   const std::string alone =
       more || hosted || has_scope(arguments) ? "" : view_without_sites(session);
   if (!alone.empty()) more = [](const fs::path&) { return std::vector<fs::path>(); };
-  const std::string opening = alone.empty() ? "" : "#view=" + alone;
+  const std::string first = arguments.has("--overlay") ? "patients" : alone;
+  const std::string opening = first.empty() ? "" : "#view=" + first;
 
   HttpServer server(settings);
   const Scope scope(arguments, signal.token(), more);
   Visitors visitors(scope.client(), hosted, server.port());
   UsageFile usage(login_file().replace_filename("usage.json"));
-  Gateway gateway(visitors, usage, session, defaults);
+  Gateway gateway(visitors, usage, session, defaults, scope.overlaid());
   const std::string page =
       (hosted ? "https://" : "http://") + Address{settings.listen.host, server.port()}.text() + "/";
   cli::print(page + (hosted ? "" : "?key=" + visitors.key()) + opening + "\n");
@@ -114,7 +115,9 @@ std::vector<cli::Command> viewing_commands() {
   std::vector<cli::Flag> demo_flags{
       {"FILE", "", "One file for each site; without any, synthetic hospitals", false, true}};
   cli::add_flags(demo_flags, flags);
-  std::erase_if(demo_flags, [](const cli::Flag& flag) { return flag.name == "--local"; });
+  std::erase_if(demo_flags, [](const cli::Flag& flag) {
+    return flag.name == "--local" || flag.name == "--overlay";
+  });
   flags.insert(flags.begin() + 2,
                {{"--certificate", "FILE",
                  "Host the viewer over HTTPS, with this PEM chain; each person signs in"},

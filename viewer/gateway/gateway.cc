@@ -4,12 +4,14 @@
 
 #include "common/base/text.h"
 #include "common/wire/resources.h"
+#include "viewer/client/overlay.h"
 #include "viewer/gateway/assets.h"
 
 namespace cohortmap::viewer {
 namespace {
 
 constexpr const char* kJson = "application/json";
+constexpr const char* kAskConsortium = "/api/consortium/ask";
 
 // In the order of ErrorKind.
 constexpr std::array kKindNames{"input", "denied", "unavailable", "cancelled", "internal"};
@@ -40,11 +42,14 @@ void read_body(const HttpRequest& request, Message& message) {
 
 }  // namespace
 
-Gateway::Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults)
+Gateway::Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults,
+                 std::optional<QueryClient> overlaid)
     : visitors_(visitors),
       usage_(usage),
       session_(std::move(session)),
-      defaults_(std::move(defaults)) {
+      defaults_(std::move(defaults)),
+      overlaid_(std::move(overlaid)) {
+  session_.set_overlay(overlaid_.has_value());
   session_.set_hosted(visitors.hosted());
   for (Any& preset : *session_.mutable_presets()) {
     preset = without_contents(preset, [&](const std::string&, const v1::Resource& resource) {
@@ -62,7 +67,8 @@ void Gateway::handle(const HttpRequest& request, HttpReply& reply, const std::st
   try {
     if (request.path == "/api/session") return session(request, reply);
     if (request.path == "/api/usage") return usage(request, reply);
-    if (request.path == "/api/ask" && request.method == "POST") return ask(request, reply, stop);
+    const bool asks = request.path == "/api/ask" || request.path == kAskConsortium;
+    if (asks && request.method == "POST") return ask(request, reply, stop);
     send_asset(request, reply);
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::kCancelled) return;
@@ -131,11 +137,17 @@ void Gateway::usage(const HttpRequest& request, HttpReply& reply) {
 }
 
 void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {
-  const QueryClient client = visitors_.client_for(request);
+  QueryClient client = visitors_.client_for(request);
   v1::AskRequest given;
   read_body(request, given);
   v1::AskRequest ask = defaults_;
   ask.MergeFrom(given);
+  if (request.path == kAskConsortium) {
+    if (!overlaid_)
+      throw Error(ErrorKind::kInput, "Start the viewer with --local FILE --overlay for that.");
+    client = *overlaid_;
+    ask = without_local_parts(std::move(ask));
+  }
   visit_resources(*ask.mutable_request(), [&](const std::string&, v1::Resource& resource) {
     if (contents_.contains(resource.digest()))
       resource.set_content(contents_.at(resource.digest()));

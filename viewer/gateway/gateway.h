@@ -11,8 +11,9 @@ namespace cohortmap::viewer {
 class Gateway {
  public:
   // `session` holds the first settings of the views. `defaults` holds what the command line sets
-  // for every query, such as the seed.
-  Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults);
+  // for every query, such as the seed. In site mode, `overlaid` may lead to a consortium.
+  Gateway(Visitors& visitors, UsageFile& usage, v1::Session session, v1::AskRequest defaults,
+          std::optional<QueryClient> overlaid);
 
   void handle(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop);
 
@@ -30,6 +31,7 @@ class Gateway {
   UsageFile& usage_;
   v1::Session session_;
   v1::AskRequest defaults_;
+  std::optional<QueryClient> overlaid_;
   // The presets' resources, by digest. The page names them, and never holds them.
   std::map<std::string, std::string> contents_;
 };

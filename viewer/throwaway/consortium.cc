@@ -8,6 +8,7 @@
 #include "common/base/digest.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
+#include "common/base/unix_socket.h"
 
 namespace cohortmap::viewer {
 namespace {
@@ -75,8 +76,9 @@ void start_agent(const Throwaway& plan, const Site& site, const fs::path& state,
                  const std::string& token, Processes& processes) {
   const std::string protect = plan.exact ? "false\n" : "true\n";
   make_private_folder(state);
-  replace_file(state / "agent.toml", "[policy]\nmin_cell = " + std::to_string(plan.min_cell) +
-                                         "\nnoise = " + protect + "differencing = " + protect);
+  replace_file(state / "agent.toml",
+               "[policy]\nchains = true\nmin_cell = " + std::to_string(plan.min_cell) +
+                   "\nnoise = " + protect + "differencing = " + protect);
   // Whoever runs this has the files, so the noise need not be secret, and a run can be repeated.
   replace_file(state / "secret", sha256("throwaway " + std::to_string(plan.seed)));
   std::vector<std::string> command{"cohortmap-agent",
@@ -129,6 +131,11 @@ QueryClient start_consortium(const Throwaway& plan, Processes& processes,
 
 QueryClient start_local_agent(const fs::path& file, const fs::path& dictionary,
                               Processes& processes) {
+  if (std::error_code absent; is_socket(file, absent)) {
+    if (!dictionary.empty())
+      throw Error(ErrorKind::kInput, "--dictionary goes with a file. A running agent has its own.");
+    return QueryClient(connect_to(file));
+  }
   require_file(file);
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {

@@ -15,7 +15,14 @@ import { baseMaps } from "./views/map/base_maps.mjs";
 async function bundle(folder) {
   const { outputFiles } = await build({
     absWorkingDir: dirname(fileURLToPath(import.meta.url)),
-    entryPoints: ["app.tsx", "views/codes/codes_worker.ts", "app.css", "index.html", "favicon.svg"],
+    entryPoints: [
+      "app.tsx",
+      "views/codes/codes_worker.ts",
+      "views/patients/patients_worker.ts",
+      "app.css",
+      "index.html",
+      "favicon.svg",
+    ],
     loader: { ".html": "copy", ".svg": "copy" },
     entryNames: "[name]",
     outdir: folder,

@@ -1,13 +1,14 @@
 // What the command line cannot show, from the same library code that it runs:
 //
 //   graph_bench groups ATTRIBUTES GROUPS noise|exact FILE...   the group of each row
+//   graph_bench chain ATTRIBUTES GROUPS noise|exact FILE...    the same by the published chain
 //   graph_bench stages ATTRIBUTES FILE                         where the time goes
 //   graph_bench merge ATTRIBUTES COUNT,COUNT FILE...           the time to merge that many sites
 #include <chrono>
 #include <iostream>
 #include <numeric>
 
-#include "agent/summaries/graph.h"
+#include "agent/summaries/joint_graph.h"
 #include "common/analyses/graph.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
@@ -73,6 +74,34 @@ void print_groups(const Words& words) {
   }
 }
 
+// With k = 75, as in the paper. Two lines, as from print_groups().
+void print_chain(const Words& words) {
+  const auto files = std::span(words).subspan(3);
+  for (const bool backwards : {false, true}) {
+    v1::GraphRequest request = request_for(words[0]);
+    request.set_k(75);
+    request.set_groups(std::stoi(words[1]));
+    std::vector<std::vector<std::uint32_t>> groups(files.size());
+    for (std::size_t turn = 0; turn < files.size(); ++turn) {
+      const std::size_t site = backwards ? files.size() - 1 - turn : turn;
+      const auto cohort = open_cohort({.data = files[site]})->current();
+      Screen screen(*cohort, {},
+                    {.floor = 10, .noise = words[2] == "noise", .secret = "benchmark"});
+      const Reduction step =
+          continue_chain(request, select_patients(request, screen, {}), screen, {});
+      for (auto& earlier : groups) {
+        for (std::uint32_t& group : earlier) group = step.summary.joins(static_cast<int>(group));
+      }
+      groups[site] = step.cells.of;
+      *request.mutable_running() = add_step(request.running(), {files[site], step.summary});
+    }
+    for (const auto& site : groups) {
+      for (const std::uint32_t group : site) std::cout << group << ' ';
+    }
+    std::cout << '\n';
+  }
+}
+
 void print_stages(const Words& words) {
   Stopwatch watch;
   const auto cohort = open_cohort({.data = words[1]})->current();
@@ -116,8 +145,10 @@ void print_merges(const Words& words) {
 
 int main(int argc, char** argv) {
   using namespace cohortmap::agent;
-  const std::map<std::string, void (*)(const Words&)> modes{
-      {"groups", print_groups}, {"stages", print_stages}, {"merge", print_merges}};
+  const std::map<std::string, void (*)(const Words&)> modes{{"groups", print_groups},
+                                                            {"chain", print_chain},
+                                                            {"stages", print_stages},
+                                                            {"merge", print_merges}};
   if (argc < 4) return 2;
   modes.at(argv[1])({argv + 2, argv + argc});
 }

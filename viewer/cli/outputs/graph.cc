@@ -1,5 +1,9 @@
+#include <algorithm>
+#include <cmath>
+
 #include "cohortmap/v1/graph.pb.h"
 #include "common/base/clock.h"
+#include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "viewer/cli/outputs/output.h"
@@ -30,6 +34,39 @@ std::string mean_text(const v1::Attribute& attribute, double mean, double sd) {
   return number_text(mean, scale) + " ± " + number_text(sd, scale);
 }
 
+// An overlay's groups are the consortium's, and its links reach them.
+bool is_overlay(const v1::GraphResult& result) { return !result.group_links().empty(); }
+
+std::string listed_text(const v1::PatientColumn& column, int patient) {
+  const double value = column.values(patient);
+  if (std::isnan(value)) return "";
+  if (!column.variable().levels().empty()) return column.variable().levels(static_cast<int>(value));
+  return column.variable().type() == v1::VARIABLE_TYPE_DATE ? date_text(value) : exact_text(value);
+}
+
+std::string outliers_text(const v1::GraphResult& result) {
+  constexpr std::size_t kMostShown = 50;
+  std::vector<int> outliers;
+  for (int i = 0; i < result.nodes_size(); ++i) {
+    if (result.nodes(i).outlier()) outliers.push_back(i);
+  }
+  if (outliers.empty()) return "";
+  std::stable_sort(outliers.begin(), outliers.end(), [&](int a, int b) {
+    return result.nodes(a).from_centre() > result.nodes(b).from_centre();
+  });
+  TextRows rows{{"Row", is_overlay(result) ? "Nearest group" : "Group", "From its centre"}};
+  for (const auto& column : result.columns()) rows[0].push_back(column.variable().name());
+  for (const int i : std::span(outliers).first(std::min(outliers.size(), kMostShown))) {
+    const v1::PatientNode& node = result.nodes(i);
+    rows.push_back({std::to_string(node.row() + 1), std::to_string(node.group() + 1),
+                    number_text(node.from_centre(), 1)});
+    for (const auto& column : result.columns()) rows.back().push_back(listed_text(column, i));
+  }
+  return std::string(is_overlay(result) ? "\nLocal patients like no group: " : "\nOutliers: ") +
+         with_commas(outliers.size()) + ". The furthest, with rows counted from 1:\n\n" +
+         align_columns(rows);
+}
+
 std::string graph_text(const v1::GraphResult& result) {
   const std::vector<std::string> colours = colour_names(result);
   const auto colour_text = [&](const auto& colour, std::size_t column) {
@@ -58,6 +95,15 @@ std::string graph_text(const v1::GraphResult& result) {
     rows.push_back(row);
   }
   rows.push_back(all);
+  if (is_overlay(result)) {
+    std::vector<std::size_t> like(result.groups_size() + 1);
+    for (const v1::PatientNode& node : result.nodes()) {
+      like[node.group()] += node.outlier() ? 0 : 1;
+      like.back() += node.outlier() ? 0 : 1;
+    }
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i].insert(rows[i].begin() + 2, i == 0 ? "Local" : with_commas(like[i - 1]));
+  }
   std::string text =
       with_commas(result.patients()) + " patients in " + std::to_string(result.groups_size()) +
       (result.groups_size() == 1 ? " group. It explains " : " groups. They explain ") +
@@ -65,7 +111,8 @@ std::string graph_text(const v1::GraphResult& result) {
   if (result.recall() < 1)
     text += "The approximate search found " + percent_text(result.recall()) +
             " of the nearest neighbours.\n";
-  return text + "\n" + align_columns(rows) + sites_text(result.sites(), result.provenance());
+  return text + "\n" + align_columns(rows) + outliers_text(result) +
+         sites_text(result.sites(), result.provenance());
 }
 
 std::string graph_csv(const v1::GraphResult& result) {
@@ -81,6 +128,27 @@ std::string graph_csv(const v1::GraphResult& result) {
     for (int i = 0; i < group.mean_size(); ++i) csv.number(group.mean(i)).number(group.sd(i));
     for (std::size_t column = 0; column < colours.size(); ++column) {
       group.has_colour() ? csv.number(colour_value(group.colour(), column)) : csv.text("");
+    }
+    csv.end_row();
+  }
+  return csv.bytes();
+}
+
+std::string patients_csv(const v1::GraphResult& result) {
+  if (result.nodes().empty())
+    throw Error(ErrorKind::kInput, "This result has no single patients. They need --local FILE.");
+  Csv csv;
+  csv.text("row").text("group").text("from_centre").text("outlier");
+  for (const auto& column : result.columns()) csv.text(column.variable().name());
+  csv.end_row();
+  for (int i = 0; i < result.nodes_size(); ++i) {
+    const v1::PatientNode& node = result.nodes(i);
+    csv.number(node.row()).number(node.group()).number(node.from_centre());
+    csv.number(node.outlier() ? 1 : 0);
+    for (const auto& column : result.columns()) {
+      const bool number =
+          column.variable().type() == v1::VARIABLE_TYPE_NUMERIC && !std::isnan(column.values(i));
+      number ? csv.number(column.values(i)) : csv.text(listed_text(column, i));
     }
     csv.end_row();
   }
@@ -132,8 +200,10 @@ std::string graph_graphml(const v1::GraphResult& result) {
 }  // namespace
 
 Formats graph_formats() {
-  return {
-      {"txt", writer(graph_text)}, {"csv", writer(graph_csv)}, {"graphml", writer(graph_graphml)}};
+  return {{"txt", writer(graph_text)},
+          {"csv", writer(graph_csv)},
+          {"graphml", writer(graph_graphml)},
+          {"patients", writer(patients_csv)}};
 }
 
 }  // namespace cohortmap::viewer

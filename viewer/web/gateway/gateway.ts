@@ -13,6 +13,8 @@ export interface Question<Request extends DescMessage, Result extends DescMessag
   resultType: Result;
   request: MessageInitShape<Request>;
   cohort: Cohort;
+  /** In site mode, asks the consortium of the overlay and not this machine. */
+  consortium?: boolean;
 }
 
 /** Where answers come from. Aborting the signal cancels the work. Rejects with `GatewayFailure`. */

@@ -101,7 +101,8 @@ export const askGateway: Ask = async (question, onProgress, signal) => {
     selection: { table: cohort.table, where: cohort.where },
     sites: cohort.sites,
   };
-  const stream = (await send("POST", "/api/ask", body, signal)).body;
+  const path = question.consortium ? "/api/consortium/ask" : "/api/ask";
+  const stream = (await send("POST", path, body, signal)).body;
   let result: JsonObject | undefined;
   try {
     for await (const line of stream ? lines(stream) : []) {

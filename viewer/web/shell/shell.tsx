@@ -11,8 +11,6 @@ import { Tooltip } from "../widgets/tooltip";
 import { CohortBar } from "./cohort_bar";
 import type { Navigation } from "./location";
 
-const TABS = VIEWS.filter(({ encodings }) => !encodings);
-
 interface Props {
   session: OpenSession;
   ask: Ask;
@@ -53,7 +51,8 @@ export function Shell(props: Props): JSX.Element {
   const { session, navigation } = props;
   const study = useStudy(props);
   const address = navigation.address.value;
-  const view = TABS.find(({ id }) => id === address.get("view")) ?? VIEWS[0];
+  const tabs = VIEWS.filter((one) => !one.encodings && (!one.local || session.consortium?.local));
+  const view = tabs.find(({ id }) => id === address.get("view")) ?? VIEWS[0];
   useEffect(() => {
     document.title = `${view.title} · cohortmap`;
   }, [view]);
@@ -65,7 +64,7 @@ export function Shell(props: Props): JSX.Element {
           <img src="/favicon.svg" alt="" /> cohortmap
         </span>
         <nav aria-label="Views">
-          {TABS.map(({ id, title }) => (
+          {tabs.map(({ id, title }) => (
             <a
               key={id}
               href={formatAddress(changed(address, { view: id }))}

@@ -30,6 +30,8 @@ export interface View {
   /** The commands whose saved reports it shows, if not just the one named as its `id`. */
   reports?: string[];
   Page: ComponentType<ViewProps>;
+  /** It shows patient rows, so it is offered in site mode alone. */
+  local?: boolean;
   /**
    * With these, the view has no tab and lives in the workspace, where it follows the scroll and
    * the selection itself. Any other view is given them there as a filter on its cohort.

@@ -6,6 +6,7 @@ import { GRAVITY } from "./gravity/page";
 import { HISTOGRAM } from "./histogram/page";
 import { MAP } from "./map/page";
 import { ModelsPage } from "./models/page";
+import { PatientsPage } from "./patients/page";
 import { SCATTER } from "./scatter/page";
 import { SitesPage } from "./sites/page";
 import { workspaceOf } from "./workspace/page";
@@ -13,6 +14,7 @@ import { workspaceOf } from "./workspace/page";
 /** The views, in the order of their tabs. The first is the opening screen. */
 export const VIEWS: [View, ...View[]] = [
   { id: "graph", title: "Graph", Page: GraphPage },
+  { id: "patients", title: "Patients", local: true, Page: PatientsPage },
   { id: "codes", title: "Codes", Page: CodesPage },
   workspaceOf(() => VIEWS),
   { id: "models", title: "Models", Page: ModelsPage },

@@ -6,6 +6,7 @@ import {
   GraphKind,
   type GraphRequest,
   GraphRequestSchema,
+  MergeMethod,
   MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
 import type { Settings } from "../../study/address";
@@ -27,6 +28,10 @@ export const DISTANCES: Words<Distance> = [
 export const MISSING: Words<MissingValues> = [
   { value: MissingValues.DROP, word: "drop", label: "Leave the patient out" },
   { value: MissingValues.IMPUTE, word: "impute", label: "Use the site's mean" },
+];
+export const MERGES: Words<MergeMethod> = [
+  { value: MergeMethod.CELLS, word: "cells", label: "Their cells" },
+  { value: MergeMethod.PATIENTS, word: "patients", label: "The published chain" },
 ];
 
 export const MOST_GROUPS = 100;
@@ -59,12 +64,13 @@ export function chosenRequest(
     distance: choice("distance", DISTANCES, preset.distance),
     missing: choice("missing", MISSING, preset.missing),
     neighbours: preset.neighbours,
-    merge: preset.merge,
+    merge: choice("merge", MERGES, preset.merge),
   });
 }
 
-export function describeMethod({ graph, k, distance, missing }: GraphRequest): string {
+export function describeMethod({ graph, k, distance, missing, merge }: GraphRequest): string {
   const links = graph === GraphKind.MST ? "minimum spanning tree" : `${k} nearest neighbours`;
   const gaps = wordFor(MISSING, missing).label.toLowerCase();
-  return `Patient graph: ${links}. Distance: ${wordFor(DISTANCES, distance).label}. Missing values: ${gaps}.`;
+  const chain = merge === MergeMethod.PATIENTS ? " Merged by the published chain." : "";
+  return `Patient graph: ${links}. Distance: ${wordFor(DISTANCES, distance).label}. Missing values: ${gaps}.${chain}`;
 }

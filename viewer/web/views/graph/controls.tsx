@@ -9,6 +9,7 @@ import { Count, type Option, Segments, Select } from "../../widgets/fields";
 import {
   DISTANCES,
   KINDS,
+  MERGES,
   MISSING,
   MOST_GROUPS,
   MOST_NEIGHBOURS,
@@ -23,6 +24,8 @@ interface Props {
   settings: Settings;
   columns: ColumnDescription[];
   request: GraphRequest;
+  /** Site mode, which has no sites to merge. */
+  local: boolean;
   /** The colour variable of the picture, and what its fill shows. */
   colour: Colour | undefined;
   shading: Shading;
@@ -33,7 +36,7 @@ interface Props {
 
 const MISSING_WORTH_SAYING = 0.15;
 
-function attributeItem(column: ColumnDescription): ChecklistItem {
+export function attributeItem(column: ColumnDescription): ChecklistItem {
   const missing = `${formatShare(missingShare(column))} missing`;
   const sparse = missingShare(column) > MISSING_WORTH_SAYING;
   const kind = typeWord(column) === "number" ? "" : typeWord(column);
@@ -49,18 +52,46 @@ function attributeItem(column: ColumnDescription): ChecklistItem {
   };
 }
 
+interface WordProps<Value> {
+  label: string;
+  words: Words<Value>;
+  value: Value;
+  onChange(word: string): void;
+}
+
+function WordSelect<Value>({ label, words, value, onChange }: WordProps<Value>): JSX.Element {
+  const options = words.map((entry): Option => [entry.word, entry.label]);
+  return <Select {...{ label, options, onChange }} value={wordFor(words, value).word} />;
+}
+
+/** How patients are linked. */
+export function MethodFields(props: { request: GraphRequest; onChange(changes: Changes): void }) {
+  const { request, onChange } = props;
+  const method = <Value,>(label: string, name: string, words: Words<Value>, value: Value) => (
+    <WordSelect {...{ label, words, value }} onChange={(word) => onChange({ [name]: word })} />
+  );
+  return (
+    <>
+      {method("Link patients by", "links", KINDS, request.graph)}
+      {request.graph === GraphKind.KNN && (
+        <Count
+          label="Neighbours (k)"
+          value={request.k ?? 1}
+          least={1}
+          most={MOST_NEIGHBOURS}
+          onChange={(k) => onChange({ k: String(k) })}
+        />
+      )}
+      {method("Distance", "distance", DISTANCES, request.distance)}
+      {method("When a value is missing", "missing", MISSING, request.missing)}
+    </>
+  );
+}
+
 export function Controls(props: Props): JSX.Element {
   const { settings, request, colour } = props;
   const columns = props.columns.filter(isUsable);
   const regroup = (changes: Changes): void => settings.change({ ...changes, selected: undefined });
-  const method = <Value,>(label: string, name: string, words: Words<Value>, value: Value) => (
-    <Select
-      label={label}
-      options={words.map((entry) => [entry.word, entry.label])}
-      value={wordFor(words, value).word}
-      onChange={(word) => regroup({ [name]: word })}
-    />
-  );
   return (
     <>
       <div class="asks">
@@ -110,18 +141,15 @@ export function Controls(props: Props): JSX.Element {
       <div class="asks">
         <details>
           <summary>Method</summary>
-          {method("Link patients by", "links", KINDS, request.graph)}
-          {request.graph === GraphKind.KNN && (
-            <Count
-              label="Neighbours (k)"
-              value={request.k ?? 1}
-              least={1}
-              most={MOST_NEIGHBOURS}
-              onChange={(k) => regroup({ k: String(k) })}
+          <MethodFields request={request} onChange={regroup} />
+          {!props.local && (
+            <WordSelect
+              label="Merge the sites by"
+              words={MERGES}
+              value={request.merge}
+              onChange={(merge) => regroup({ merge })}
             />
           )}
-          {method("Distance", "distance", DISTANCES, request.distance)}
-          {method("When a value is missing", "missing", MISSING, request.missing)}
         </details>
       </div>
     </>

@@ -6,7 +6,7 @@ import {
   GraphResultSchema,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { useAnswer } from "../../study/answer";
-import { citation } from "../../study/site_reports";
+import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatShare } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
@@ -24,6 +24,7 @@ import { Details } from "./details";
 import { FEWEST_RADAR_AXES } from "./glyph";
 import { groupNumber, selectedGroups } from "./groups";
 import { groupSheet } from "./sheet";
+import { Steps, sitesSoFar } from "./steps";
 
 function headline({ patients, groups }: GraphResult, synthetic: boolean): string {
   const noun = synthetic ? "synthetic patient" : "patient";
@@ -40,12 +41,20 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const request =
     catalogue.result &&
     chosenRequest(settings, session.preset(GraphRequestSchema), catalogue.result);
-  const answer = useAnswer(
+  const question = request?.attributes.length
+    ? { requestType: GraphRequestSchema, resultType: GraphResultSchema, request, cohort }
+    : undefined;
+  const whole = useAnswer(study.ask, question);
+  const chain = {
+    sites: whole.result?.sites.filter(answered).map(({ name }) => name) ?? [],
+    settings,
+  };
+  const sites = sitesSoFar(chain);
+  const step = useAnswer(
     study.ask,
-    request?.attributes.length
-      ? { requestType: GraphRequestSchema, resultType: GraphResultSchema, request, cohort }
-      : undefined,
+    question && sites && { ...question, cohort: { ...cohort, sites } },
   );
+  const answer = sites ? step : whole;
   const { result } = answer;
   const points = useMemo(() => (result ? arrange(result) : []), [result]);
 
@@ -93,15 +102,19 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       busy={answer.waiting || catalogue.waiting}
       controls={
         request ? (
-          <Controls
-            settings={settings}
-            columns={catalogue.result?.columns ?? []}
-            request={request}
-            colour={result?.colour}
-            shading={shading}
-            glyph={glyph}
-            drawn={kind}
-          />
+          <>
+            <Controls
+              local={session.consortium?.local ?? false}
+              settings={settings}
+              columns={catalogue.result?.columns ?? []}
+              request={request}
+              colour={result?.colour}
+              shading={shading}
+              glyph={glyph}
+              drawn={kind}
+            />
+            <Steps {...chain} />
+          </>
         ) : null
       }
       tools={tools}

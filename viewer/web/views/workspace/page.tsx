@@ -209,7 +209,9 @@ export function workspaceOf(registered: () => View[]): View {
         </Panes>
       );
     }
-    const views = registered().filter((view) => view.Page !== Page);
+    const views = registered().filter(
+      (view) => view.Page !== Page && (!view.local || study.session.consortium?.local),
+    );
     return (
       <Workspace {...{ study, settings, views, catalogue, shapes, addShapes }} onOpen={open} />
     );

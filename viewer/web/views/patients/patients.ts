@@ -1,0 +1,148 @@
+// A site-mode result in the form that the picture needs. A patient is a position in `result.nodes`.
+import { greatest, range, sum, utcFormat } from "d3";
+import type { GraphResult, PatientColumn } from "../../generated/cohortmap/v1/graph_pb";
+import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import type { CsvCell } from "../../text/csv";
+import { labelOf, labelWithUnit } from "../../text/format";
+import type { Sheet } from "../../text/sheet";
+import { groupNumber } from "../graph/groups";
+import type { Network } from "./forces";
+
+export interface Column {
+  name: string;
+  label: string;
+  title: string;
+  type: VariableType;
+  levels: string[];
+  /** One for each patient: a number or a position in `levels`, and NaN where it is missing. */
+  values: number[];
+}
+
+export interface Patients {
+  result: GraphResult;
+  count: number;
+  /** The groups are the consortium's, and are nodes too: group g is node `count + g`. */
+  overlay: boolean;
+  columns: Column[];
+  network: Network;
+  members: number[][];
+  patientAt: Map<number, number>;
+}
+
+const MS_PER_DAY = 86_400_000;
+
+export function scoresOf({ attributes }: GraphResult, values: number[]): number[] {
+  return attributes.map(({ mean, sd }, at) => (sd > 0 ? ((values[at] ?? mean) - mean) / sd : 0));
+}
+
+function columnOf({ variable, values }: PatientColumn): Column[] {
+  if (!variable) return [];
+  const { name, type, levels } = variable;
+  return [{ name, type, levels, values, label: labelOf(variable), title: labelWithUnit(variable) }];
+}
+
+export function readPatients(result: GraphResult): Patients {
+  const { nodes, links, groupLinks, groups, edges } = result;
+  const count = nodes.length;
+  const overlay = groupLinks.length > 0;
+  const patientAt = new Map(nodes.map(({ row }, at) => [row, at]));
+  const at = (row: number): number => patientAt.get(row) ?? 0;
+  const ends: number[] = [];
+  for (const { source, target } of links) ends.push(at(source), at(target));
+  for (const { source, target } of groupLinks) ends.push(at(source), count + target);
+  if (overlay) for (const { source, target } of edges) ends.push(count + source, count + target);
+
+  const vectors = [...nodes.map((n) => n.values), ...(overlay ? groups.map((g) => g.mean) : [])];
+  const width = result.attributes.length;
+  const scores = new Float32Array(vectors.length * width);
+  for (const [node, values] of vectors.entries())
+    scores.set(scoresOf(result, values), node * width);
+  const members = groups.map((): number[] => []);
+  for (const [patient, { group }] of nodes.entries()) members[group]?.push(patient);
+  return {
+    result,
+    count,
+    overlay,
+    columns: result.columns.flatMap(columnOf),
+    network: { size: vectors.length, width, scores, ends: Uint32Array.from(ends) },
+    members,
+    patientAt,
+  };
+}
+
+/** The patients with only the links of one modality. */
+export function treeOf({ result, network, patientAt, count }: Patients, modality: number): Network {
+  const ends = result.links
+    .filter(({ modalities }) => modalities.includes(modality))
+    .flatMap(({ source, target }) => [patientAt.get(source) ?? 0, patientAt.get(target) ?? 0]);
+  return { ...network, size: count, ends: Uint32Array.from(ends) };
+}
+
+/** The patients linked to this one, nearest first. */
+export function neighboursOf(patients: Patients, patient: number): [number, number][] {
+  const row = patients.result.nodes[patient]?.row;
+  return patients.result.links
+    .filter(({ source, target }) => source === row || target === row)
+    .map(({ source, target, distance }): [number, number] => [
+      patients.patientAt.get(source === row ? target : source) ?? 0,
+      distance,
+    ])
+    .sort((a, b) => a[1] - b[1]);
+}
+
+/** A chain of the attributes that grows, at either end, by the one most correlated with that end. */
+export function orderByCorrelation({ size, width, scores }: Network): number[] {
+  const rows = range(0, size, Math.ceil(size / 2000));
+  const centred = range(width).map((column) => {
+    const values = rows.map((row) => scores[row * width + column] ?? 0);
+    const mean = sum(values) / values.length;
+    const length = Math.sqrt(sum(values, (value) => (value - mean) ** 2)) || 1;
+    return values.map((value) => (value - mean) / length);
+  });
+  const r = centred.map((a) => centred.map((b) => sum(a, (value, at) => value * (b[at] ?? 0))));
+  const order = [0];
+  while (order.length < width) {
+    const choices = range(width)
+      .filter((next) => !order.includes(next))
+      .flatMap((next) => [order.length - 1, 0].map((end) => ({ next, end })));
+    const best = greatest(choices, ({ next, end }) => r[next]?.[order[end] ?? 0]);
+    if (!best) break;
+    order.splice(best.end === order.length - 1 ? order.length : 0, 0, best.next);
+  }
+  return order;
+}
+
+export function cellOf({ type, levels }: Column, value = Number.NaN): CsvCell {
+  if (Number.isNaN(value)) return undefined;
+  if (levels.length > 0) return levels[value];
+  return type === VariableType.DATE ? utcFormat("%Y-%m-%d")(new Date(value * MS_PER_DAY)) : value;
+}
+
+export function textOf(column: Column, value?: number): string {
+  const cell = cellOf(column, value);
+  return typeof cell === "number" ? String(Number(cell.toPrecision(7))) : (cell ?? "missing");
+}
+
+/** People count rows from 1. */
+export function patientName({ result }: Patients, patient: number, id?: Column): string {
+  const row = `Row ${(result.nodes[patient]?.row ?? 0) + 1}`;
+  return id ? `${row}, ${id.label} ${textOf(id, id.values[patient])}` : row;
+}
+
+export function patientSheet({ result, columns, overlay }: Patients, shown: number[]): Sheet {
+  return {
+    name: "Patients",
+    columns: [
+      "Row",
+      ...columns.map(({ title }) => title),
+      overlay ? "Nearest group" : "Group",
+      "From its centre",
+      overlay ? "Like no group" : "Outlier",
+    ],
+    rows: shown.map((patient) => {
+      const { row = 0, group = 0, fromCentre, outlier } = result.nodes[patient] ?? {};
+      const cells = columns.map((column) => cellOf(column, column.values[patient]));
+      return [row + 1, ...cells, groupNumber(group), fromCentre, outlier ? "yes" : ""];
+    }),
+  };
+}
