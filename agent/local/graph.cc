@@ -135,7 +135,6 @@ class PatientPicture {
     const v1::GraphResult& consortium = request_.consortium();
     v1::GraphResult result = present(nodes_.running(), 0);
     *result.mutable_notes() = consortium.notes();
-    result.clear_colour();
     if (consortium.has_colour()) *result.mutable_colour() = consortium.colour();
     std::vector<double> radii;
     for (int id = 0; id < result.groups_size(); ++id) {

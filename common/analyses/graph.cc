@@ -112,6 +112,7 @@ void fill_in_site_mode(v1::GraphRequest& request) {
     request.mutable_attributes()->MergeFrom(modality.attributes());
   }
   if (!request.has_consortium()) return;
+  request.clear_colour();  // It is of the groups, so the local cohort need not have it.
   request.clear_attributes();
   for (const v1::Variable& variable : request.consortium().variables())
     request.add_attributes(variable.name());

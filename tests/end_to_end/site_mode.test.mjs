@@ -203,7 +203,14 @@ describe("the overlay", () => {
     csvFile("north", [...around(0, 0), ...around(20, 20)]),
     csvFile("south", around(0, 0)),
   ]);
-  const flags = ["--attributes=x,y,sex", "--groups=2", "--k=60", "--exact", ...sites];
+  const flags = [
+    "--attributes=x,y,sex",
+    "--groups=2",
+    "--k=60",
+    "--exact",
+    "--min-cell=1",
+    ...sites,
+  ];
 
   it("keeps the consortium's graph, and says which group each patient is like, or none", async () => {
     const mine = csvFile("mine", [

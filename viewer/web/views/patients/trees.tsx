@@ -25,7 +25,7 @@ export function Tree({ scene, modality, title, onPick }: Props): JSX.Element {
   const { patients, fills, selected } = scene;
   const canvas = useRef<HTMLCanvasElement>(null);
   const tree = useMemo(() => treeOf(patients, modality), [patients, modality]);
-  const { positions } = useLayout(tree);
+  const { positions, moving } = useLayout(tree);
   const dots = useMemo(() => {
     const { x, y } = positions ? fitted(positions, SIZE, 6) : { x: [], y: [] };
     return x.map((across, patient) => ({
@@ -54,7 +54,7 @@ export function Tree({ scene, modality, title, onPick }: Props): JSX.Element {
     onPick(inside.length > 0 ? inside.map(({ patient }) => patient) : undefined);
   };
   return (
-    <figure class="tree">
+    <figure class="tree" aria-busy={moving}>
       <figcaption>{title}</figcaption>
       <div class="patient-graph">
         <canvas ref={canvas} width={2 * SIZE.width} height={2 * SIZE.height} />
