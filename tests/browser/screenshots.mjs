@@ -1,5 +1,6 @@
 // Writes the pictures in docs/images from the synthetic demo. Run with `npm run screenshots`.
 import { join } from "node:path";
+import { syntheticFile } from "../end_to_end/support/cohorts.mjs";
 import { launchBrowser, openPage, settled } from "./support/browser.mjs";
 import { root, startViewer } from "./support/viewer.mjs";
 
@@ -22,6 +23,21 @@ try {
     await settled(page);
     await page.screenshot({ path: join(root, "docs", "images", `${name}.png`) });
   }
+  const sites = ["north", "south"].map(
+    (name, at) => `--site=${syntheticFile(`synthetic-${name}`, 400, at + 1)}`,
+  );
+  const local = await startViewer(
+    "view",
+    "--local",
+    syntheticFile("synthetic", 120, 3),
+    "--overlay",
+    ...sites,
+  );
+  const { page } = await openPage(browser, local.url);
+  await page.locator('[data-moving="false"]').waitFor();
+  await settled(page);
+  await page.screenshot({ path: join(root, "docs", "images", "overlay.png") });
+  await local.stop();
 } finally {
   await browser.close();
   await viewer.stop();

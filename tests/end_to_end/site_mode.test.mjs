@@ -23,6 +23,7 @@ import {
   shared,
   withHeartFiles,
 } from "./support/programs.mjs";
+import { recorded } from "./support/relays.mjs";
 
 const local = (file, ...flags) => ["graph", "--local", file, ...flags];
 
@@ -238,6 +239,28 @@ describe("the overlay", () => {
       await output("cohortmap", local(mine, "--overlay", ...flags)),
       /like no group: 1\./,
     );
+  });
+
+  it("sends the coordinator no byte that a plain graph does not, whoever the local patients are", async (t) => {
+    const [consortium, , asked] = await recorded(t);
+    await consortium.addSite("north", syntheticFile("north"), EXACT);
+    const bytesOf = async (...args) => {
+      asked.length = 0;
+      await consortium.result([...args, "--attributes=age,weight", "--colour=sex"]);
+      return Buffer.concat(asked).subarray(5); // After gRPC's length prefix.
+    };
+    const plain = await bytesOf("graph");
+    for (const count of [3, 500]) {
+      const rows = syntheticPatients(count, count).map(({ age, weight }, at) => ({
+        mrn: `p${at}`,
+        age,
+        weight,
+      }));
+      const flags = ["--overlay", "--where=mrn != 'p1'", "--list=mrn", "--trim=3"];
+      const sent = await bytesOf(...local(csvFile("mine", rows), ...flags));
+      assert.match(sent.toString(), /GraphRequest.*weight/s);
+      assert.deepEqual(sent, plain.subarray(0, sent.length));
+    }
   });
 
   it("names the attributes that the local cohort lacks, or holds in another kind", async () => {

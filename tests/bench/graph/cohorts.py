@@ -36,7 +36,7 @@ def measure(*words: object) -> list[str]:
     return done.stdout.splitlines()
 
 
-def federated_groups(files: list[Path], columns: list[str], groups: int, noise: bool) -> list[numpy.ndarray]:
-    """Each row's group, with the sites merged in order and in reverse."""
-    lines = measure("groups", ",".join(columns), groups, "noise" if noise else "exact", *files)
+def federated_groups(files: list[Path], columns: list[str], groups: int, noise: bool, method: str = "groups") -> list[numpy.ndarray]:
+    """Each row's group, with the sites merged in order and in reverse. The method "chain" is the published one."""
+    lines = measure(method, ",".join(columns), groups, "noise" if noise else "exact", *files)
     return [numpy.array(line.split(), int) for line in lines]

@@ -11,6 +11,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 DATA = Path("../shared/data")
+CHAINED_SITES = (4, 17)
 Score = Callable[[numpy.ndarray], float]
 
 
@@ -24,9 +25,11 @@ def rows_for(name: str, frame: pandas.DataFrame, splits: list[list[pandas.DataFr
     pooled = f"{score(KMeans(groups, n_init=10, random_state=0).fit_predict(points)):.3f} | {score(with_faiss(points, groups)):.3f}"
     for parts in splits:
         files = write_sites(parts, folder)
-        exact, _ = federated_groups(files, list(frame), groups, False)
-        noisy, backwards = federated_groups(files, list(frame), groups, True)
-        print(f"| {name} | {len(parts)} | {pooled} | {score(exact):.3f} | {score(noisy):.3f} | {adjusted_rand_score(noisy, backwards):.3f} |", flush=True)
+        for method in ("groups", "chain") if len(parts) in CHAINED_SITES else ("groups",):
+            exact, _ = federated_groups(files, list(frame), groups, False, method)
+            noisy, backwards = federated_groups(files, list(frame), groups, True, method)
+            label = f"{name}, published chain" if method == "chain" else name
+            print(f"| {label} | {len(parts)} | {pooled} | {score(exact):.3f} | {score(noisy):.3f} | {adjusted_rand_score(noisy, backwards):.3f} |", flush=True)
 
 
 def cuts_of(frame: pandas.DataFrame) -> list[list[pandas.DataFrame]]:

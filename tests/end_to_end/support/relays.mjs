@@ -93,7 +93,10 @@ function dataFrames(each) {
   };
 }
 
-/** Decrypts with both ends' own keys, and gathers in `sent` every message of every site's link. */
+/**
+ * Decrypts with both ends' own keys. It gathers in `sent` every message of every site's link, and
+ * in `asked` the bytes of all other calls.
+ */
 export async function recorded(t) {
   const port = await freePort();
   const consortium = await behind(t, `127.0.0.1:${port}`);
@@ -106,17 +109,18 @@ export async function recorded(t) {
     rejectUnauthorized: false,
   };
   const sent = [];
+  const asked = [];
   const relay = (socket) => {
     const site = consortium.sites.find(
       ({ name }) => name === socket.getPeerCertificate()?.subject?.CN,
     );
     const keep = (bytes) => sent.push({ site: site.name, message: decode("LinkRequest", bytes) });
-    if (site) socket.on("data", dataFrames(unframe(keep)));
+    socket.on("data", dataFrames(site ? unframe(keep) : (bytes) => asked.push(bytes)));
     splice(
       socket,
       tls.connect(consortium.inner, "127.0.0.1", { ...common, ...(site && identityOf(site)) }),
     );
   };
   await listen(t, tls.createServer({ ...common, ...own }, relay), port);
-  return [consortium, sent];
+  return [consortium, sent, asked];
 }

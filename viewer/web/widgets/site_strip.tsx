@@ -18,15 +18,17 @@ interface Props {
   sites: SiteReport[];
   notes?: string[];
   study: Study;
+  /** The figures passed the sites' gates, although the viewer is in site mode. */
+  gated?: boolean;
 }
 
 const NAMED_UP_TO = 8;
 const REMARKS_SHOWN = 2;
 
 /** Which sites answered and what they withheld; it sits under every result. */
-export function SiteStrip({ sites, notes = [], study }: Props): JSX.Element {
+export function SiteStrip({ sites, notes = [], study, gated }: Props): JSX.Element {
   const [open, setOpen] = useState(false);
-  const local = study.session.consortium?.local;
+  const local = study.session.consortium?.local && !gated;
   const all = remarks(sites);
   const named = sites.length <= NAMED_UP_TO;
   const protection = local

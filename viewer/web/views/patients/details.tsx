@@ -13,6 +13,8 @@ import { NOTHING, type Selection, type Span } from "./selection";
 interface Props {
   scene: Scene;
   id: Column | undefined;
+  /** "patient", or "row" where a patient has several. */
+  noun: string;
   selection: Selection;
   selected: number[] | undefined;
   /** The group whose patients were picked. */
@@ -134,7 +136,7 @@ export function Details(props: Props): JSX.Element {
     else spans.delete(name);
     onSelect({ ...selection, spans });
   };
-  const all = counted(patients.count, "patient");
+  const all = counted(patients.count, props.noun);
   const heading = selected ? `${formatCount(selected.length)} of ${all} selected` : `All ${all}`;
   return (
     <>

@@ -1,11 +1,22 @@
 // The force layout of a patient graph. It yields rough positions first and better ones later.
-import { forceLink, forceManyBody, forceSimulation, forceX, forceY, randomLcg, range } from "d3";
+import {
+  forceCollide,
+  forceLink,
+  forceManyBody,
+  forceSimulation,
+  forceX,
+  forceY,
+  randomLcg,
+  range,
+} from "d3";
 
 export interface Network {
   size: number;
   width: number;
   /** Z-scores, node by node. */
   scores: Float32Array;
+  /** How many of the nodes, at the end, are groups and need more room. */
+  groups: number;
   /** The two nodes of each link. */
   ends: Uint32Array;
 }
@@ -84,8 +95,8 @@ function radialTree({ size, ends }: Network): Positions | undefined {
   return positions;
 }
 
-function* fullForces({ size, ends }: Network, start: Positions): Generator<Positions> {
-  const scale = 6 * Math.sqrt(size);
+function* fullForces({ size, groups, ends }: Network, start: Positions): Generator<Positions> {
+  const scale = 7 * Math.sqrt(size);
   const bodies = range(size).map((node) => ({
     x: scale * (start[2 * node] ?? 0),
     y: scale * (start[2 * node + 1] ?? 0),
@@ -98,6 +109,7 @@ function* fullForces({ size, ends }: Network, start: Positions): Generator<Posit
     .stop()
     .force("links", forceLink(springs).distance(20))
     .force("charge", forceManyBody().strength(springs.length > 3 * size ? -60 : -30))
+    .force("room", forceCollide((_, node) => (node < size - groups ? 11 : 30)).iterations(2))
     .force("x", forceX().strength(0.035))
     .force("y", forceY().strength(0.05));
   for (let round = 0; round < 6; round++) {
@@ -109,6 +121,7 @@ function* fullForces({ size, ends }: Network, start: Positions): Generator<Posit
 /** Links pull and random pairs push, as in LargeVis (Tang et al. 2016). A round is linear in size. */
 function* sampledForces({ size, ends }: Network, start: Positions): Generator<Positions> {
   const ROUNDS = 240;
+  yield start;
   const at = start.map((value) => 5 * value);
   let state = 1;
   const draw = (count: number): number => {
@@ -132,7 +145,7 @@ function* sampledForces({ size, ends }: Network, start: Positions): Generator<Po
       move(a, ends[end ^ 1] ?? 0, true, rate);
       for (let push = 0; push < 3; push++) move(a, draw(size), false, 2 * rate);
     }
-    if (round === 10 || round % 80 === 0) yield at.slice();
+    if (round % 80 === 0) yield at.slice();
   }
 }
 

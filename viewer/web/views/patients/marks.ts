@@ -150,7 +150,7 @@ export function marksOf(scene: Scene, places: Places, zoom: ZoomTransform, size:
     dots,
     radius: Math.max(1.1, Math.min(4.5, room / 7)),
     glyphs: roomy ? seen : summarised ? [] : spacedSample(seen),
-    side: !roomy ? 24 : Math.min(48, at.cell ? 0.56 * at.cell : 0.36 * room),
+    side: !roomy ? 24 : Math.min(48, at.cell ? 0.56 * at.cell : 0.42 * room),
     groups,
     links: drawn
       .filter((_, position) => position % stride === 0)

@@ -3,6 +3,7 @@ import { range } from "d3";
 import type { JSX } from "preact";
 import { useCallback, useMemo, useState } from "preact/hooks";
 import type { Size } from "../../figure/frame";
+import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted } from "../../text/format";
@@ -40,14 +41,25 @@ import { useLayout } from "./use_layout";
 
 const MARGIN = 34;
 
-function headline({ count, overlay, result }: Patients): [title: string, subtitle: string] {
+function headline(
+  { count, overlay, result }: Patients,
+  noun: string,
+): [title: string, subtitle: string] {
   const groups = counted(result.groups.length, "group");
-  if (!overlay) return [`${counted(count, "patient")} in ${groups}`, "Linked patients are alike."];
+  if (!overlay) return [`${counted(count, noun)} in ${groups}`, "Linked patients are alike."];
   const unlike = result.nodes.filter(({ outlier }) => outlier).length;
   return [
-    `${counted(count, "local patient")} among the consortium's ${groups}`,
-    `Like none of the groups: ${counted(unlike, "patient")}. Your patients stay on this machine.`,
+    `${counted(count, `local ${noun}`)} among the consortium's ${groups}`,
+    `Like none of the groups: ${counted(unlike, noun)}. Your patients stay on this machine.`,
   ];
+}
+
+/** Under an overlay the strip is about the consortium, so the local losses become a note. */
+function notesOf({ notes, sites }: GraphResult, overlay: boolean): string[] {
+  const lost = overlay ? (sites[0]?.leftOut ?? 0) : 0;
+  return lost > 0
+    ? [...notes, `Left out for missing values: ${counted(lost, "local patient")}.`]
+    : notes;
 }
 
 function tipFor(patients: Patients, patient: number, id?: Column): string {
@@ -132,7 +144,11 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
     const { where } = study.cohort;
     if (filter) study.changeCohort({ where: where ? `(${where}) and ${filter}` : filter });
   };
-  const [title, subtitle] = patients ? headline(patients) : ["Single patients"];
+  const noun = useMemo(
+    () => (id && new Set(id.values).size < id.values.length ? "row" : "patient"),
+    [id],
+  );
+  const [title, subtitle] = patients ? headline(patients, noun) : ["Single patients"];
   const sheet = (shown: Patients) => patientSheet(shown, selected ?? range(shown.count));
   const group = patients?.members.indexOf(selection.picked ?? []) ?? -1;
   const sites = [...(consortium?.sites ?? []), ...(result?.sites ?? [])];
@@ -193,7 +209,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
       details={
         scene ? (
           <Details
-            {...{ scene, id, selection, selected }}
+            {...{ scene, id, noun, selection, selected }}
             group={group < 0 ? undefined : group}
             onSelect={select}
             onGroup={chooseGroup}
@@ -201,7 +217,16 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
           />
         ) : null
       }
-      footer={result && <SiteStrip study={study} sites={sites} notes={result.notes} />}
+      footer={
+        result && (
+          <SiteStrip
+            study={study}
+            sites={(consortium ?? result).sites}
+            gated={consortium !== undefined}
+            notes={notesOf(result, consortium !== undefined)}
+          />
+        )
+      }
     >
       {scene && showsTable(settings) && (
         <SheetTable

@@ -42,7 +42,7 @@ function columnOf({ variable, values }: PatientColumn): Column[] {
 }
 
 export function readPatients(result: GraphResult): Patients {
-  const { nodes, links, groupLinks, groups, edges } = result;
+  const { nodes, links, groupLinks, groups } = result;
   const count = nodes.length;
   const overlay = groupLinks.length > 0;
   const patientAt = new Map(nodes.map(({ row }, at) => [row, at]));
@@ -50,7 +50,6 @@ export function readPatients(result: GraphResult): Patients {
   const ends: number[] = [];
   for (const { source, target } of links) ends.push(at(source), at(target));
   for (const { source, target } of groupLinks) ends.push(at(source), count + target);
-  if (overlay) for (const { source, target } of edges) ends.push(count + source, count + target);
 
   const vectors = [...nodes.map((n) => n.values), ...(overlay ? groups.map((g) => g.mean) : [])];
   const width = result.attributes.length;
@@ -64,7 +63,13 @@ export function readPatients(result: GraphResult): Patients {
     count,
     overlay,
     columns: result.columns.flatMap(columnOf),
-    network: { size: vectors.length, width, scores, ends: Uint32Array.from(ends) },
+    network: {
+      size: vectors.length,
+      groups: vectors.length - count,
+      width,
+      scores,
+      ends: Uint32Array.from(ends),
+    },
     members,
     patientAt,
   };

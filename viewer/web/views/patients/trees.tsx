@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Brush } from "../../explorer/brush";
 import type { Plot } from "../../explorer/guides";
+import { MUTED } from "../../figure/palette";
 import type { Line, Scene } from "./marks";
 import { painter } from "./paint";
 import { treeOf } from "./patients";
@@ -43,7 +44,8 @@ export function Tree({ scene, modality, title, onPick }: Props): JSX.Element {
       return a && b ? [[a.x, a.y, b.x, b.y]] : [];
     });
     const radius = dots.length > 500 ? 0.6 : 2.1;
-    if (canvas.current) painter(canvas.current, SIZE.width, { dots, links, radius, moves: [] })();
+    if (canvas.current)
+      painter(canvas.current, SIZE.width, { dots, links, radius, moves: [] }, MUTED)();
   }, [dots]);
   const pick = ({ left, right, top, bottom }: Plot): void => {
     const reach = right - left < CLICK_REACH ? CLICK_REACH : 0;
