@@ -59,7 +59,13 @@ std::vector<ColumnInfo> Screen::columns() const {
 }
 
 const Frame& Screen::select(const std::vector<std::string>& columns, std::size_t required) {
-  frame_ = cohort_.select({selection_.table(), columns, selection_.where(), protection_.visible});
+  return admit(
+      cohort_.select({selection_.table(), columns, selection_.where(), protection_.visible}),
+      required);
+}
+
+const Frame& Screen::admit(Frame frame, std::size_t required) {
+  frame_ = std::move(frame);
   if (!enough(all_rows(frame_)))
     too_few(floor(), selection_.where().empty() ? "are in the table" : "pass the filter");
   drop_incomplete(required);

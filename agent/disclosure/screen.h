@@ -75,8 +75,10 @@ class Screen {
   [[nodiscard]] const v1::SiteReport& report() const { return report_; }
 
  private:
+  friend class Histories;
   friend class Subsets;
 
+  const Frame& admit(Frame frame, std::size_t required);
   void drop_incomplete(std::size_t required);
   void guard(std::size_t required);
 

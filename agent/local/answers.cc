@@ -1,6 +1,7 @@
 #include "agent/local/answers.h"
 
 #include "agent/local/graph.h"
+#include "agent/local/paths.h"
 #include "agent/local/table.h"
 #include "common/analyses/analysis.h"
 #include "common/base/clock.h"
@@ -33,6 +34,7 @@ Any compute(const v1::AskRequest& ask, const std::string& site, const Cohort& co
   record_request(analysis, request, provenance);
   if (!analysis.asks_sites(request))
     return analysis.finish(request, analysis.merge(request, {}).merged(), ask.seed());
+  if (analysis.name() == "paths") return map_paths(request, site, screen, work);
   const std::vector<FromSite<Any>> summaries{{site, summarise(request, screen, work)}};
   return analysis.finish(request, analysis.merge(analysis.for_sites(request), summaries).merged(),
                          ask.seed());

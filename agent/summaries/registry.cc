@@ -3,6 +3,7 @@
 #include "agent/summaries/describe.h"
 #include "agent/summaries/graph.h"
 #include "agent/summaries/models.h"
+#include "agent/summaries/paths.h"
 #include "agent/summaries/relations.h"
 #include "agent/summaries/summariser.h"
 
@@ -24,6 +25,7 @@ Any summarise(const Any& request, Screen& screen, const Work& work) {
   if (by(summarise_columns)) return summary;
   if (by(summarise_graph)) return summary;
   if (by(summarise_codes)) return summary;
+  if (by(summarise_paths)) return summary;
   if (by(summarise_relations)) return summary;
   if (by(summarise_bins)) return summary;
   if (by(summarise_regression)) return summary;

@@ -2,11 +2,13 @@
 
 #include "cohortmap/v1/codes.pb.h"
 #include "cohortmap/v1/graph.pb.h"
+#include "cohortmap/v1/paths.pb.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/statistics/random.h"
 #include "viewer/demo/synthetic_diagnoses.h"
+#include "viewer/demo/synthetic_histories.h"
 #include "viewer/demo/synthetic_patients.h"
 
 namespace cohortmap::viewer {
@@ -73,6 +75,7 @@ std::vector<std::filesystem::path> write_synthetic_sites(const std::filesystem::
     };
     const std::vector<SyntheticPatient> patients = generate_patients(hospital, random.bits());
     add_table("patients", patients_csv(patients, random));
+    add_table("hba1c", histories_csv(patients, seed + patients.size()));
     replace_file(mappings.emplace_back(folder / (name + ".toml")), mapping);
   }
   return mappings;
@@ -87,7 +90,11 @@ std::vector<Any> synthetic_presets() {
   v1::CodesRequest codes;
   codes.mutable_terminology()->set_name("icd10");
   for (const char* name : {"diag_1", "diag_2", "diag_3"}) codes.add_column(name);
-  return {pack(graph), pack(codes)};
+  v1::PathsRequest paths;
+  paths.set_time("date");
+  paths.set_value("hba1c");
+  paths.set_preset("hba1c");
+  return {pack(graph), pack(codes), pack(paths)};
 }
 
 }  // namespace cohortmap::viewer

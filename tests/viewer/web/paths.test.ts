@@ -4,7 +4,6 @@ import { randomLcg, range, sum } from "d3";
 import type { Cell } from "../../../viewer/web/views/paths/cells";
 import {
   cellAt,
-  highlight,
   layOutPaths,
   MOST_ROWS,
   type PathSettings,
@@ -55,7 +54,9 @@ function settings(
 
 /** The cells as they look, one word for each row. */
 function drawn(words: string[], chosen: PathSettings): string {
-  const { cells } = layOutPaths(pathsOf(...words), chosen);
+  const {
+    map: { cells },
+  } = layOutPaths(pathsOf(...words), chosen);
   const letter = (cell: Cell | undefined): string =>
     cell ? ".LMH".charAt(stateOf(cell.mark) + 1) : "?";
   return words
@@ -112,7 +113,7 @@ test("the contiguous map keeps each row, and joins equal neighbours into one cel
   assert.equal(drawn(SIX, chosen), "HLLHH HMMLH HHLLH HLLLH HMMML LHHHL");
   const first = layOutPaths(pathsOf(...SIX), chosen).cells.filter(({ left }) => left === 0);
   assert.deepEqual(
-    first.map(({ patients }) => patients.length),
+    first.map(({ members }) => members.length),
     [5, 1],
   );
 });
@@ -143,7 +144,7 @@ test("the row hierarchy orders states by the group's totals, and compression by 
 test("the overviews count the samples by period, by row and in all", () => {
   const layout = layOutPaths(pathsOf("HH", "HL", ".L"), settings("contiguous", by("forward", 0)));
   assert.deepEqual(
-    layout.columnOverview.map(({ patients }) => patients.length),
+    layout.columnOverview.cells.map(({ height }) => height),
     [2, 1, 1, 2],
   );
   assert.deepEqual(
@@ -167,18 +168,32 @@ test("the overviews count the samples by period, by row and in all", () => {
 });
 
 test("a highlight marks its patients' own rows, or their number in an aggregated cell", () => {
-  const { cells } = layOutPaths(
-    pathsOf("HL", "ML", "LL"),
-    settings("contiguous", by("forward", 0)),
-  );
-  const second = cells.filter(({ left }) => left === 1);
-  const lit = (inPlace: boolean) =>
-    highlight(second, Uint32Array.of(0, 2), 3, inPlace).map(({ top, height }) => [top, height]);
-  assert.deepEqual(lit(true), [
+  const lit = (method: PathSettings["method"], picked: number) =>
+    layOutPaths(pathsOf("HL", "ML", "LL"), settings(method, by("backward", picked)))
+      .map.light(Uint32Array.of(0, 2))
+      .filter(({ left }) => left === 1)
+      .map(({ top, height }) => [top, height]);
+  assert.deepEqual(lit("contiguous", 0), [
     [0, 1],
     [2, 1],
   ]);
-  assert.deepEqual(lit(false), [[0, 2]]);
+  assert.deepEqual(lit("summary", 1), [[0, 2]]);
+});
+
+test("in a sampled map a cell stands for all its patients, and a lone patient still shows", () => {
+  const words = range(6000).map((at) => (at < 2001 ? "HL" : "LL"));
+  const { map } = layOutPaths(pathsOf(...words), settings("contiguous", by("forward", 0)));
+  assert.equal(map.membersOf(cellAt(map.cells, 0, 0) as Cell).length, 2001);
+  assert.equal(map.membersOf(cellAt(map.cells, 0, MOST_ROWS - 1) as Cell).length, 3999);
+  assert.deepEqual(
+    map
+      .light(Uint32Array.of(0))
+      .map(({ left, top, height, mark }) => [left, top, height, stateOf(mark)]),
+    [
+      [0, 0, 1, 2],
+      [1, 0, 1, 0],
+    ],
+  );
 });
 
 test("every aggregating method keeps each state's samples, and a contiguous map samples its rows", () => {
@@ -193,13 +208,15 @@ test("every aggregating method keeps each state's samples, and a contiguous map 
     (letter) => words.join("").match(letter)?.length,
   );
   for (const method of ["summary", "hierarchy", "compression"] as const) {
-    const { cells } = layOutPaths(paths, {
+    const {
+      map: { cells },
+    } = layOutPaths(paths, {
       ...settings(method, by("custom", 6, 2), "later"),
       status: "second",
     });
     const area = (state: number): number =>
-      sum(cells, (cell) => (stateOf(cell.mark) === state ? cell.width * cell.patients.length : 0));
+      sum(cells, (cell) => (stateOf(cell.mark) === state ? cell.width * cell.height : 0));
     assert.deepEqual([-1, 0, 1, 2].map(area), expected, method);
   }
-  assert.equal(layOutPaths(paths, settings("contiguous", by("last", 0))).rows, MOST_ROWS);
+  assert.equal(layOutPaths(paths, settings("contiguous", by("last", 0))).map.rows, MOST_ROWS);
 });

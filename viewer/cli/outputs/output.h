@@ -27,6 +27,7 @@ Formats formats_of(const std::string& command);
 Formats codes_formats();
 Formats describe_formats();
 Formats graph_formats();
+Formats paths_formats();
 Formats table_formats();
 Formats relations_formats();
 Formats bins_formats();

@@ -9,6 +9,7 @@ Formats formats_of(const std::string& command) {
       {"relations", relations_formats},   {"bins", bins_formats},
       {"regression", regression_formats}, {"pca", pca_formats},
       {"kmeans", clusters_formats},       {"som", clusters_formats},
+      {"paths", paths_formats},
   };
   Formats formats = all.at(command)();
   formats["json"] = [](const Message& result) { return to_json(result, JsonLayout::kIndented); };

@@ -6,6 +6,7 @@ import { GRAVITY } from "./gravity/page";
 import { HISTOGRAM } from "./histogram/page";
 import { MAP } from "./map/page";
 import { ModelsPage } from "./models/page";
+import { PathsPage } from "./paths/page";
 import { PatientsPage } from "./patients/page";
 import { SCATTER } from "./scatter/page";
 import { SitesPage } from "./sites/page";
@@ -16,6 +17,7 @@ export const VIEWS: [View, ...View[]] = [
   { id: "graph", title: "Graph", Page: GraphPage },
   { id: "patients", title: "Patients", local: true, Page: PatientsPage },
   { id: "codes", title: "Codes", Page: CodesPage },
+  { id: "paths", title: "Paths", Page: PathsPage },
   workspaceOf(() => VIEWS),
   { id: "models", title: "Models", Page: ModelsPage },
   { id: "data", title: "Data", reports: ["describe"], Page: DataPage },

@@ -25,6 +25,14 @@ export function saveFile(name: string, blob: Blob): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+function csvBlob(sheet: Sheet, synthetic: boolean): Blob {
+  return new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet, synthetic))], { type: "text/csv" });
+}
+
+export function saveCsv(name: string, synthetic: boolean, sheet: Sheet): void {
+  saveFile(`${synthetic ? "synthetic-" : ""}${name}.csv`, csvBlob(sheet, synthetic));
+}
+
 export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Props): JSX.Element {
   const files: [string, () => Blob | Promise<Blob>][] = [];
   if (picture) {
@@ -32,10 +40,7 @@ export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Pr
     files.push(["svg", () => svg().blob], ["png", () => toPng(svg())]);
   }
   if (dot) files.push(["dot", () => new Blob([dot()], { type: "text/vnd.graphviz" })]);
-  files.push([
-    "csv",
-    () => new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet(), synthetic))], { type: "text/csv" }),
-  ]);
+  files.push(["csv", () => csvBlob(sheet(), synthetic)]);
 
   const save = (extension: string, blob: Blob): void =>
     saveFile(`${synthetic ? "synthetic-" : ""}${name}.${extension}`, blob);

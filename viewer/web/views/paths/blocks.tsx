@@ -10,7 +10,6 @@ interface Props {
   scale: [x: number, y: number];
   /** The id of a `Stripes` pattern. */
   stripes: string;
-  faded?: boolean;
 }
 
 /** Yellow to red, darker at each step, and grey before the first reading. */
@@ -34,7 +33,7 @@ export function Stripes({ id }: { id: string }): JSX.Element {
 }
 
 /** One path for each mark, so that many thousands of blocks stay a handful of elements. */
-export function Blocks({ blocks, states, scale: [x, y], stripes, faded }: Props): JSX.Element {
+export function Blocks({ blocks, states, scale: [x, y], stripes }: Props): JSX.Element {
   const outline = ({ left, width, top, height }: Block): string => {
     const [x0, x1, y0, y1] = [left * x, (left + width) * x, top * y, (top + height) * y].map((at) =>
       at.toFixed(2),
@@ -42,7 +41,7 @@ export function Blocks({ blocks, states, scale: [x, y], stripes, faded }: Props)
     return `M${x0},${y0}H${x1}V${y1}H${x0}z`;
   };
   return (
-    <g opacity={faded ? 0.22 : 1} shape-rendering="crispEdges">
+    <g shape-rendering="crispEdges">
       {groups(blocks, ({ mark }) => mark).map(([mark, same]) => {
         const d = same.map(outline).join("");
         return (

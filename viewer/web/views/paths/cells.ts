@@ -1,14 +1,6 @@
 // The rectangles of a path map, in periods across and rows down, by the paper's four map methods.
-import { greatestIndex, pairs, range, sum } from "d3";
-import {
-  BEFORE_FIRST,
-  type Mark,
-  markOf,
-  type Paths,
-  type Patients,
-  type Stacking,
-  stateOf,
-} from "./paths";
+import { pairs, range } from "d3";
+import { type Mark, type Paths, type Patients, plainMark, type Stacking, stateOf } from "./paths";
 import type { ColumnOrder } from "./sort";
 import { falling, split } from "./split";
 
@@ -16,9 +8,12 @@ export interface Cell {
   left: number;
   width: number;
   top: number;
+  height: number;
   mark: Mark;
-  /** One row each, so this is also the cell's height. */
-  patients: Patients;
+  /** Its patients, one to a row; or in a map of groups, the groups that have patients in it. */
+  members: Patients;
+  /** In a map of groups, how many patients each of those has here. */
+  weights?: number[];
   /** The periods that the cell is about; a cell of a row method holds `width` periods of these. */
   span: Span;
 }
@@ -69,7 +64,15 @@ export function bands({ paths, stacking: { place }, order }: Rows, periods: numb
 }
 
 function columnCell(period: number, mark: Mark, { top, patients }: Band): Cell {
-  return { left: period, width: 1, top, mark, patients, span: [period, period + 1] };
+  return {
+    left: period,
+    width: 1,
+    top,
+    height: patients.length,
+    mark,
+    members: patients,
+    span: [period, period + 1],
+  };
 }
 
 function contiguous(rows: Rows, period: number): Cell[] {
@@ -96,7 +99,7 @@ export interface Tally {
 
 export function tallies({ marks, states }: Paths, span: Span): Tally[] {
   const found = range(states.length - 1, -2, -1).map((state) => ({
-    mark: state < 0 ? BEFORE_FIRST : markOf(state, false),
+    mark: plainMark(state),
     periods: new Uint16Array(marks[0]?.length ?? 0),
   }));
   const byState = found.map(({ periods }) => periods).reverse();
@@ -109,6 +112,13 @@ export function tallies({ marks, states }: Paths, span: Span): Tally[] {
   return found;
 }
 
+/** The patients' periods in a state, added up. */
+export function timeIn({ periods }: Tally, patients: Patients): number {
+  let total = 0;
+  for (let at = 0; at < patients.length; at++) total += periods[patients[at] as number] as number;
+  return total;
+}
+
 /** Rows split by their time in the first state, each part then by the next, and so on. */
 function hierarchy(band: Band, [first, ...rest]: Tally[], left: number, span: Span): Cell[] {
   if (!first || left === span[1]) return [];
@@ -116,8 +126,9 @@ function hierarchy(band: Band, [first, ...rest]: Tally[], left: number, span: Sp
   return split(band.patients, first.periods, falling(length)).parts.flatMap((part) => {
     const width = length - part.key;
     const inner = { top: band.top + part.start, patients: part.patients };
-    const own = width > 0 ? [{ ...inner, left, width, mark: first.mark, span }] : [];
-    return [...own, ...hierarchy(inner, rest, left + width, span)];
+    const cells = hierarchy(inner, rest, left + width, span);
+    if (width > 0) cells.unshift({ ...columnCell(left, first.mark, inner), width, span });
+    return cells;
   });
 }
 
@@ -129,12 +140,17 @@ function rowCells(
   scratch: Uint8Array,
 ): Cell[] {
   const ranked = all
-    .map((tally) => ({ tally, total: sum(band.patients, (patient) => tally.periods[patient]) }))
+    .map((tally) => ({ tally, total: timeIn(tally, band.patients) }))
     .sort((a, b) => b.total - a.total)
     .map(({ tally }) => tally);
   if (method === "hierarchy") return hierarchy(band, ranked, span[0], span);
   for (const patient of band.patients) {
-    scratch[patient] = greatestIndex(ranked, ({ periods }) => periods[patient]) ?? 0;
+    for (let at = 0, longest = -1; at < ranked.length; at++) {
+      const time = (ranked[at] as Tally).periods[patient] as number;
+      if (time <= longest) continue;
+      longest = time;
+      scratch[patient] = at;
+    }
   }
   return split(band.patients, scratch, range(ranked.length)).parts.flatMap((part) => {
     const leaderFirst = [ranked[part.key] as Tally, ...ranked.filter((_, at) => at !== part.key)];
@@ -144,7 +160,10 @@ function rowCells(
 }
 
 /** The stretches between and beside the selected columns, each with the columns that group its rows. */
-function stretches({ periods, selected }: ColumnOrder, { grouping }: Mapping): [Span, number[]][] {
+export function stretches(
+  { periods, selected }: ColumnOrder,
+  { grouping }: Mapping,
+): [Span, number[]][] {
   const posts = [-1, ...periods.slice(0, selected).sort((a, b) => a - b), periods.length];
   return pairs(posts)
     .filter(([before, after]) => after - before > 1)

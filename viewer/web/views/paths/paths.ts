@@ -7,11 +7,14 @@
 export type Mark = number;
 export const BEFORE_FIRST: Mark = 0;
 
-export interface Paths {
+export interface Axes {
   /** The states' names, lowest first. */
   states: string[];
   /** The periods' names, oldest first. */
   periods: string[];
+}
+
+export interface Paths extends Axes {
   /** For each period, every patient's mark. */
   marks: Uint8Array[];
 }
@@ -33,7 +36,26 @@ export function isCarried(mark: Mark): boolean {
 }
 
 export function everyone({ marks }: Paths): Patients {
-  return new Uint32Array(marks[0]?.length ?? 0).map((_, at) => at);
+  const all = new Uint32Array(marks[0]?.length ?? 0);
+  for (let at = 0; at < all.length; at++) all[at] = at;
+  return all;
+}
+
+/** 1 for each of the `chosen` among `total`. */
+export function flagsOf(chosen: Patients, total: number): Uint8Array {
+  const flags = new Uint8Array(total);
+  for (let at = 0; at < chosen.length; at++) flags[chosen[at] as number] = 1;
+  return flags;
+}
+
+export function markName({ states }: Axes, mark: Mark): string {
+  if (mark === BEFORE_FIRST) return "before the first reading";
+  return `${states[stateOf(mark)]}${isCarried(mark) ? ", carried forward" : ""}`;
+}
+
+/** The mark of a measured state, or for -1 of the time before the first reading. */
+export function plainMark(state: number): Mark {
+  return state < 0 ? BEFORE_FIRST : markOf(state, false);
 }
 
 /** Whether carried values are told apart, and if so whether they sort before or after the state. */
@@ -46,7 +68,7 @@ export interface Stacking {
 }
 
 /** High states go on top, measured values above carried ones, and the time before any reading last. */
-export function stacking({ states }: Paths, status: StatusOrder): Stacking {
+export function stacking({ states }: Axes, status: StatusOrder): Stacking {
   const measured = states.map((_, at) => markOf(states.length - 1 - at, false));
   const carried = measured.map((mark) => mark + 1);
   const told = {

@@ -21,6 +21,7 @@ export interface ColumnOrder {
 }
 
 const AVERAGE_STEPS = 4095;
+const MOST_KEYS = 8192;
 
 export function columnOrder({ method, picked, direction }: Sort, count: number): ColumnOrder {
   const [first] = picked;
@@ -58,14 +59,36 @@ function weightedAverages({ marks, states }: Paths, centre: number): Uint16Array
   );
 }
 
-/** The patients from the top row down: a radix sort, from the period that matters least. */
-export function sortRows(paths: Paths, sort: Sort, { place }: Stacking): Patients {
-  const { periods } = columnOrder(sort, paths.periods.length);
-  return periods.reduceRight((rows, period, rank) => {
-    const within =
-      rank === 0 && sort.method === "weighted"
-        ? split(rows, weightedAverages(paths, period), falling(AVERAGE_STEPS)).sorted
-        : rows;
-    return split(within, paths.marks[period] as Uint8Array, place).sorted;
-  }, everyone(paths));
+/** Each patient's places in some periods, as the digits of one number that is highest at the top. */
+function digits(
+  { marks }: Paths,
+  periods: number[],
+  { marks: told, place }: Stacking,
+): Uint16Array {
+  const numbers = new Uint16Array(marks[0]?.length ?? 0);
+  const base = told.length;
+  for (const period of periods) {
+    const column = marks[period] as Uint8Array;
+    for (let patient = 0; patient < numbers.length; patient++) {
+      const digit = base - 1 - (place[column[patient] as number] as number);
+      numbers[patient] = (numbers[patient] as number) * base + digit;
+    }
+  }
+  return numbers;
+}
+
+/** The patients from the top row down: a radix sort, from the periods that matter least. */
+export function sortRows(paths: Paths, sort: Sort, stacking: Stacking): Patients {
+  const [first = 0, ...rest] = columnOrder(sort, paths.periods.length).periods;
+  const base = stacking.marks.length;
+  const together = Math.floor(Math.log(MOST_KEYS) / Math.log(base));
+  const keys = falling(base ** together - 1);
+  let rows = everyone(paths);
+  for (const from of range(0, rest.length, together).reverse()) {
+    rows = split(rows, digits(paths, rest.slice(from, from + together), stacking), keys).sorted;
+  }
+  if (sort.method === "weighted") {
+    rows = split(rows, weightedAverages(paths, first), falling(AVERAGE_STEPS)).sorted;
+  }
+  return split(rows, paths.marks[first] as Uint8Array, stacking.place).sorted;
 }

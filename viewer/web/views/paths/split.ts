@@ -38,5 +38,7 @@ export function split(
 
 /** Keys that put the values 0 to `highest` in falling order. */
 export function falling(highest: number): Uint16Array {
-  return new Uint16Array(highest + 1).map((_, value) => highest - value);
+  const keys = new Uint16Array(highest + 1);
+  for (let value = 0; value <= highest; value++) keys[value] = highest - value;
+  return keys;
 }

@@ -1,0 +1,165 @@
+#include "agent/summaries/patient_paths.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/analyses/paths.h"
+#include "common/base/stop.h"
+#include "common/base/text.h"
+
+namespace cohortmap::agent {
+namespace {
+
+bool has_event(const v1::PathsRequest& request) {
+  return request.align() != "last" && request.align() != "first";
+}
+
+std::vector<std::string> columns_of(const v1::PathsRequest& request) {
+  std::vector<std::string> names{request.time(), request.value()};
+  if (has_event(request)) names.push_back(request.align());
+  return names;
+}
+
+void expect(bool sound, const std::string& fault) {
+  if (!sound) throw Error::shared(ErrorKind::kInput, fault);
+}
+
+void check_time(const ColumnInfo& column, const paths::Step& step) {
+  const std::string name = quote(column.name);
+  expect(!has_levels(column.type), name +
+                                       " cannot be read as dates or numbers. Write dates as "
+                                       "2020-01-31, or give their format in a dictionary.");
+  if (column.type == ColumnType::kDate) {
+    expect(!step.unit.empty(), name + " holds dates, so --step needs a unit, as in 30d or 6mo.");
+  } else {
+    expect(step.unit.empty(),
+           name + " holds numbers and not dates, so --step must be a plain number in its unit.");
+  }
+}
+
+// How values become states. A category counts as its rank, with cuts half way between ranks.
+struct Scale {
+  std::vector<double> cuts;
+  std::vector<double> rank_of_level;
+};
+
+Scale scale_of(const v1::PathsRequest& request, const FrameColumn& column) {
+  const std::string name = quote(column.info.name);
+  expect(column.info.type != ColumnType::kDate, name + " holds dates, which make no states.");
+  if (!has_levels(column.info.type)) {
+    expect(!request.cuts().empty(), name + " holds numbers, so give --cuts or a --preset.");
+    return {{request.cuts().begin(), request.cuts().end()}, {}};
+  }
+  expect(request.cuts().empty(), name + " holds categories, so it takes --states and no --cuts.");
+  std::vector<std::string> order(request.states().begin(), request.states().end());
+  if (order.empty() && column.info.type == ColumnType::kOrdinal) order = column.levels;
+  expect(!order.empty(), "Give the levels of " + name + " with --states, lowest first.");
+  expect(std::ssize(order) <= kMostPathStates, name + " has too many levels to be states.");
+  Scale scale;
+  for (std::size_t rank = 1; rank < order.size(); ++rank) scale.cuts.push_back(rank - 0.5);
+  for (std::string& level : order) level = lower_case(level);
+  // An error for an unlisted level would tell whether a single patient has it.
+  for (const std::string& level : column.levels) {
+    const auto found = std::ranges::find(order, lower_case(level));
+    scale.rank_of_level.push_back(found == order.end() ? NAN : double(found - order.begin()));
+  }
+  return scale;
+}
+
+// Rows of the readings; one row stands for each patient.
+struct Omitted {
+  std::vector<std::uint32_t> without_event;
+  std::vector<std::uint32_t> without_readings;
+  std::vector<std::uint32_t> after_event;
+  std::vector<bool> complete;
+};
+
+v1::PathOmissions release(const Omitted& rows, const Histories& histories) {
+  std::vector<std::uint32_t> incomplete = all_rows(histories.readings());
+  std::erase_if(incomplete, [&](std::uint32_t row) { return rows.complete[row]; });
+  v1::PathOmissions omitted;
+  omitted.set_without_event_patients(histories.count(rows.without_event));
+  omitted.set_without_readings_patients(histories.count(rows.without_readings));
+  omitted.set_readings_after_event(histories.count(rows.after_event));
+  omitted.set_incomplete_readings(histories.count(incomplete));
+  return omitted;
+}
+
+// The guard compares columns of one name. This one leaves out the cuts, the step and the number of
+// periods, so that a small change to any of them is compared with what was released before.
+std::string guarded_name(const std::string& value, const paths::Window& window, int period) {
+  return value + " in period " + std::to_string(window.forward ? period : period - window.periods);
+}
+
+}  // namespace
+
+PatientPaths::PatientPaths(const v1::PathsRequest& request, Screen& screen, const Work& work)
+    : histories(screen, request.id(), columns_of(request)) {
+  const std::vector<FrameColumn>& columns = histories.readings().columns;
+  const paths::Window window{paths::parse_step(request.step()), static_cast<int>(request.periods()),
+                             request.direction() == v1::PATH_DIRECTION_FORWARD};
+  const FrameColumn* event = has_event(request) ? &columns[2] : nullptr;
+  check_time(columns[0].info, window.step);
+  if (event != nullptr && !rows_with_value(*event).empty()) check_time(event->info, window.step);
+  const Scale scale = scale_of(request, columns[1]);
+  states = scale.cuts.size() + 1;
+  value = columns[1].info.type == ColumnType::kOrdinal ? variable_of(columns[1])
+                                                       : variable_of(columns[1].info);
+
+  const std::size_t count = histories.all().size();
+  work.claim_memory(count * window.periods * (sizeof(double) + 1));
+  marks.assign(window.periods, std::vector<paths::Mark>(count));
+  std::vector<FrameColumn> by_period(window.periods);
+  for (int period = 0; period < window.periods; ++period) {
+    by_period[period].info.name = guarded_name(value.name(), window, period);
+    by_period[period].values.assign(count, NAN);
+  }
+  Omitted left{.complete = std::vector<bool>(histories.readings().size())};
+  std::vector<paths::Reading> readings;
+  std::vector<paths::Mark> path(window.periods);
+  for (std::size_t patient = 0; patient < count; ++patient) {
+    throw_if_stopped(work.stop);
+    const std::vector<std::uint32_t>& rows = histories.all()[patient];
+    double anchor = NAN;
+    for (const std::uint32_t row : rows)
+      anchor = event == nullptr ? anchor : std::fmin(anchor, event->values[row]);
+    readings.clear();
+    for (const std::uint32_t row : rows) {
+      paths::Reading reading{columns[0].values[row], columns[1].values[row]};
+      if (!scale.rank_of_level.empty() && !std::isnan(reading.value))
+        reading.value = scale.rank_of_level[static_cast<std::size_t>(reading.value)];
+      if (std::isunordered(reading.time, reading.value)) continue;
+      left.complete[row] = true;
+      readings.push_back(reading);
+      if (!window.forward && reading.time > anchor) left.after_event.push_back(row);
+    }
+    const bool eventless = event != nullptr && std::isnan(anchor);
+    if (eventless || readings.empty()) {
+      (eventless ? left.without_event : left.without_readings).push_back(rows[0]);
+      continue;
+    }
+    std::ranges::sort(readings, {}, &paths::Reading::time);
+    if (event == nullptr) anchor = (request.align() == "last" ? readings.back() : readings[0]).time;
+    paths::trace(readings, anchor, window, scale.cuts, path);
+    for (int period = 0; period < window.periods; ++period) {
+      marks[period][patient] = path[period];
+      by_period[period].values[patient] = paths::state_of(path[period]);
+    }
+  }
+  const std::size_t traced = count - left.without_event.size() - left.without_readings.size();
+  if (count >= screen.floor() && traced < screen.floor()) {
+    const std::string who =
+        screen.floor() == 1 ? "No" : "Fewer than " + with_commas(screen.floor());
+    expect(false, who + " patients have a reading of " + quote(value.name()) + " with its time" +
+                      (event == nullptr ? "." : ", and a " + quote(event->info.name) + "."));
+  }
+  frame = &histories.select(std::move(by_period));
+  omitted = release(left, histories);
+}
+
+const FrameColumn* id_column(const v1::PathsRequest& request, const PatientPaths& traced) {
+  const std::vector<FrameColumn>& columns = traced.histories.readings().columns;
+  return columns.size() > columns_of(request).size() ? &columns.back() : nullptr;
+}
+
+}  // namespace cohortmap::agent
