@@ -9,6 +9,7 @@ const SCREENS = {
   compare: "graph.glyph=radar&graph.selected=1,2",
   codes: "view=codes&codes.selected=I50",
   "codes-rings": "view=codes&codes.draw=rings&codes.selected=I00-I99",
+  paths: "view=paths&paths.sort=20,11",
   data: "view=data",
   explorer: "view=explore",
 };

@@ -254,21 +254,21 @@ describe("a site's rules", () => {
   it("let no change of cuts or of sort columns single out a patient", async (t) => {
     const consortium = await Consortium.start(t);
     await consortium.addSite("north", cohort(120), "noise = false");
-    const ask = (...flags) => consortium.ask([...question, ...flags]);
+    const ask = (...flags) => consortium.result([...question, ...flags]);
     assert.equal((await ask("--cuts=6.5")).patients, 120);
     assert.ok((await ask("--cuts=6.6")).patients <= 110);
 
-    // Sorted by both periods, the 40 who end high would be 39 who also began high, and one more.
+    // Sorted by both periods, the 50 who end high would be 49 who also began high, and one more.
     const nested = csvFile(
       "south",
       range(120).flatMap((at) => [
-        { id: `P${at}`, t: 1, v: at >= 1 && at < 80 ? 8 : 5 },
-        { id: `P${at}`, t: 2, v: at < 40 ? 8 : 5 },
+        { id: `P${at}`, t: 1, v: at >= 1 && at < 85 ? 8 : 5 },
+        { id: `P${at}`, t: 2, v: at < 50 ? 8 : 5 },
       ]),
     );
     await consortium.addSite("south", nested, "noise = false");
     const high = async (sort) => (await ask("--cuts=6", "--sites=south", sort)).groups[0].patients;
-    assert.equal(await high("--sort=2"), 40);
-    assert.ok((await high("--sort=2,1")) <= 30);
+    assert.equal(await high("--sort=2"), 50);
+    assert.ok((await high("--sort=2,1")) <= 40);
   });
 });

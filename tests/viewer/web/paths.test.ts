@@ -111,7 +111,7 @@ const SIX = ["HLLHH", "HHLLH", "HLLLH", "HMMLH", "HMMML", "LHHHL"];
 test("the contiguous map keeps each row, and joins equal neighbours into one cell", () => {
   const chosen = settings("contiguous", by("last", 0));
   assert.equal(drawn(SIX, chosen), "HLLHH HMMLH HHLLH HLLLH HMMML LHHHL");
-  const first = layOutPaths(pathsOf(...SIX), chosen).cells.filter(({ left }) => left === 0);
+  const first = layOutPaths(pathsOf(...SIX), chosen).map.cells.filter(({ left }) => left === 0);
   assert.deepEqual(
     first.map(({ members }) => members.length),
     [5, 1],

@@ -107,7 +107,7 @@ export function chosenLook(
       oneOf(settings.text("map"), methods) ??
       (local ? "contiguous" : preset.times ? "hierarchy" : "summary"),
     grouping: settings.text("grouping") === "later" ? "later" : "earlier",
-    status: oneOf(settings.text("status"), ["first", "second"]) ?? "ignored",
+    status: oneOf(settings.text("status"), ["first", "ignored"]) ?? "second",
   };
 }
 

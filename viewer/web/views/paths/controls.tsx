@@ -221,7 +221,7 @@ export function LookControls({ settings, look, periods, local }: LookProps): JSX
       )}
       {!look.flow && look.method !== "contiguous" && (
         <Segments
-          label="Group by the sort column that is"
+          label="Group by sort column"
           options={[
             ["earlier", "Earlier"],
             ["later", "Later"],

@@ -178,6 +178,9 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const notes = populations.flatMap((one, side) =>
     one.result.notes.map((note) => (side > 0 ? `B: ${note}` : note)),
   );
+  const secondSites = (second.result?.sites ?? []).flatMap(({ name, reason, withheld }) =>
+    [reason, ...withheld].filter(Boolean).map((text) => `B, ${name}: ${text}`),
+  );
   const lines = [
     subtitle ?? "",
     ...notes,
@@ -246,7 +249,11 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
           />
         ) : null
       }
-      footer={result && <SiteStrip study={study} sites={result.sites} notes={notes} />}
+      footer={
+        result && (
+          <SiteStrip study={study} sites={result.sites} notes={[...notes, ...secondSites]} />
+        )
+      }
     >
       {main &&
         (showsTable(settings) ? (

@@ -65,7 +65,7 @@ function Picks({
             onChoose={(adding) => onPick(period, adding)}
             shape={shape}
           >
-            <text x={step / 2} y="12" fill={chosen ? "#fff" : MUTED}>
+            <text pointer-events="none" x={step / 2} y="12" fill={chosen ? "#fff" : MUTED}>
               {step >= 15 && (chosen || ordersAll) && rank + 1}
             </text>
           </Choosable>
