@@ -1,8 +1,8 @@
 #include "common/relations/scores.h"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 namespace cohortmap::relations {
 namespace {
