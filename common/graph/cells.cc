@@ -7,6 +7,7 @@
 
 #include "common/base/parallel.h"
 #include "common/graph/cell_refinement.h"
+#include "common/statistics/moments.h"
 
 namespace cohortmap::graph {
 namespace {
@@ -60,7 +61,8 @@ struct Piece {
   double gain = -1;  // The scatter that the cut removes; negative if no cut keeps the floor.
 };
 
-// With `thrifty`, a cut that leaves room for fewer cells than the whole has is a last resort.
+// With `thrifty`, a cut that leaves room for fewer cells than the whole has is charged one cell's
+// share of the scatter that remains. That is little where the cut follows a real gap.
 Piece plan_cut(const Points& points, Members members, std::uint32_t floor, bool thrifty) {
   const std::uint64_t total = weigh(points, members);
   Piece piece{std::move(members)};
@@ -68,11 +70,12 @@ Piece plan_cut(const Points& points, Members members, std::uint32_t floor, bool 
   const std::vector<double> axis = principal_axis(points, piece.members);
   std::vector<std::pair<float, std::uint32_t>> along;
   along.reserve(piece.members.size());
-  double sum = 0;
+  Moments whole;
   for (const std::uint32_t i : piece.members) {
     along.emplace_back(std::inner_product(axis.begin(), axis.end(), points.row(i), 0.0), i);
-    sum += static_cast<double>(along.back().first) * points.weights[i];
+    whole.add({static_cast<double>(points.weights[i]), along.back().first});
   }
+  const double sum = whole.mean * whole.count;
   std::sort(along.begin(), along.end());
   std::uint64_t left = 0;
   double left_sum = 0;
@@ -84,7 +87,10 @@ Piece plan_cut(const Points& points, Members members, std::uint32_t floor, bool 
     if (left < floor || right < floor) continue;
     const double step = left_sum / left - (sum - left_sum) / right;
     double gain = step * step * left * right / total;
-    if (thrifty && left / floor + right / floor < total / floor) gain /= 16;
+    const std::uint64_t cells = left / floor + right / floor;
+    if (thrifty && cells < total / floor) {
+      gain = std::max(0.0, gain - (whole.scatter - gain) / static_cast<double>(cells));
+    }
     if (gain > piece.gain) piece.gain = gain, piece.cut = i + 1;
   }
   return piece;

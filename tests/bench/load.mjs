@@ -88,7 +88,9 @@ async function applyLoad() {
   const repeat = async (step) => {
     while (Date.now() < end) await step();
   };
-  const [answers, cached, fresh, memory] = [[], [], [], []];
+  // In the second half, new questions also make all the agents compute, on the same cores.
+  const half = end - 500 * SECONDS;
+  const [answers, calm, busy, fresh, memory] = [[], [], [], [], []];
   let kills = 0;
   const research = (person) =>
     repeat(async () => {
@@ -96,7 +98,7 @@ async function applyLoad() {
       const question = pick(QUESTIONS);
       const [bytes, taken] = await timed(() => ask(person, question));
       answers.push({ bytes, oldest: Infinity });
-      cached.push(taken);
+      (Date.now() < half ? calm : busy).push(taken);
     });
   const explore = () =>
     repeat(async () => {
@@ -122,7 +124,12 @@ async function applyLoad() {
         /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${consortium.process.pid}/status`))[1] / 1024,
       );
     });
-  await Promise.all([...people.map(research), explore(), kill(), sample()]);
+  await Promise.all([
+    ...people.map(research),
+    pause(half - Date.now()).then(explore),
+    kill(),
+    sample(),
+  ]);
 
   const checked = new Set();
   for (const { bytes, oldest } of answers) {
@@ -142,8 +149,14 @@ async function applyLoad() {
   console.log(
     `${RESEARCHERS} researchers for ${SECONDS} s, ${kills} agents killed: ${answers.length} answers, all equal to the pooled rows of the sites that they name`,
   );
-  console.log(`Cached answers: median ${ms(cached, 0.5)}, 95th percentile ${ms(cached, 0.95)}`);
-  console.log(`New questions to all sites meanwhile: ${fresh.length}, median ${ms(fresh, 0.5)}`);
+  for (const [name, times] of Object.entries({ "first half": calm, "second half": busy })) {
+    console.log(
+      `Cached answers, ${name}: median ${ms(times, 0.5)}, 95th percentile ${ms(times, 0.95)}`,
+    );
+  }
+  console.log(
+    `New questions to all sites in the second half: ${fresh.length}, median ${ms(fresh, 0.5)}`,
+  );
   console.log(`Coordinator's memory by quarter of the run: ${quarters.join(", ")} MiB`);
 }
 

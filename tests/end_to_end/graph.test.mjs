@@ -151,6 +151,18 @@ describe("awkward patients", () => {
     assert.ok(found.groups.some(({ count, mean: [x] }) => count === 40 && x < 1));
   });
 
+  it("keep far clusters apart when their sizes waste part of a cell", async () => {
+    const rows = syntheticPatients(147).map(({ age, weight }, i) => ({
+      x: age + (i < 98 ? 0 : 1000),
+      y: weight + (i < 98 ? 0 : 1000),
+    }));
+    const { groups } = await exact([csvFile("a", rows)], "x,y", "--groups=2");
+    assert.deepEqual(
+      groups.map(({ count }) => count),
+      [98, 49],
+    );
+  });
+
   it("form one group when all are identical, and say why", async () => {
     const found = await exact(
       [
