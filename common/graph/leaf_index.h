@@ -51,7 +51,7 @@ class LeafIndex {
   struct Gap {
     float cost;
     std::uint32_t leaf;
-    auto operator<=>(const Gap&) const = default;
+    auto operator<=>(const Gap&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   // The leaves whose box is within `reach` of this leaf's, nearest first.

@@ -23,7 +23,7 @@ class Neighbour {
     return std::bit_cast<float>(static_cast<std::uint32_t>(key_ >> 32U));
   }
   [[nodiscard]] std::uint32_t point() const { return static_cast<std::uint32_t>(key_); }
-  auto operator<=>(const Neighbour&) const = default;
+  auto operator<=>(const Neighbour&) const = default;  // NOLINT(modernize-use-nullptr)
 
  private:
   std::uint64_t key_ = 0x7f800000ffffffffULL;  // Infinitely far.

@@ -36,7 +36,7 @@ test("absent sites come first, and a sentence from several sites is said once", 
 test("the promise about the floor names the lowest floor of the sites that answered", () => {
   assert.deepEqual(safeguards(SITES), [
     "over 40 left out for missing values",
-    "no figure describes fewer than 10 patients",
+    "only sets of 10 or more patients are described",
     "figures carry a little protective noise",
   ]);
 });

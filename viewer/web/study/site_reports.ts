@@ -41,7 +41,7 @@ export function safeguards(sites: SiteReport[]): string[] {
     phrases.push("a few left out for missing values");
   }
   const floor = min(present, (site) => site.minCell) ?? 0;
-  if (floor > 1) phrases.push(`no figure describes fewer than ${floor} patients`);
+  if (floor > 1) phrases.push(`only sets of ${floor} or more patients are described`);
   if (present.some((site) => site.noise)) phrases.push("figures carry a little protective noise");
   return phrases;
 }
