@@ -109,11 +109,8 @@ class LinkService final : public v1::SiteLinkService::Service {
   void relay(const tls::CertificateFacts& site, v1::SiteState state, grpc::ServerContext& context,
              Stream& stream) {
     Switchboard& board = consortium_.switchboard;
-    const std::vector<SiteRecord> records = consortium_.registry.sites();
-    const auto known = std::find_if(records.begin(), records.end(), [&](const SiteRecord& record) {
-      return record.name == site.name;
-    });
-    if (consortium_.presence(*known).state->stamp() != state.stamp())
+    const SiteRecord known{.name = site.name, .state = consortium_.registry.state_of(site.name)};
+    if (consortium_.presence(known).state->stamp() != state.stamp())
       consortium_.cache.withdraw(site.name, state.stamp());
     record(site.name, state);
 

@@ -48,12 +48,18 @@ bool Researcher::may_query(const std::string& site) const {
 }
 
 Registry::Registry(const std::filesystem::path& path)
-    : database_(path, Database::Durability::kDurable, {kFirstVersion}) {}
+    : database_(path, Database::Durability::kDurable, {kFirstVersion}),
+      reader_(path, Database::Durability::kDurable, {kFirstVersion}) {}
+
+void Registry::read(std::string_view sql, Database::Values values,
+                    const std::function<void(const Row&)>& each) {
+  const std::lock_guard lock(reader_mutex_);
+  reader_.run(sql, values, each);
+}
 
 Address Registry::address() {
-  const std::lock_guard lock(mutex_);
   std::string text;
-  database_.run("SELECT address FROM consortium", {}, [&](const Row& row) { text = row.bytes(0); });
+  read("SELECT address FROM consortium", {}, [&](const Row& row) { text = row.bytes(0); });
   if (text.empty())
     throw Error(ErrorKind::kInput, "registry.sqlite is empty. Restore the state from a backup.");
   return Address::parse(text);
@@ -143,13 +149,11 @@ std::string Registry::enrol(const std::string& secret, const std::string& key_di
 std::string Registry::site_with_key(const std::string& key_digest) {
   const std::string advice = " Ask the coordinator's operator for a new join token.";
   std::string name;
-  const std::lock_guard lock(mutex_);
-  database_.run("SELECT name, revoked FROM sites WHERE key_digest = ?", {Blob{key_digest}},
-                [&](const Row& row) {
-                  name = row.bytes(0);
-                  if (row.number(1) != 0)
-                    deny("The site " + quote(name) + " has been revoked." + advice);
-                });
+  read("SELECT name, revoked FROM sites WHERE key_digest = ?", {Blob{key_digest}},
+       [&](const Row& row) {
+         name = row.bytes(0);
+         if (row.number(1) != 0) deny("The site " + quote(name) + " has been revoked." + advice);
+       });
   if (name.empty())
     deny(
         "The coordinator does not know this site's key; the site may have joined again elsewhere." +
@@ -160,9 +164,8 @@ std::string Registry::site_with_key(const std::string& key_digest) {
 Researcher Registry::authenticate(const std::string& secret) {
   const std::string advice = " Ask the coordinator's operator for a new one.";
   std::optional<Researcher> found;
-  const std::lock_guard lock(mutex_);
-  database_.run("SELECT * FROM researchers WHERE token = ?", {Blob{sha256(secret)}},
-                [&](const Row& row) { found = researcher_from(row); });
+  read("SELECT * FROM researchers WHERE token = ?", {Blob{sha256(secret)}},
+       [&](const Row& row) { found = researcher_from(row); });
   if (!found) deny("The coordinator does not know this token." + advice);
   if (found->revoked) deny("This token has been revoked." + advice);
   if (found->expires <= now())
@@ -181,10 +184,16 @@ void Registry::note_contact(const std::string& site, const std::string& state) {
                 {now(), Blob{state}, site});
 }
 
+std::string Registry::state_of(const std::string& site) {
+  std::string state;
+  read("SELECT state FROM sites WHERE name = ?", {site},
+       [&](const Row& row) { state = row.bytes(0); });
+  return state;
+}
+
 std::vector<SiteRecord> Registry::sites() {
   std::vector<SiteRecord> all;
-  const std::lock_guard lock(mutex_);
-  database_.run(
+  read(
       "SELECT name, key_digest, revoked, invitation_expires, certificate_expires, last_seen, state "
       "FROM sites ORDER BY name",
       {}, [&](const Row& row) {
@@ -196,9 +205,8 @@ std::vector<SiteRecord> Registry::sites() {
 
 std::vector<Researcher> Registry::researchers() {
   std::vector<Researcher> all;
-  const std::lock_guard lock(mutex_);
-  database_.run("SELECT * FROM researchers ORDER BY name", {},
-                [&](const Row& row) { all.push_back(researcher_from(row)); });
+  read("SELECT * FROM researchers ORDER BY name", {},
+       [&](const Row& row) { all.push_back(researcher_from(row)); });
   return all;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -57,13 +58,22 @@ class Registry {
   void note_certificate(const std::string& site, Seconds expires);
   void note_contact(const std::string& site, const std::string& state);
 
+  // The last SiteState that note_contact() kept for a site.
+  std::string state_of(const std::string& site);
+
   // By name.
   std::vector<SiteRecord> sites();
   std::vector<Researcher> researchers();
 
  private:
+  void read(std::string_view sql, Database::Values values,
+            const std::function<void(const Database::Row&)>& each);
+
   std::mutex mutex_;
   Database database_;
+  // Every query reads the registry, and must not wait while a write is flushed to disk.
+  std::mutex reader_mutex_;
+  Database reader_;
 };
 
 }  // namespace cohortmap::coordinator

@@ -72,9 +72,10 @@ const environment = {
 };
 
 /** One of the three programs by name, or any other by its path. */
-export function start(program, args, { env, input, ...options } = {}) {
+export function start(program, args, { env, input, niceness, ...options } = {}) {
   const path = program.startsWith("cohortmap") ? join(programs, program) : program;
-  const child = spawn(path, args.map(String), { ...options, env: { ...environment, ...env } });
+  const words = [...(niceness ? ["nice", "-n", niceness] : []), path, ...args].map(String);
+  const child = spawn(words[0], words.slice(1), { ...options, env: { ...environment, ...env } });
   running.add(child);
   child.stdin.on("error", () => {}).end(input);
   const handle = {
