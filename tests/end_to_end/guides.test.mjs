@@ -4,53 +4,25 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
 import { sum } from "d3";
+import { blocksOf, Shell } from "./support/manual.mjs";
 import {
   freePort,
   HOSPITALS,
   heartFiles,
   output,
-  programs,
   root,
-  scratch,
-  start,
   until,
   withHeartFiles,
 } from "./support/programs.mjs";
-
-function blocksOf(page, language, replacements) {
-  let text = readFileSync(join(root, "docs", page), "utf8");
-  for (const [from, to] of Object.entries(replacements))
-    text = text.replaceAll(new RegExp(from, "g"), to);
-  return [...text.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(
-    ([, code]) => code,
-  );
-}
 
 it(
   "the guides take four hospitals from nothing to a graph in Python and R",
   withHeartFiles,
   async (t) => {
-    const home = scratch();
-    const options = {
-      cwd: home,
-      env: { PATH: `${programs}:/usr/bin:/bin`, XDG_CONFIG_HOME: home },
-    };
-    const servers = [];
-    t.after(() => Promise.all(servers.map((server) => server.stop())));
-    /** Resolves to what each command printed. A server is left running once it is ready. */
-    async function follow(block) {
-      const printed = [];
-      for (const line of block.trim().split("\n")) {
-        if (!/ (serve|view)\b/.test(line)) {
-          printed.push((await output("/bin/bash", ["-ec", line], options)).trim());
-          continue;
-        }
-        const unattended = line.replace(/ view$/, " view --no-browser");
-        servers.push(start("/bin/bash", ["-c", `exec ${unattended}`], options));
-        printed.push((await servers.at(-1).said(/Serving at|Connected|http:\S+\n/))[0].trim());
-      }
-      return printed;
-    }
+    const shell = new Shell();
+    const { home, options } = shell;
+    const follow = (block) => shell.follow(block);
+    t.after(() => shell.stopServers());
 
     const places = {
       "hub.example.org:7443": `127.0.0.1:${await freePort()}`,
@@ -58,7 +30,8 @@ it(
       "/srv/backup": home,
       "/usr/share/cohortmap/proto": join(root, "proto"),
     };
-    const operator = (site) => blocksOf("coordinator.md", "sh", { ...places, "\\bnorth\\b": site });
+    const operator = (site) =>
+      blocksOf("docs/coordinator.md", "sh", { ...places, "\\bnorth\\b": site });
     await follow(operator("")[0]);
     let token;
     for (const [i, name] of HOSPITALS.entries()) {
@@ -70,7 +43,7 @@ it(
         "/var/lib/cohortmap-agent": join(home, name),
         "/srv/cohort/patients.csv": heartFiles[i],
       };
-      const [joining, looking, auditing, doctor] = blocksOf("hospital.md", "sh", own);
+      const [joining, looking, auditing, doctor] = blocksOf("docs/hospital.md", "sh", own);
       assert.equal((await follow(joining)).length, 2);
       assert.ok(JSON.parse((await follow(looking))[1]).release.summary.cells.length > 5);
       assert.match((await follow(auditing))[2], /is whole/);
@@ -78,7 +51,7 @@ it(
     }
 
     const researcher = (language) =>
-      blocksOf("researcher.md", language, { ...places, "\\bTOKEN": token });
+      blocksOf("docs/researcher.md", language, { ...places, "\\bTOKEN": token });
     const [signingIn, asking, generating] = researcher("sh");
     const [, , url] = await follow(signingIn);
     assert.match(await (await fetch(url)).text(), /<title>cohortmap/);
