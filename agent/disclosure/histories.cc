@@ -9,6 +9,7 @@
 #include "agent/sources/spelling.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -18,7 +19,7 @@ PatientKey key_of(const FrameColumn& id, std::uint32_t row) {
   const double value = id.values[row];
   if (std::isnan(value)) return 0;
   return hash_text(has_levels(id.info.type) ? id.levels[static_cast<std::size_t>(value)]
-                                            : spell_number(value));
+                                            : exact_text(value));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "agent/summaries/paths.h"
 #include "common/analyses/paths.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 
@@ -27,7 +28,7 @@ Any map_paths(const Any& request, const std::string& site, Screen& screen, const
       const double value = id->values[traced.histories.all()[patient][0]];
       rows.add_ids(has_levels(id->info.type)
                        ? printable(id->levels[static_cast<std::size_t>(value)])
-                       : spell_number(value));
+                       : exact_text(value));
     }
   }
   return pack(result);

@@ -1,7 +1,6 @@
 #include "agent/site/configuration.h"
 
 #include "agent/table/setting.h"
-#include "common/base/files.h"
 #include "common/wire/release_rules.h"
 
 namespace cohortmap::agent {
@@ -51,16 +50,15 @@ bool Permitted::includes(std::string_view name) const {
 }
 
 Configuration read_configuration(const std::filesystem::path& path) {
-  std::string text = read_file(path);
-  if (trim(text).empty()) {
+  const Document document(path);
+  if (trim(document.bytes).empty()) {
     // A save that failed or is half done must not turn a strict policy into the default one.
     throw bad_mapping("agent.toml", "It is empty. Restore it, or write [policy] for the defaults.");
   }
-  const Document document(path);
   const Setting root = document.root();
   root.allow_only(top_level_keys());
   return {read_policy(root["policy"]), read_limits(root["limits"]),
-          read_local(root["local"], path.parent_path()), std::move(text)};
+          read_local(root["local"], path.parent_path()), document.bytes};
 }
 
 std::string_view starter_configuration() {

@@ -6,6 +6,7 @@
 #include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
 #include "common/base/text.h"
+#include "common/text/encoding.h"
 
 namespace cohortmap::agent {
 namespace {

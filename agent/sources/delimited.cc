@@ -1,8 +1,6 @@
 #include "agent/sources/delimited.h"
 
 #include <algorithm>
-#include <array>
-#include <deque>
 #include <map>
 #include <memory>
 #include <tuple>
@@ -10,117 +8,17 @@
 #include "agent/sources/layout.h"
 #include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
+#include "common/text/encoding.h"
+#include "common/text/records.h"
 
 namespace cohortmap::agent {
 namespace {
 
 constexpr std::size_t kRecordsToSample = 60;
 
-// Cuts text into records. The text ends in a line break, which spares the inner loops a bounds
-// test.
-class Records {
- public:
-  Records(char separator, const std::string& origin) : separator_(separator), origin_(origin) {
-    for (const char stop : {separator, '\n', '\r'}) stops_[static_cast<std::uint8_t>(stop)] = true;
-  }
-
-  // Unless the text is the `last`, a record that runs past its end is left for the next.
-  void feed(std::string_view text, bool last) {
-    at_ = text.data();
-    end_ = at_ + text.size();
-    last_ = last;
-  }
-
-  // False at the end. The fields last until the next call.
-  bool next() {
-    if (at_ == end_) return false;
-    const char* const start = at_;
-    fields_.clear();
-    if (!unescaped_.empty()) unescaped_.clear();
-    line_ = next_line_;
-    for (;; ++at_) {
-      while (*at_ == ' ') ++at_;
-      // Spaces that part fields can also pad the end of a line.
-      if (separator_ == ' ' && stops() && !fields_.empty()) break;
-      fields_.push_back(*at_ == '"' ? quoted() : bare());
-      if (at_ == end_) {
-        at_ = start;
-        next_line_ = line_;
-        return false;
-      }
-      if (fields_.size() > kMostColumns) check_shape(origin_, fields_.size(), 0);
-      if (*at_ != separator_) break;
-    }
-    at_ += at_[0] == '\r' && at_[1] == '\n' ? 2 : 1;
-    ++next_line_;
-    return true;
-  }
-
-  [[nodiscard]] std::span<const std::string_view> fields() const { return fields_; }
-  [[nodiscard]] std::uint32_t line() const { return line_; }
-  [[nodiscard]] std::size_t bytes_left() const { return end_ - at_; }
-
- private:
-  [[nodiscard]] bool stops() const { return stops_[static_cast<std::uint8_t>(*at_)]; }
-
-  std::string_view bare() {
-    const char* const start = at_;
-    const char* stop = start;
-    while (!stops_[static_cast<std::uint8_t>(*stop)]) ++stop;
-    at_ = stop;
-    const std::string_view field(start, stop - start);
-    if (field.size() > kLongestField) check_field(origin_, field.size(), line_);
-    // As signed bytes, everything beyond ASCII is below the quote too.
-    const auto ordinary = [](char byte) { return static_cast<signed char>(byte) > '"'; };
-    if (field.empty() || (ordinary(field.front()) && ordinary(field.back()))) return field;
-    // Exports write ="007" to stop a spreadsheet from dropping the zeros.
-    if (field.size() >= 3 && field.starts_with("=\"") && field.ends_with('"')) {
-      return field.substr(2, field.size() - 3);
-    }
-    return trim_cell(field);
-  }
-
-  std::string_view quoted() {
-    const char* const start = ++at_;
-    bool escapes = false;
-    for (;; ++at_) {
-      if (at_ == end_ && !last_) return {};
-      if (at_ == end_ || static_cast<std::size_t>(at_ - start) > kLongestField) {
-        throw unreadable(origin_, "a quote opened on line " + std::to_string(line_) +
-                                      (at_ == end_ ? " is never closed."
-                                                   : " is not closed within 1 MiB, the limit "
-                                                     "for a field."));
-      }
-      if (*at_ == '\n' || (*at_ == '\r' && at_[1] != '\n')) ++next_line_;
-      if (*at_ != '"') continue;
-      if (at_[1] != '"') break;
-      escapes = true;
-      ++at_;
-    }
-    const std::string_view field(start, at_++ - start);
-    while (!stops() && (*at_ == ' ' || *at_ == '\t')) ++at_;
-    if (!stops()) {
-      throw unreadable(origin_, "on line " + std::to_string(next_line_) +
-                                    ", text follows the quote that closes a field. Inside quotes, "
-                                    "write a quote twice.");
-    }
-    if (!escapes) return trim_cell(field);
-    std::string& text = unescaped_.emplace_back();
-    for (std::size_t i = 0; i < field.size(); i += field[i] == '"' ? 2 : 1) text += field[i];
-    return trim_cell(text);
-  }
-
-  const char* at_ = nullptr;
-  const char* end_ = nullptr;
-  bool last_ = true;
-  char separator_;
-  const std::string& origin_;
-  std::array<bool, 256> stops_{};
-  std::uint32_t line_ = 0;
-  std::uint32_t next_line_ = 1;
-  std::vector<std::string_view> fields_;
-  std::deque<std::string> unescaped_;
-};
+Records records_of(char separator, const std::string& origin) {
+  return {separator, [&origin](const std::string& cause) { return unreadable(origin, cause); }};
+}
 
 struct Fit {
   std::size_t agreeing = 0;  // Records with the most usual number of fields, if that is above 1.
@@ -133,7 +31,7 @@ struct Fit {
 Fit try_separator(std::string_view text, char separator, const std::string& origin) {
   Fit fit;
   std::map<std::size_t, std::size_t> records_with;
-  Records records(separator, origin);
+  Records records = records_of(separator, origin);
   records.feed(text, true);
   try {
     while (fit.records < kRecordsToSample && records.next()) {
@@ -187,7 +85,8 @@ class Parser {
     std::string_view lines = std::string_view(text).substr(0, text.rfind('\n') + 1);
     const std::size_t offered = lines.size();
     if (lines.empty()) return;
-    if (!records_) records_ = std::make_unique<Records>(choose_separator(lines), table_.origin);
+    if (!records_)
+      records_ = std::make_unique<Records>(records_of(choose_separator(lines), table_.origin));
     for (records_->feed(lines, last); records_->next();) {
       layout_.add(records_->fields(), records_->line());
       if (!reserved_ && table_.lines.size() >= kRowsToEstimateFrom)

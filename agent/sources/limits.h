@@ -3,12 +3,14 @@
 
 #include <cstddef>
 
+#include "common/text/records.h"
+
 namespace cohortmap::agent {
 
 inline constexpr std::size_t kMiB = std::size_t{1} << 20U;
 
-inline constexpr std::size_t kLongestField = kMiB;
-inline constexpr std::size_t kMostColumns = 20'000;
+inline constexpr std::size_t kLongestField = Records::kLongestField;
+inline constexpr std::size_t kMostColumns = Records::kMostFields;
 inline constexpr std::size_t kMostCells = 2'000'000'000;  // Also keeps row numbers in 32 bits.
 inline constexpr std::size_t kLargestText = 8192 * kMiB;  // A delimited file, unpacked.
 inline constexpr std::size_t kLargestSheet = 1024 * kMiB;

@@ -5,6 +5,7 @@
 #include "agent/sources/database.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -40,7 +41,7 @@ SqlType type_of(Oid type) {
 std::pair<Oid, std::string> spelled(const Parameter& parameter) {
   if (const auto* whole = std::get_if<std::int64_t>(&parameter))
     return {kInt8, std::to_string(*whole)};
-  if (const auto* real = std::get_if<double>(&parameter)) return {kFloat8, spell_number(*real)};
+  if (const auto* real = std::get_if<double>(&parameter)) return {kFloat8, exact_text(*real)};
   if (const auto* day = std::get_if<Day>(&parameter)) return {kDate, spell_date(day->days)};
   return {kText, std::get<std::string>(parameter)};
 }

@@ -13,7 +13,7 @@ namespace cohortmap::agent {
 // What a format with types of its own says about a column.
 enum class Stored : std::uint8_t {
   kUnknown,
-  kNumber,  // Spelled by spell_number().
+  kNumber,  // Spelled by exact_text().
   kLabels,  // Categories, even if they look like numbers.
 };
 

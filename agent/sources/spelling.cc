@@ -4,11 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <chrono>
 #include <cstdio>
 
+#include "common/base/clock.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -216,30 +217,16 @@ CivilDate civil_from_days(double days) {
 
 bool is_date(double days) { return days >= -719162 && days < 2932897; }
 
-std::string spell_number(double number) {
-  if (std::isnan(number)) return {};
-  std::array<char, 40> text{};
-  char* const end = text.data() + text.size();
-  // Identifiers are whole numbers, and 100000 must not become 1e+05.
-  const bool is_whole = std::abs(number) < 1e21 && number == std::floor(number);
-  return {text.data(),
-          is_whole ? std::to_chars(text.data(), end, number + 0.0, std::chars_format::fixed).ptr
-                   : std::to_chars(text.data(), end, number).ptr};
-}
-
 std::string spell_date(double days) {
   if (!is_date(days)) return {};
   const double seconds = std::round(days * kSecondsInDay);
   const double day = std::floor(seconds / kSecondsInDay);
-  const CivilDate date = civil_from_days(day);
-  std::array<char, 40> text{};
-  std::snprintf(text.data(), text.size(), "%04d-%02d-%02d", date.year, date.month, date.day);
   const double time = seconds - day * kSecondsInDay;
-  return text.data() + (time == 0 ? "" : " " + spell_time(time));
+  return date_text(day) + (time == 0 ? "" : " " + spell_time(time));
 }
 
 std::string spell_time(double seconds) {
-  if (!(seconds >= 0 && seconds < 1e9)) return spell_number(seconds);
+  if (!(seconds >= 0 && seconds < 1e9)) return exact_text(seconds);
   const int total = static_cast<int>(std::lround(seconds));
   std::array<char, 40> text{};
   std::snprintf(text.data(), text.size(), "%02d:%02d:%02d", total / 3600, total / 60 % 60,
@@ -259,12 +246,6 @@ bool is_missing_among_numbers(std::string_view text) {
       "x",  "-",    "--",  "\u2013", "\u2014", "..",   "...",  "*",
       "na", "n.a.", "n/a", "nan",    "nat",    "none", "null", "#null!"};
   return text.size() <= 6 && std::ranges::find(kMarks, lower_case(text)) != kMarks.end();
-}
-
-std::string_view trim_cell(std::string_view text) {
-  for (text = trim(text); text.starts_with(kNoBreakSpace);) text = trim(text.substr(2));
-  while (text.ends_with(kNoBreakSpace)) text = trim(text.substr(0, text.size() - 2));
-  return text;
 }
 
 }  // namespace cohortmap::agent

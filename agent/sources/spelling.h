@@ -48,10 +48,7 @@ CivilDate civil_from_days(double days);
 // Whether the day lies in the years 1 to 9999.
 bool is_date(double days);
 
-// The shortest text that reads back as the same number; empty for NaN.
-std::string spell_number(double number);
-
-// "2020-01-31" or "2020-01-31 14:05:00"; empty for what is not a date.
+// date_text(), with the time of day if there is one: "2020-01-31 14:05:00". Empty for no date.
 std::string spell_date(double days);
 
 // "14:05:00".
@@ -62,9 +59,6 @@ bool is_missing_mark(std::string_view text);
 
 // Marks such as "X" and "None", which mean "missing" among numbers but can be real categories.
 bool is_missing_among_numbers(std::string_view text);
-
-// Removes ASCII and no-break spaces from both ends.
-std::string_view trim_cell(std::string_view text);
 
 constexpr bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 constexpr bool is_upper(char letter) { return letter >= 'A' && letter <= 'Z'; }

@@ -3,6 +3,7 @@
 #include "agent/sources/database.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -96,7 +97,7 @@ class Sqlite final : public Database {
         const int type = sqlite3_column_type(query, i);
         if (type == SQLITE_FLOAT) {
           // SQLite's own text for a float drops its last digits.
-          fetched.add_cell(i, spell_number(sqlite3_column_double(query, i)));
+          fetched.add_cell(i, exact_text(sqlite3_column_double(query, i)));
         } else if (type == SQLITE_NULL || type == SQLITE_BLOB) {
           fetched.add_cell(i, {});
         } else {

@@ -11,6 +11,9 @@
 #include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "common/text/encoding.h"
+#include "common/text/records.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -90,7 +93,7 @@ std::string spell(double number, Clock clock, double epoch) {
     case Clock::kNone:
       break;
   }
-  return spell_number(number);
+  return exact_text(number);
 }
 
 std::string tidy(const char* text) {
@@ -109,7 +112,7 @@ std::string spell(readstat_value_t value, Clock clock = Clock::kNone, double epo
   std::array<char, 32> text{};
   const char* end =
       std::to_chars(text.data(), text.data() + text.size(), readstat_float_value(value)).ptr;
-  return spell_number(read_plain_number({text.data(), end}));
+  return exact_text(read_plain_number({text.data(), end}));
 }
 
 struct Reading {

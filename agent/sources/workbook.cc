@@ -4,6 +4,8 @@
 
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
+#include "common/text/records.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -73,7 +75,7 @@ std::string CellStyles::spell(double number, std::size_t style) const {
   } else if (shown.time) {
     return spell_time(number * kSecondsInDay);
   }
-  std::string text = spell_number(number);
+  std::string text = exact_text(number);
   if (text.size() < shown.digits && std::ranges::all_of(text, is_digit))
     text.insert(0, shown.digits - text.size(), '0');
   return text;

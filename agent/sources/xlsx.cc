@@ -7,6 +7,7 @@
 #include "agent/sources/text_file.h"
 #include "agent/sources/workbook.h"
 #include "common/base/text.h"
+#include "common/text/encoding.h"
 
 namespace cohortmap::agent {
 namespace {

@@ -9,6 +9,7 @@
 #include "common/analyses/codes.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 #include "common/terminology/matching.h"
 
 namespace cohortmap::agent {
@@ -38,7 +39,7 @@ class Spellings {
       if (fresh) {
         known->second =
             number_of(has_levels(column.info.type) ? column.levels[static_cast<std::size_t>(value)]
-                                                   : spell_number(value));
+                                                   : exact_text(value));
       }
       numbers[row] = known->second;
     }

@@ -8,6 +8,7 @@
 #include "agent/table/typing.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -163,7 +164,7 @@ Column store_values(const Values& values, ColumnRule rule, bool personal, Table&
     if (values.kind == Kind::kText && !std::isnan(number)) {
       raw.add((*values.levels)[static_cast<std::size_t>(number)]);
     } else {
-      raw.add(values.kind == Kind::kDate ? spell_date(number) : spell_number(number));
+      raw.add(values.kind == Kind::kDate ? spell_date(number) : exact_text(number));
     }
   }
   return type_column({.origin = "Table " + quote(table.name)}, raw, rule, {}, table.notes);

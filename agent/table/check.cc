@@ -9,6 +9,7 @@
 #include "agent/table/assemble.h"
 #include "agent/table/streamed.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -84,9 +85,9 @@ std::string doubt_about(const Column& column, std::vector<double> known) {
     const bool low = known.front() == mark && *above_lowest - mark > std::max(spread / 8, 5.0);
     const bool high = known.back() == mark && mark - *(highest - 1) > std::max(spread, 5.0);
     if (!low && !high) continue;
-    return "Column " + quote(column.info.name) + " has " + spell_number(mark) +
+    return "Column " + quote(column.info.name) + " has " + exact_text(mark) +
            ", far from its other values. If that means \"not measured\", set missing = [" +
-           spell_number(mark) + "].";
+           exact_text(mark) + "].";
   }
   return {};
 }

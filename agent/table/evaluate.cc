@@ -6,6 +6,7 @@
 
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -113,7 +114,7 @@ Values as_text(const Values& values) {
   if (values.kind == Kind::kText) return values;
   TextBuilder builder;
   return builder.finish(unary(values, Kind::kText, [&](double number) {
-    return builder.position(values.kind == Kind::kDate ? spell_date(number) : spell_number(number));
+    return builder.position(values.kind == Kind::kDate ? spell_date(number) : exact_text(number));
   }));
 }
 
@@ -375,11 +376,11 @@ Values band(Arguments& arguments) {
   for (const Values& argument : std::span(arguments).subspan(1)) {
     const double cut = fixed_number(argument, "band");
     if (!cuts.empty() && cut <= cuts.back()) fail("The cuts of band() must ascend.");
-    levels->push_back((cuts.empty() ? "" : spell_number(cuts.back()) + " to ") + "<" +
-                      spell_number(cut));
+    levels->push_back((cuts.empty() ? "" : exact_text(cuts.back()) + " to ") + "<" +
+                      exact_text(cut));
     cuts.push_back(cut);
   }
-  levels->push_back(spell_number(cuts.back()) + "+");
+  levels->push_back(exact_text(cuts.back()) + "+");
   Values result = unary(as_number(arguments[0], "band"), Kind::kText, [&](double x) {
     return static_cast<double>(std::ranges::upper_bound(cuts, x) - cuts.begin());
   });

@@ -7,9 +7,8 @@ namespace {
 
 constexpr std::size_t kLargestMapping = 16 * kMiB;
 
-toml::table parse_file(const std::filesystem::path& path) {
+toml::table parse(const std::filesystem::path& path, std::string bytes) {
   RawTable context{.origin = path.filename().string()};
-  std::string bytes = read_bytes(path, kLargestMapping + 1);
   if (bytes.size() > kLargestMapping) {
     throw bad_mapping(context.origin, "It is larger than 16 MiB, which is the limit.");
   }
@@ -23,6 +22,9 @@ toml::table parse_file(const std::filesystem::path& path) {
 
 }  // namespace
 
-Document::Document(std::filesystem::path file) : path(std::move(file)), content(parse_file(path)) {}
+Document::Document(std::filesystem::path file)
+    : path(std::move(file)),
+      bytes(read_bytes(path, kLargestMapping + 1)),
+      content(parse(path, bytes)) {}
 
 }  // namespace cohortmap::agent

@@ -14,6 +14,7 @@
 #include "agent/table/expression.h"
 #include "agent/table/mapping.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 
@@ -75,7 +76,7 @@ class Setting {
   [[nodiscard]] std::string text() const {
     if (const auto* string = node_->as_string()) return string->get();
     if (const auto* integer = node_->as_integer()) return std::to_string(integer->get());
-    if (const auto* real = node_->as_floating_point()) return spell_number(real->get());
+    if (const auto* real = node_->as_floating_point()) return exact_text(real->get());
     if (const auto* date = node_->as_date()) {
       return spell_date(days_from_civil(date->get().year, date->get().month, date->get().day));
     }
@@ -145,6 +146,7 @@ struct Document {
   explicit Document(std::filesystem::path file);
 
   std::filesystem::path path;
+  std::string bytes;  // As they were when `content` was read from them.
   toml::table content;
 
   [[nodiscard]] Setting root() const { return {&content, &path, ""}; }

@@ -4,6 +4,7 @@
 
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -80,7 +81,7 @@ std::vector<std::uint64_t> Column::hashes() const {
       of_row.push_back(0);
     } else {
       of_row.push_back(has_levels(info.type) ? of_level[static_cast<std::size_t>(value)]
-                                             : hash_text(spell_number(value)));
+                                             : hash_text(exact_text(value)));
     }
   }
   return of_row;
@@ -89,7 +90,7 @@ std::vector<std::uint64_t> Column::hashes() const {
 std::string spell_value(const Column& column, double value) {
   if (std::isnan(value)) return {};
   if (has_levels(column.info.type)) return column.levels->get()[static_cast<std::size_t>(value)];
-  return column.info.type == ColumnType::kDate ? spell_date(value) : spell_number(value);
+  return column.info.type == ColumnType::kDate ? spell_date(value) : exact_text(value);
 }
 
 Table Table::gather(std::span<const std::uint32_t> positions) const {

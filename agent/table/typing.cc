@@ -9,6 +9,7 @@
 #include "agent/sources/spelling.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -145,7 +146,7 @@ class Typist {
     if (rule_.recode.empty()) return nullptr;
     auto found = rule_.recode.find(text);
     if (found == rule_.recode.end() && !verbatim_ && !std::isnan(read_plain_number(text))) {
-      found = rule_.recode.find(spell_number(read_plain_number(text)));
+      found = rule_.recode.find(exact_text(read_plain_number(text)));
     }
     return found == rule_.recode.end() ? nullptr : &found->second;
   }
@@ -368,8 +369,7 @@ class Typist {
       return text;
     const double number = read_plain_number(text);
     if (std::isnan(number)) return text;
-    if (info_.type == ColumnType::kCategorical)
-      return respelled_.emplace_back(spell_number(number));
+    if (info_.type == ColumnType::kCategorical) return respelled_.emplace_back(exact_text(number));
     const std::size_t last = text.find_last_not_of('0');
     return text[last] == '.' && last > 0 ? text.substr(0, last) : text;
   }
@@ -421,7 +421,7 @@ class Typist {
       auto found = position.find(text);
       if (found == position.end()) found = position.find(lower_case(text));
       if (found == position.end() && !verbatim_) {
-        found = position.find(spell_number(read_plain_number(text)));
+        found = position.find(exact_text(read_plain_number(text)));
       }
       if (found == position.end()) {
         return fail(i, "is not one of the dictionary's levels",

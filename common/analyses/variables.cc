@@ -40,11 +40,6 @@ std::string commonest(const std::map<std::string, int>& votes) {
 
 }  // namespace
 
-std::string type_name(v1::VariableType type) {
-  const std::string& name = v1::VariableType_Name(type);
-  return lower_case(name.substr(name.rfind('_') + 1));
-}
-
 AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked) {
   std::map<std::string, int> units;
   std::map<std::string, int> kinds;

@@ -13,9 +13,6 @@ namespace cohortmap {
 // The level that a site's rare levels fold into.
 inline constexpr std::string_view kOtherLevel = "other";
 
-// "numeric", "categorical" and so on.
-std::string type_name(v1::VariableType type);
-
 // The sites' versions of one variable, as one.
 struct AgreedVariable {
   // With the levels of all the sites that fit: sorted with "other" last, or in their ordinal order.

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
 #include <ctime>
 
 #include "common/base/error.h"
@@ -31,8 +34,12 @@ std::string time_text(Seconds time) {
 }
 
 std::string date_text(double days) {
-  const std::string text = time_text(static_cast<Seconds>(std::clamp(days, -1e8, 1e8) * kDay));
-  return text.substr(0, text.find(' '));
+  const std::chrono::year_month_day date{std::chrono::sys_days(
+      std::chrono::days(static_cast<int>(std::floor(std::clamp(days, -1e7, 1e7)))))};
+  std::array<char, 40> text{};
+  std::snprintf(text.data(), text.size(), "%04d-%02u-%02u", static_cast<int>(date.year()),
+                static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
+  return text.data();
 }
 
 std::string duration_text(Seconds duration) {

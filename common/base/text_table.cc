@@ -57,12 +57,15 @@ std::string number_text(double value, double scale) {
 
 std::string percent_text(double share) { return number_text(100 * share, 100) + "%"; }
 
-std::string exact_text(double value) {
-  std::array<char, 48> text{};
-  const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
+std::string exact_text(double number) {
+  if (std::isnan(number)) return {};
+  std::array<char, 40> text{};
+  char* const end = text.data() + text.size();
+  // Identifiers are whole numbers, and 100000 must not become 1e+05.
+  const bool is_whole = std::abs(number) < 1e21 && number == std::floor(number);
   return {text.data(),
-          whole ? std::to_chars(text.begin(), text.end(), static_cast<long long>(value)).ptr
-                : std::to_chars(text.begin(), text.end(), value).ptr};
+          is_whole ? std::to_chars(text.data(), end, number + 0.0, std::chars_format::fixed).ptr
+                   : std::to_chars(text.data(), end, number).ptr};
 }
 
 }  // namespace cohortmap

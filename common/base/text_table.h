@@ -17,7 +17,7 @@ std::string number_text(double value, double scale);
 // 0.256 becomes "26%".
 std::string percent_text(double share);
 
-// The shortest text that reads back as the same number.
+// The shortest text that reads back as the same number; empty for NaN.
 std::string exact_text(double value);
 
 }  // namespace cohortmap

@@ -6,6 +6,7 @@
 
 #include "common/base/files.h"
 #include "common/base/text.h"
+#include "common/wire/enum_word.h"
 #include "common/wire/resources.h"
 
 namespace cohortmap::cli {
@@ -23,10 +24,8 @@ Arguments only(const Flag& flag, const std::string& value) {
 
 int enum_value(const Flag& flag, const Field& field, const std::string& word) {
   const auto& type = *field.enum_type();
-  const std::string& unspecified = type.value(0)->name();
-  const std::size_t prefix = unspecified.rfind('_') + 1;
   for (int i = 1; i < type.value_count(); ++i) {
-    if (lower_case(type.value(i)->name().substr(prefix)) == with_underscores(lower_case(word))) {
+    if (enum_word(*type.value(i)) == with_underscores(lower_case(word))) {
       return type.value(i)->number();
     }
   }

@@ -36,7 +36,7 @@ class Database {
 
   enum class Durability : std::uint8_t {
     kDurable,      // A commit survives a power cut.
-    kRebuildable,  // The last commits may be lost.
+    kRebuildable,  // A power cut may damage the file, so its owner checks what it reads.
   };
 
   // Each script in `migrations` takes the file one version further, from 0 for a new file. A file

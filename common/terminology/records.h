@@ -8,9 +8,11 @@
 #include <string_view>
 #include <vector>
 
+#include "common/text/records.h"
+
 namespace cohortmap::terminology {
 
-// UTF-8 with "\n" at the ends of lines, from UTF-8, UTF-16 or Windows-1252.
+// UTF-8 with "\n" at the end of every line, from UTF-8, UTF-16 or Windows-1252.
 std::string decode(std::string bytes, const std::string& origin);
 
 // Visits each line that is not blank, trimmed, with its number from 1.
@@ -33,23 +35,16 @@ class RecordReader {
   // Moves to the next record that is not blank. Throws for an open quote or too many cells.
   bool next();
 
-  [[nodiscard]] std::string_view cell(std::size_t column) const;
-  [[nodiscard]] std::size_t line() const { return line_; }
+  [[nodiscard]] std::string cell(std::size_t column) const;
+  [[nodiscard]] std::size_t line() const { return records_.line(); }
 
  private:
-  RecordReader(std::string_view text, std::string origin, char delimiter, std::size_t line)
-      : rest_(text), origin_(std::move(origin)), delimiter_(delimiter), next_line_(line) {}
+  RecordReader(const std::string& origin, char delimiter, std::uint32_t first_line);
 
-  void read_record();
-  bool read_quoted(std::string& cell);
-
-  std::string_view rest_;
   std::string origin_;
   char delimiter_;
-  std::size_t next_line_;
-  std::size_t line_ = 0;
+  Records records_;
   std::vector<std::string> header_;
-  std::vector<std::string> cells_;
 };
 
 }  // namespace cohortmap::terminology

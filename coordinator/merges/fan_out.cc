@@ -5,6 +5,7 @@
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/wire/enum_word.h"
 
 namespace cohortmap::coordinator {
 namespace {
@@ -168,9 +169,6 @@ std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRe
   return FanOut(consortium, sites, inquiry).run();
 }
 
-std::string status_word(v1::SiteStatus status) {
-  const std::string& name = v1::SiteStatus_Name(status);
-  return lower_case(name.substr(name.rfind('_') + 1));
-}
+std::string status_word(v1::SiteStatus status) { return enum_word(status); }
 
 }  // namespace cohortmap::coordinator

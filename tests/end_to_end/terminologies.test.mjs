@@ -126,7 +126,7 @@ test("a faulty terminology is refused with the fault and its line", async () => 
     "code,parent,label\ntop,,Heart, lung\n",
     /line 2: it has more cells than the header/,
   );
-  await refuses('code,parent,label\ntop,,"Heart\n', /line 2: a quote is never closed/);
+  await refuses('code,parent,label\ntop,,"Heart\n', /quote opened on line 2 is never closed/);
   await refuses("code,parent\n", /it has no concepts/);
   await refuses("Heart;A07.541\n", /line 1: the parent "A07" of "A07.541" is missing/);
   await refuses("<DescriptorRecordSet>\n<DescriptorRecord>", /line 2: the XML is damaged/);

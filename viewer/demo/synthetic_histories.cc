@@ -1,8 +1,8 @@
 #include "viewer/demo/synthetic_histories.h"
 
 #include <algorithm>
-#include <chrono>
 
+#include "common/base/clock.h"
 #include "common/base/text_table.h"
 #include "common/statistics/random.h"
 
@@ -12,13 +12,6 @@ namespace {
 constexpr int kLastDay = 20'088;  // 2024-12-31.
 // Percentage points a year, by clinical picture.
 constexpr std::array<double, kPictures> kDrift{-0.12, 0.1, 0.33, 0.15, 0.12, -0.2};
-
-std::string date_text(int day) {
-  const std::chrono::year_month_day date{std::chrono::sys_days{std::chrono::days{day}}};
-  const auto two = [](unsigned part) { return (part < 10 ? "-0" : "-") + std::to_string(part); };
-  return std::to_string(static_cast<int>(date.year())) + two(static_cast<unsigned>(date.month())) +
-         two(static_cast<unsigned>(date.day()));
-}
 
 }  // namespace
 

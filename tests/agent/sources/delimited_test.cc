@@ -5,6 +5,7 @@
 
 #include "agent/sources/limits.h"
 #include "agent/table/site_folder.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -212,8 +213,8 @@ TEST(DelimitedProperty, AnyCellsSurviveQuoting) {
 }
 
 TEST(SpellingProperty, NumbersAndDatesReadBackAsTheyWereSpelled) {
-  EXPECT_TRUE(rc::check(
-      [](double number) { RC_ASSERT(read_number(spell_number(number)).first == number); }));
+  EXPECT_TRUE(
+      rc::check([](double number) { RC_ASSERT(read_number(exact_text(number)).first == number); }));
   EXPECT_TRUE(rc::check([] {
     const int day = *rc::gen::inRange(-300000, 300000);
     const double days = day + *rc::gen::inRange(0, 86400) / kSecondsInDay;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "agent/table/site_folder.h"
+#include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -196,7 +197,7 @@ TEST(ExpressionProperty, AnyFilterAgreesWithARowByRowCheck) {
   std::string content = "a,b,c\n";
   for (int i = 0; i < 6000; ++i) {
     rows.push_back({i % 11 == 0 ? kMissing : i * 7 % 9, i % 13 == 0 ? kMissing : i * 77 % 6000});
-    content += spell_number(rows.back()[0]) + "," + spell_number(rows.back()[1]) + ",0\n";
+    content += exact_text(rows.back()[0]) + "," + exact_text(rows.back()[1]) + ",0\n";
   }
   const auto cohort = SiteFolder().load(content);
   EXPECT_TRUE(rc::check([&] {

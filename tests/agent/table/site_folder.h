@@ -11,6 +11,7 @@
 #include "agent/sources/spelling.h"
 #include "agent/table/cohort.h"
 #include "common/base/error.h"
+#include "common/base/text_table.h"
 #include "support/scratch_folder.h"
 
 namespace cohortmap::agent {
@@ -49,7 +50,7 @@ inline std::string spelled(const Frame& frame, std::size_t most_rows = SIZE_MAX)
       } else if (has_levels(column.info.type)) {
         text += "'" + column.levels[static_cast<std::size_t>(value)] + "'";
       } else {
-        text += column.info.type == ColumnType::kDate ? spell_date(value) : spell_number(value);
+        text += column.info.type == ColumnType::kDate ? spell_date(value) : exact_text(value);
       }
     }
   }

@@ -1,8 +1,8 @@
 #include "cohortmap/v1/describe.pb.h"
-#include "common/analyses/variables.h"
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/wire/enum_word.h"
 #include "viewer/cli/outputs/output.h"
 
 namespace cohortmap::viewer {
@@ -48,7 +48,7 @@ std::string describe_text(const v1::DescribeResult& result) {
     }
     for (const auto& [remark, sites] : by_remark)
       remarks += printable(column.name() + " at " + join(sites, ", ") + ": " + remark) + "\n";
-    rows.push_back({column.name(), type_name(column.type()), with_commas(column.count()),
+    rows.push_back({column.name(), enum_word(column.type()), with_commas(column.count()),
                     with_commas(column.missing()) + (few ? "+" : ""), distribution(column)});
   }
   const std::vector<std::string> tables(result.tables().begin(), result.tables().end());
@@ -73,7 +73,7 @@ std::string describe_csv(const v1::DescribeResult& result) {
       .end_row();
   for (const v1::ColumnDescription& column : result.columns()) {
     csv.text(column.name())
-        .text(type_name(column.type()))
+        .text(enum_word(column.type()))
         .text("")
         .number(column.count())
         .number(column.missing());
@@ -81,7 +81,7 @@ std::string describe_csv(const v1::DescribeResult& result) {
     csv.text(column.unit()).end_row();
     for (const v1::LevelCount& level : column.levels()) {
       csv.text(column.name())
-          .text(type_name(column.type()))
+          .text(enum_word(column.type()))
           .text(level.name())
           .number(level.count())
           .text("")

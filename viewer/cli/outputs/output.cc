@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/wire/enum_word.h"
 
 namespace cohortmap::viewer {
 
@@ -18,8 +19,7 @@ std::string sites_text(const google::protobuf::RepeatedPtrField<v1::SiteReport>&
   TextRows rows{{"Site", "Patients", "Left out", "Floor", "Noise", "Status"}};
   std::map<std::string, std::vector<std::string>> notes;
   for (const v1::SiteReport& site : sites) {
-    const std::string& name = v1::SiteStatus_Name(site.status());
-    const std::string status = lower_case(name.substr(name.rfind('_') + 1));
+    const std::string status = enum_word(site.status());
     if (site.min_cell() == 0) {
       rows.push_back({site.name(), "", "", "", "", status});
       continue;
