@@ -5,7 +5,9 @@
 #include <optional>
 
 #include "agent/table/aggregate.h"
+#include "agent/table/conventions.h"
 #include "agent/table/filter.h"
+#include "agent/table/row_keys.h"
 #include "agent/table/typing.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"

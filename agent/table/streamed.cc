@@ -6,8 +6,8 @@
 
 #include "agent/sources/spelling.h"
 #include "agent/table/assemble.h"
+#include "agent/table/conventions.h"
 #include "agent/table/filter.h"
-#include "agent/table/typing.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {

@@ -1,13 +1,13 @@
 #include "agent/table/typing.h"
 
 #include <algorithm>
-#include <bit>
 #include <deque>
 #include <set>
 #include <unordered_map>
 
 #include "agent/sources/spelling.h"
-#include "common/base/digest.h"
+#include "agent/table/conventions.h"
+#include "agent/table/inference.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 
@@ -15,58 +15,6 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr std::size_t kNoEntry = SIZE_MAX;
-constexpr std::size_t kEntriesForEvidence = 500;
-constexpr std::size_t kExactDigits = 15;
-constexpr int kAnyCentury = 1950;
-
-bool all_digits(std::string_view text) { return std::ranges::all_of(text, is_digit); }
-
-bool has_leading_zero(std::string_view text) {
-  return text.size() > 1 && text[0] == '0' && is_digit(text[1]);
-}
-
-// A capital and at least two digits, as in V27 and E11.9.
-bool is_lettered_code(std::string_view text) {
-  return text.size() >= 3 && text.size() <= 8 && is_upper(text[0]) &&
-         all_digits(text.substr(1, 2)) && text.find(' ') == std::string_view::npos;
-}
-
-// How many cells can be read only by the first convention, and only by the second.
-struct Votes {
-  std::size_t first = 0;
-  std::size_t second = 0;
-
-  void add(const Readings& readings, std::size_t cells) {
-    if (std::isnan(readings.first) == std::isnan(readings.second)) return;
-    (std::isnan(readings.second) ? first : second) += cells;
-  }
-  [[nodiscard]] Convention majority() const {
-    if (first + second == 0) return Convention::kUnknown;
-    return first >= second ? Convention::kFirst : Convention::kSecond;
-  }
-  [[nodiscard]] Convention unanimous() const {
-    return first > 0 && second > 0 ? Convention::kUnknown : majority();
-  }
-};
-
-template <typename Read>
-Convention evidence_in(const RawTable& table, Read read) {
-  Votes votes;
-  for (const RawColumn& column : table.columns) {
-    Votes own;
-    bool uniform = hint_of(column.name) != NameHint::kCode;
-    for (std::size_t i = 0; uniform && i < std::min(column.entries(), kEntriesForEvidence); ++i) {
-      const std::string_view text = column.entry(i);
-      const Readings readings = read(text);
-      own.add(readings, 1);
-      uniform = readings.any() || is_missing_mark(text) || is_missing_among_numbers(text);
-    }
-    if (!uniform) continue;
-    votes.first += own.first;
-    votes.second += own.second;
-  }
-  return votes.unanimous();
-}
 
 // Types one column.
 class Typist {
@@ -151,95 +99,25 @@ class Typist {
     return found == rule_.recode.end() ? nullptr : &found->second;
   }
 
-  // What the cells look like, counted.
-  struct Census {
-    std::size_t numbers = 0, dates = 0, truths = 0, marks = 0, words = 0;
-    std::size_t distinct_numbers = 0, distinct_words = 0, lettered_codes = 0, icd9_codes = 0;
-    std::size_t whole = 0, fewest_digits = SIZE_MAX, most_digits = 0;
-    std::size_t first_word = kNoEntry;
-    bool leading_zero = false, three_digits = false;
-  };
-
-  Census take_census() {
-    Census census;
-    numbers_.resize(texts_.size());
-    for (std::size_t i = 0; i < texts_.size(); ++i) {
-      const std::string_view text = texts_[i];
-      if (text.empty()) continue;
-      numbers_[i] = read_number(text);
-      if (numbers_[i].any()) {
-        census.numbers += uses_[i];
-        ++census.distinct_numbers;
-        census.leading_zero |= has_leading_zero(text);
-        census.three_digits |= numbers_[i].first >= 100;
-        if (!all_digits(text)) continue;
-        ++census.whole;
-        census.fewest_digits = std::min(census.fewest_digits, text.size());
-        census.most_digits = std::max(census.most_digits, text.size());
-      } else if (read_date(text, kAnyCentury).any()) {
-        census.dates += uses_[i];
-      } else if (!std::isnan(read_truth(text))) {
-        census.truths += uses_[i];
-      } else if (is_missing_among_numbers(text)) {
-        census.marks += uses_[i];
-      } else {
-        census.words += uses_[i];
-        ++census.distinct_words;
-        census.first_word = std::min(census.first_word, i);
-        if (!is_lettered_code(text)) continue;
-        ++census.lettered_codes;
-        if (text[0] == 'V' || text[0] == 'E') ++census.icd9_codes;
-      }
-    }
-    return census;
-  }
-
   ColumnType infer() {
     if (!rule_.levels.empty() || raw_.stored == Stored::kLabels) return ColumnType::kCategorical;
     if (hint_ == NameHint::kPerson) return ColumnType::kIdentifier;
     if (!rule_.unit.empty() || rule_.conversion.scale != 1) return ColumnType::kNumeric;
-    const Census census = take_census();
-    const std::size_t cells = known_ - census.marks;
-    if (cells == 0) {
-      // A column of nothing but X is unfilled; X here and there is a ticked box.
-      const bool unfilled = known_ == 0 || (texts_.size() == 1 && texts_[0] == "X");
-      return unfilled ? ColumnType::kNumeric : ColumnType::kCategorical;
-    }
-    if (census.truths == cells) return ColumnType::kNumeric;
-    if (census.dates * 4 >= cells * 3) return ColumnType::kDate;
-
-    const bool lettered =
-        census.distinct_words > 0 &&
-        (census.icd9_codes == census.distinct_words ||
-         (census.lettered_codes >= 3 && census.lettered_codes * 10 >= census.distinct_words * 9));
-    const bool numeric = census.numbers * 4 >= cells * 3 ||
-                         (census.distinct_numbers >= 10 && census.distinct_words <= 2);
-    const bool all_whole = census.whole == census.distinct_numbers && census.numbers == cells;
-    const bool serial = census.distinct_numbers == cells && cells >= 30 &&
-                        census.fewest_digits >= 7 && census.fewest_digits == census.most_digits;
-    const bool row_numbers = raw_.name == "column_1" && census.distinct_numbers == cells;
-    if (all_whole && (serial || row_numbers ||
-                      (census.most_digits > kExactDigits && hint_ != NameHint::kCode))) {
-      return ColumnType::kIdentifier;
-    }
-    verbatim_ = lettered || census.leading_zero ||
-                (hint_ == NameHint::kCode && (census.three_digits || !numeric));
-    if (numeric && !verbatim_ && hint_ != NameHint::kKey) return ColumnType::kNumeric;
-    if (numeric && census.leading_zero) {
+    Inference found = infer_type({texts_, uses_}, hint_, raw_.name == "column_1");
+    verbatim_ = found.verbatim;
+    may_be_personal_ = found.may_be_personal;
+    numbers_ = std::move(found.numbers);
+    if (found.codes_by_their_zeros) {
       note(
           "has leading zeros, so it is read as codes. If it holds quantities, set type = "
           "\"numeric\".");
     }
-    if (!verbatim_ && census.words > 0 && census.numbers > census.words) {
-      notes_.push_back({where(census.first_word) + " is not a number, so the column is read as " +
+    if (found.stray_word) {
+      notes_.push_back({where(*found.stray_word) + " is not a number, so the column is read as " +
                             "categories. If it holds quantities, set type = \"numeric\".",
                         true});
     }
-    if (hint_ == NameHint::kName) return ColumnType::kIdentifier;
-    if (hint_ == NameHint::kProse) return ColumnType::kText;
-    // Diagnoses in a small cohort can be nearly all different without being identifiers.
-    may_be_personal_ = hint_ != NameHint::kCode && !(lettered && census.distinct_words < cells);
-    return ColumnType::kCategorical;
+    return found.type;
   }
 
   // Picks one reading for the whole column. Sets a problem if a cell has none, or has two that
@@ -473,40 +351,9 @@ class Typist {
 
 }  // namespace
 
-Conventions settle_conventions(const RawTable& table, Conventions given) {
-  if (given.decimal == Convention::kUnknown) given.decimal = evidence_in(table, read_number);
-  if (given.date_order == Convention::kUnknown) {
-    given.date_order =
-        evidence_in(table, [](std::string_view text) { return read_date(text, kAnyCentury); });
-  }
-  return given;
-}
-
 Column type_column(const RawTable& table, const RawColumn& raw, const ColumnRule& rule,
                    const Conventions& conventions, std::vector<Note>& notes) {
   return Typist(table, raw, rule, conventions, notes).run();
-}
-
-std::vector<PatientKey> keys_from_content(const RawTable& table) {
-  std::vector<PatientKey> keys(table.rows());
-  std::vector<std::uint64_t> of_entry;
-  for (const RawColumn& column : table.columns) {
-    const std::uint64_t salt = hash_text(lower_case(column.name));
-    of_entry.resize(column.entries());
-    for (std::size_t i = 0; i < of_entry.size(); ++i) {
-      of_entry[i] = mix(hash_text(column.entry(i)) ^ salt);
-    }
-    const std::vector<std::uint32_t> entries = column.entry_of_row();
-    for (std::size_t row = 0; row < keys.size(); ++row) keys[row] += of_entry[entries[row]];
-  }
-  std::vector<std::pair<std::uint64_t, std::uint64_t>> seen(std::bit_ceil(keys.size() * 3 / 2 + 1));
-  for (PatientKey& key : keys) {
-    std::size_t at = key & (seen.size() - 1);
-    while (seen[at].second != 0 && seen[at].first != key) at = (at + 1) & (seen.size() - 1);
-    seen[at].first = key;
-    key = mix(key + mix(++seen[at].second));
-  }
-  return keys;
 }
 
 }  // namespace cohortmap::agent
