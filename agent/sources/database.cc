@@ -50,9 +50,10 @@ void check_odbc_query(const Source& source) {
 void Fetched::add_column(const std::string& name, SqlType type, bool is_number) {
   check_shape(table.origin, types.size() + 1, 0);
   RawColumn& column = table.columns.emplace_back();
-  column.name = name.empty() ? "column_" + std::to_string(types.size() + 1) : name;
+  column.name = trim(printable(name)).empty() ? "column_" + std::to_string(types.size() + 1) : name;
   if (is_number) column.stored = Stored::kNumber;
   types.push_back(type);
+  names.push_back(name);
 }
 
 void Fetched::add_cell(std::size_t column, std::string_view text) {

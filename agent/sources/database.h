@@ -30,12 +30,16 @@ struct Statement {
 
 struct Fetched {
   RawTable table;
-  std::vector<SqlType> types;  // One for each column.
+  // One of each for every column. The names are the engine's, where the table's are tidied.
+  std::vector<SqlType> types;
+  std::vector<std::string> names;
 
   void add_column(const std::string& name, SqlType type, bool is_number);
   // Takes a row's cells in order; empty for NULL.
   void add_cell(std::size_t column, std::string_view text);
 };
+
+inline constexpr const char* kLockedCause = "another program has the table locked.";
 
 // One connection, for one thread. An engine's own messages are never shareable.
 class Database {

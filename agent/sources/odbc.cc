@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <utility>
 
 #include "agent/sources/database.h"
 #include "agent/sources/limits.h"
@@ -13,6 +14,7 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr std::uintptr_t kLoginSeconds = 10;
+constexpr SQLSMALLINT kMostDiagnostics = 5;
 
 // ODBC passes small numbers in the place of a pointer.
 SQLPOINTER as_attribute(std::uintptr_t number) { return reinterpret_cast<SQLPOINTER>(number); }
@@ -40,13 +42,20 @@ class Handle {
 
   void check(SQLRETURN status, const char* cause = "the database refused the query.") const {
     if (SQL_SUCCEEDED(status)) return;
-    std::array<char, 6> state{};
-    std::array<char, 1024> message{};
-    SQLINTEGER code = 0;
-    SQLSMALLINT length = 0;
-    SQLGetDiagRec(type_, handle_, 1, as_chars(state.data()), &code, as_chars(message.data()),
-                  message.size(), &length);
-    throw unreadable("ODBC", cause, printable(trim(message.data())));
+    // The cause can be in any of the records.
+    std::vector<std::string> messages;
+    for (SQLSMALLINT record = 1; record <= kMostDiagnostics; ++record) {
+      std::array<char, 6> state{};
+      std::array<char, 1024> message{};
+      SQLINTEGER code = 0;
+      SQLSMALLINT length = 0;
+      if (!SQL_SUCCEEDED(SQLGetDiagRec(type_, handle_, record, as_chars(state.data()), &code,
+                                       as_chars(message.data()), message.size(), &length))) {
+        break;
+      }
+      messages.push_back(printable(trim(message.data())));
+    }
+    throw unreadable("ODBC", cause, join(messages, " "));
   }
 
  private:
@@ -92,8 +101,13 @@ class Bindings {
       query.check(SQLBindParameter(query.get(), slots_.size(), SQL_PARAM_INPUT, c_type, sql_type,
                                    size, 0, value, 0, nullptr));
     };
-    if (auto* whole = std::get_if<std::int64_t>(&slot.value)) {
-      send(SQL_C_SBIGINT, SQL_BIGINT, 19, whole);
+    // Oracle's driver has no 64-bit integers. A double holds every whole number that is bound.
+    if (const auto* whole = std::get_if<std::int64_t>(&parameter)) {
+      if (!std::in_range<SQLINTEGER>(*whole)) slot.value = static_cast<double>(*whole);
+    }
+    if (const auto* whole = std::get_if<std::int64_t>(&slot.value)) {
+      slot.whole = static_cast<SQLINTEGER>(*whole);
+      send(SQL_C_SLONG, SQL_INTEGER, 10, &slot.whole);
     } else if (auto* real = std::get_if<double>(&slot.value)) {
       send(SQL_C_DOUBLE, SQL_DOUBLE, 15, real);
     } else if (auto* text = std::get_if<std::string>(&slot.value)) {
@@ -109,6 +123,7 @@ class Bindings {
  private:
   struct Slot {
     Parameter value;
+    SQLINTEGER whole = 0;
     SQL_DATE_STRUCT date{};
   };
   std::deque<Slot> slots_;
@@ -129,7 +144,14 @@ class Odbc final : public Database {
                                   nullptr, 0, nullptr, SQL_DRIVER_NOPROMPT),
                  "the database cannot be reached, or refused the login.");
     SQLSetConnectAttr(link_->get(), SQL_ATTR_ACCESS_MODE, as_attribute(SQL_MODE_READ_ONLY), 0);
-    SQLSetConnectAttr(link_->get(), SQL_ATTR_AUTOCOMMIT, as_attribute(SQL_AUTOCOMMIT_OFF), 0);
+    // A driver for plain files has no transactions, and so nothing to roll back.
+    SQLUSMALLINT transactions = SQL_TC_ALL;
+    SQLGetInfo(link_->get(), SQL_TXN_CAPABLE, &transactions, sizeof transactions, nullptr);
+    if (transactions != SQL_TC_NONE) {
+      link_->check(
+          SQLSetConnectAttr(link_->get(), SQL_ATTR_AUTOCOMMIT, as_attribute(SQL_AUTOCOMMIT_OFF), 0),
+          "the driver would commit whatever the query does.");
+    }
     std::array<char, 8> mark{};
     SQLGetInfo(link_->get(), SQL_IDENTIFIER_QUOTE_CHAR, mark.data(), mark.size(), nullptr);
     if (mark[0] > ' ') name_quote_ = mark[0];
@@ -145,7 +167,7 @@ class Odbc final : public Database {
     if (outcome != SQL_NO_DATA) query.check(outcome);
 
     SQLSMALLINT columns = 0;
-    SQLNumResultCols(query.get(), &columns);
+    query.check(SQLNumResultCols(query.get(), &columns));
     if (columns == 0) throw unreadable("ODBC", "the query must be a single SELECT.");
     Fetched fetched{{.origin = "ODBC"}};
     std::vector<bool> binary;

@@ -30,6 +30,17 @@ enum Type : Oid {
   kNumeric = 1700,
 };
 
+// The settings last for the transaction only, since a pooler such as PgBouncer hands a session to
+// others afterwards. Scans from the start give a table's rows in the same order each time. A cursor
+// is otherwise planned for a tenth of its rows, and waits for a lock without end.
+constexpr const char* kBegin = R"(
+    BEGIN READ ONLY; SET LOCAL datestyle = 'ISO'; SET LOCAL timezone = 'UTC';
+    SET LOCAL extra_float_digits = 3; SET LOCAL synchronize_seqscans = off;
+    SET LOCAL cursor_tuple_fraction = 1;
+    SELECT set_config('lock_timeout', '30s', true) WHERE current_setting('lock_timeout') = '0')";
+
+constexpr std::string_view kLockNotAvailable = "55P03";
+
 SqlType type_of(Oid type) {
   if (type == kInt2 || type == kInt4 || type == kInt8 || type == kFloat8 || type == kNumeric)
     return SqlType::kNumber;
@@ -50,24 +61,23 @@ class Postgres final : public Database {
  public:
   Postgres(const std::string& connection, const std::string& password) {
     // The site's string overrides what comes before it, and an empty value is ignored.
-    const std::array<const char*, 7> keys = {"connect_timeout",
+    const std::array<const char*, 9> keys = {"connect_timeout",
                                              "keepalives_idle",
+                                             "keepalives_interval",
+                                             "keepalives_count",
                                              "fallback_application_name",
                                              "dbname",
                                              "client_encoding",
                                              "password",
                                              nullptr};
-    const std::array<const char*, 7> values = {
-        "10", "60", "cohortmap-agent", connection.c_str(), "UTF8", password.c_str(), nullptr};
+    const std::array<const char*, 9> values = {
+        "10",   "60", "10", "6", "cohortmap-agent", connection.c_str(), "UTF8", password.c_str(),
+        nullptr};
     connection_.reset(PQconnectdbParams(keys.data(), values.data(), 1));
     if (PQstatus(connection_.get()) != CONNECTION_OK)
       fail("the database cannot be reached, or refused the login.");
     PQsetNoticeProcessor(
         connection_.get(), [](void*, const char*) {}, nullptr);
-    // Scans from the start give a table's rows in the same order each time.
-    execute(
-        "SET default_transaction_read_only = on; SET datestyle = 'ISO'; SET timezone = 'UTC'; "
-        "SET extra_float_digits = 3; SET synchronize_seqscans = off");
   }
 
   Fetched fetch(const Statement& statement, std::size_t most_rows) override {
@@ -82,7 +92,7 @@ class Postgres final : public Database {
     for (const std::string& text : texts) values.push_back(text.c_str());
 
     // A cursor accepts nothing but a query, and lets the rows come in batches.
-    execute("BEGIN READ ONLY");
+    execute(kBegin);
     const std::string declare = "DECLARE cohort_rows NO SCROLL CURSOR FOR " + statement.sql;
     checked(PQexecParams(connection_.get(), declare.c_str(), static_cast<int>(values.size()),
                          types.data(), values.data(), nullptr, nullptr, 0));
@@ -113,9 +123,12 @@ class Postgres final : public Database {
   Result checked(PGresult* raw) {
     Result result(raw, PQclear);
     const ExecStatusType status = PQresultStatus(raw);
-    if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK)
-      fail("the database refused the query.");
-    return result;
+    if (status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK) return result;
+    if (PQstatus(connection_.get()) != CONNECTION_OK)
+      fail("the connection to the database was lost.");
+    const char* state = PQresultErrorField(raw, PG_DIAG_SQLSTATE);
+    fail(state != nullptr && state == kLockNotAvailable ? kLockedCause
+                                                        : "the database refused the query.");
   }
 
   Result execute(const std::string& sql) { return checked(PQexec(connection_.get(), sql.c_str())); }

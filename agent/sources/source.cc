@@ -55,10 +55,11 @@ std::vector<std::filesystem::path> files_of(const Source& source) {
   std::vector<std::filesystem::path> files = {source.file};
   if (const std::filesystem::path catalog = catalog_of(source); !catalog.empty())
     files.push_back(catalog);
-  // SQLite can commit to its log and leave the database file as it was.
-  const std::filesystem::path log = source.file.string() + "-wal";
-  if (std::error_code failure; std::filesystem::file_size(log, failure) > 0 && !failure)
-    files.push_back(log);
+  // SQLite can commit to its log and leave the database file as it was. The log is beside the file
+  // itself, and not beside a link to it.
+  std::error_code failure;
+  const std::filesystem::path log = weakly_canonical(source.file, failure).string() + "-wal";
+  if (!failure && std::filesystem::file_size(log, failure) > 0 && !failure) files.push_back(log);
   return files;
 }
 

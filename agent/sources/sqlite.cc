@@ -1,12 +1,17 @@
 #include <sqlite3.h>
 
+#include <optional>
+
 #include "agent/sources/database.h"
 #include "agent/sources/spelling.h"
+#include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 
 namespace cohortmap::agent {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr int kBusyMilliseconds = 10'000;
 
@@ -20,23 +25,45 @@ SqlType type_of(const char* declared) {
   return has("char") || has("text") ? SqlType::kText : SqlType::kOther;
 }
 
+std::string immutable_uri(const fs::path& file) {
+  std::string uri = "file:";
+  for (const char letter : file.native()) {
+    const bool special = letter == '%' || letter == '?' || letter == '#';
+    uri += special ? "%" + to_hex({&letter, 1}) : std::string(1, letter);
+  }
+  return uri + "?immutable=1";
+}
+
+// When the file was last written, unless a writer is at work or has left work unfinished.
+std::optional<fs::file_time_type> at_rest_since(const fs::path& file) {
+  std::error_code failure;
+  for (const char* ending : {"-wal", "-journal"}) {
+    if (fs::exists(file.string() + ending, failure) || failure) return std::nullopt;
+  }
+  const fs::file_time_type time = fs::last_write_time(file, failure);
+  return failure ? std::nullopt : std::optional(time);
+}
+
 class Sqlite final : public Database {
  public:
-  explicit Sqlite(const std::filesystem::path& file) : origin_(file.filename().string()) {
-    sqlite3* handle = nullptr;
-    // An absolute path cannot be taken for a URI.
-    const int status = sqlite3_open_v2(std::filesystem::absolute(file).c_str(), &handle,
-                                       SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX, nullptr);
-    connection_.reset(handle);
-    if (status != SQLITE_OK) fail();
-    sqlite3_busy_timeout(handle, kBusyMilliseconds);
-    sqlite3_db_config(handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
-    // Otherwise a misspelt "name" is quietly taken for text.
-    sqlite3_db_config(handle, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
+  // An absolute path cannot be taken for a URI.
+  explicit Sqlite(const fs::path& file) : origin_(file.filename().string()) {
+    open(fs::absolute(file));
+    file_ = sqlite3_db_filename(connection_.get(), "main");
+    // Even a reader of a database in WAL mode creates two files beside it. Where the agent may not,
+    // it reads without locks, and checks afterwards that nobody wrote.
+    sqlite3_exec(connection_.get(), "PRAGMA schema_version", nullptr, nullptr, nullptr);
+    const int status = sqlite3_extended_errcode(connection_.get());
+    if (status != SQLITE_READONLY_DIRECTORY && status != SQLITE_CANTOPEN) return;
+    unlocked_since_ = at_rest_since(file_);
+    if (unlocked_since_) open(immutable_uri(file_));
   }
 
   Fetched fetch(const Statement& statement, std::size_t most_rows) override {
-    return run(statement, most_rows);
+    Fetched fetched = run(statement, most_rows);
+    if (unlocked_since_ && at_rest_since(file_) != unlocked_since_)
+      throw unreadable(origin_, "it was changed while it was being read.");
+    return fetched;
   }
 
   [[nodiscard]] std::string only_table() const override {
@@ -53,8 +80,23 @@ class Sqlite final : public Database {
   }
 
  private:
+  // TRUSTED_SCHEMA stays on: the agent adds no functions, and SQLite 3.40 would refuse every view
+  // that reads JSON.
+  void open(const std::string& name) {
+    sqlite3* handle = nullptr;
+    const int status =
+        sqlite3_open_v2(name.c_str(), &handle,
+                        SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI, nullptr);
+    connection_.reset(handle);
+    if (status != SQLITE_OK) fail();
+    sqlite3_busy_timeout(handle, kBusyMilliseconds);
+    // Otherwise a misspelt "name" is quietly taken for text.
+    sqlite3_db_config(handle, SQLITE_DBCONFIG_DQS_DML, 0, nullptr);
+  }
+
   [[noreturn]] void fail() const {
-    throw unreadable(origin_, "SQLite refused the query.",
+    const bool locked = sqlite3_errcode(connection_.get()) == SQLITE_BUSY;
+    throw unreadable(origin_, locked ? kLockedCause : "SQLite refused the query.",
                      printable(sqlite3_errmsg(connection_.get())) + ".");
   }
 
@@ -111,6 +153,8 @@ class Sqlite final : public Database {
   }
 
   std::string origin_;
+  fs::path file_;  // With links followed.
+  std::optional<fs::file_time_type> unlocked_since_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_{nullptr, sqlite3_close};
 };
 

@@ -17,6 +17,15 @@ using Kind = Expression::Kind;
 
 constexpr std::size_t kSampledRows = 20'000;
 constexpr std::size_t kMostParameters = 900;  // Within every engine's limit.
+// SQLite allows an expression a depth of 1,000, to which each term of a chain adds one, and its
+// parser gives up at about 30 brackets within brackets.
+constexpr std::size_t kDeepestSql = 950;
+constexpr std::size_t kDepthOfBrackets = 45;
+
+// Other text can change on its way into the database's code page, and then match nothing.
+bool is_ascii(std::string_view text) {
+  return std::ranges::all_of(text, [](char byte) { return byte >= ' ' && byte <= '~'; });
+}
 
 Parameter number_parameter(double number) {
   if (number == std::floor(number) && std::abs(number) < 0x1p53)
@@ -54,7 +63,8 @@ std::string translate_test(const Expression& test, const std::string& name, SqlT
   // The agent gives "1.0" and "1" one level, and the database does not.
   const bool words =
       stored == SqlType::kText && has_levels(type) && all([](const Expression& value) {
-        return value.kind == Kind::kText && std::isnan(read_plain_number(value.text));
+        return value.kind == Kind::kText && is_ascii(value.text) &&
+               std::isnan(read_plain_number(value.text));
       });
   if (equality && (numbers || words)) {
     for (const Expression& value : values) {
@@ -91,6 +101,7 @@ StreamedTable::StreamedTable(TableRule rule) : rule_(std::move(rule)) {
   const std::unique_ptr<Database> database = open_database(rule_.source);
   const Fetched first = database->fetch({select_all(*database, rule_.source)}, kSampledRows);
   source_types_ = first.types;
+  engine_names_ = first.names;
   for (const RawColumn& column : first.table.columns) source_names_.push_back(column.name);
   rule_.conventions = settle_conventions(first.table, rule_.conventions);
 
@@ -143,12 +154,14 @@ std::vector<ColumnRule> StreamedTable::rules_for(const FrameRequest& request) co
 }
 
 std::string StreamedTable::translate(const Expression& condition, const Database& database,
-                                     std::vector<Parameter>& parameters) const {
+                                     std::vector<Parameter>& parameters, std::size_t depth) const {
   if (condition.calls("and") || condition.calls("or")) {
+    depth += kDepthOfBrackets + condition.arguments.size();
+    if (depth > kDeepestSql) return {};
     const std::size_t before = parameters.size();
     std::vector<std::string> parts;
     for (const Expression& part : condition.arguments) {
-      const std::string sql = translate(part, database, parameters);
+      const std::string sql = translate(part, database, parameters, depth);
       if (!sql.empty()) {
         parts.push_back("(" + sql + ")");
       } else if (condition.calls("or")) {
@@ -169,11 +182,10 @@ std::string StreamedTable::translate(const Expression& condition, const Database
       !is_unchanged(*std::ranges::find(rule_.columns, column->info.name, &ColumnRule::name))) {
     return {};
   }
-  const std::string name = database.quote_name(column->source);
+  const std::size_t i = std::ranges::find(source_names_, column->source) - source_names_.begin();
+  const std::string name = database.quote_name(engine_names_[i]);
   if (is_known) return name + " IS NOT NULL";
-  const SqlType stored =
-      source_types_[std::ranges::find(source_names_, column->source) - source_names_.begin()];
-  return translate_test(test, name, stored, column->info.type, database, parameters);
+  return translate_test(test, name, source_types_[i], column->info.type, database, parameters);
 }
 
 Statement StreamedTable::statement(const FrameRequest& request, const Database& database) const {
@@ -185,7 +197,11 @@ Statement StreamedTable::statement(const FrameRequest& request, const Database& 
       needed.insert(*found);
   }
   std::vector<std::string> names;
-  for (const std::size_t i : needed) names.push_back(database.quote_name(source_names_[i]));
+  for (const std::size_t i : needed) {
+    names.push_back(database.quote_name(engine_names_[i]));
+    if (engine_names_[i] != source_names_[i])
+      names.back() += " AS " + database.quote_name(source_names_[i]);
+  }
 
   Statement statement{"SELECT " + join(names, ", ") + " FROM " + relation(database, rule_.source)};
   std::string joiner = " WHERE (";

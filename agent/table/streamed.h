@@ -29,11 +29,13 @@ class StreamedTable {
  private:
   [[nodiscard]] std::vector<ColumnRule> rules_for(const FrameRequest& request) const;
   [[nodiscard]] std::string translate(const Expression& condition, const Database& database,
-                                      std::vector<Parameter>& parameters) const;
+                                      std::vector<Parameter>& parameters,
+                                      std::size_t depth = 0) const;
 
   TableRule rule_;  // With a rule for every column, which fixes its source and its type.
   Table sample_;
   std::vector<std::string> source_names_;
+  std::vector<std::string> engine_names_;
   std::vector<SqlType> source_types_;
 };
 

@@ -174,6 +174,32 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
     }
   });
 
+  test("a filter's text need not exist in the database's code page", async () => {
+    server.sql("CREATE DATABASE western ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
+    for (const [name, settings] of Object.entries(sites)) {
+      const western = settings.replace(/(dbname|Database)=postgres/, "$1=western");
+      const query = "SELECT 1 AS id, CAST('Lund' AS varchar) AS town, 3000000000 AS n";
+      const site = mapping(name, `${western}query = "${query}"\npatient_id = "id"\nstream = true`);
+      const where = "town in ('Łódź', 'Lund') and n = 3000000000";
+      assert.equal((await result(["table", "--local", site, "--where", where])).rows.length, 1);
+    }
+  });
+
+  test("settings end with the transaction, and a lock is not waited for without end", async () => {
+    const logged = server.log().length;
+    const query = "SELECT current_setting('lock_timeout') AS patience";
+    const asking = mapping("patience", `${sites.postgres}query = "${query}"`);
+    assert.deepEqual((await result(["table", "--local", asking])).rows, [["30s"]]);
+    assert.doesNotMatch(server.log().slice(logged), /SET (?!LOCAL)/);
+
+    server.sql("BEGIN; LOCK stays; PREPARE TRANSACTION 'nightly load'");
+    const hasty = sites.postgres.replace("dbname", "options=-clock_timeout=50 dbname");
+    const locked = mapping("locked", `${hasty}table = "stays"`);
+    const refused = await run("cohortmap", ["table", "--local", locked]);
+    server.sql("ROLLBACK PREPARED 'nightly load'");
+    assert.match(refused.stderr, /another program has the table locked/);
+  });
+
   test("a query cannot write", async () => {
     const queries = [
       "DELETE FROM stays RETURNING *",

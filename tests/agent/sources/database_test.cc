@@ -1,5 +1,6 @@
 // PostgreSQL and ODBC need a server, and are tested in tests/end_to_end/sources.test.mjs.
 #include <sqlite3.h>
+#include <sys/fsuid.h>
 
 #include "agent/table/site_folder.h"
 #include "agent/table/streamed.h"
@@ -105,6 +106,55 @@ TEST_F(SqliteSite, AStreamedTableHasRowsBeyondItsSample) {
   EXPECT_EQ(
       spelled(load("stream = true")->select({.columns = {"id", "sex"}, .where = "id > 24998"})),
       "'24999'|'F';'25000'|'late'");
+}
+
+TEST_F(SqliteSite, AViewMayReadJson) {
+  execute(R"(CREATE VIEW v AS SELECT 1 AS id, json_extract('{"age": 61}', '$.age') AS age)");
+  EXPECT_EQ(spelled(whole(*load("table = 'v'"))), "'1'|61");
+}
+
+TEST_F(SqliteSite, AFileInWalModeIsReadFromAFolderThatCannotBeWritten) {
+  namespace fs = std::filesystem;
+  execute("PRAGMA journal_mode = WAL");
+  const fs::path file = folder_ / "100% #1?.db";
+  fs::rename(folder_ / "site.db", file);
+  fs::permissions(file, fs::perms(0444));
+  fs::permissions(file.parent_path(), fs::perms(0555));
+  // Permissions do not bind root.
+  const int account = setfsuid(65534);
+  std::size_t rows = 0;
+  EXPECT_NO_THROW(rows = read_source({.file = file}).rows());
+  setfsuid(account);
+  fs::permissions(file.parent_path(), fs::perms::owner_all);
+  EXPECT_EQ(rows, 4);
+}
+
+TEST_F(SqliteSite, ACommitToTheLogIsNoticedThroughALink) {
+  std::filesystem::create_symlink(folder_ / "site.db", folder_ / "link.db");
+  sqlite3* writer = nullptr;
+  sqlite3_open((folder_ / "site.db").c_str(), &writer);
+  sqlite3_exec(writer, "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr);
+  const auto source = open_cohort({.data = folder_ / "link.db"});
+  const std::string before = source->fingerprint();
+  sqlite3_exec(writer, R"(DELETE FROM "our people" WHERE id = 3)", nullptr, nullptr, nullptr);
+  EXPECT_NE(source->fingerprint(), before);
+  sqlite3_close(writer);
+}
+
+TEST_F(SqliteSite, AStreamedColumnIsAskedForByTheDatabasesOwnName) {
+  execute(R"(ALTER TABLE "our people" RENAME age TO " age ")");
+  EXPECT_EQ(spelled(load("stream = true")->select({.columns = {"age"}, .where = "age < 50"})),
+            "40;41");
+}
+
+TEST_F(SqliteSite, AFilterThatIsTooDeepOrLongForTheEngineIsAppliedByTheAgent) {
+  std::string deep = "age < 50";
+  for (int i = 0; i < 40; ++i) deep = "age > 0 and (age = 1 or (" + deep + "))";
+  std::string wide = "age < 50";
+  for (int i = 0; i < 890; ++i) wide += " or age = 1";
+  const auto cohort = load("stream = true");
+  for (const std::string& where : {deep, wide})
+    EXPECT_EQ(spelled(cohort->select({.columns = {"age"}, .where = where})), "40;41");
 }
 
 TEST(Databases, APasswordInTheMappingIsRefused) {

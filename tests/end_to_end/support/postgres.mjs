@@ -30,7 +30,7 @@ export function startPostgres(password) {
     });
   };
   run("initdb", ["-D", data, "-U", "site", "-A", "scram-sha-256", "--pwfile=password", "-N"]);
-  const options = `-k ${folder} -p 5432 -c listen_addresses= -c fsync=off -c log_statement=all`;
+  const options = `-k ${folder} -p 5432 -c listen_addresses= -c fsync=off -c log_statement=all -c max_prepared_transactions=1`;
   run("pg_ctl", ["-D", data, "-l", log, "-o", options, "-w", "start"]);
 
   const connection = `host=${folder} port=5432 user=site dbname=postgres`;
