@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 
+#include "agent/sources/sas_checks.h"
 #include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
 #include "common/base/text.h"
@@ -56,13 +57,16 @@ Clock clock_of(Package package, std::string format) {
     return among(" date adate edate jdate sdate qyr moyr wkyr datetime ymdhms ") ? Clock::kSeconds
                                                                                  : Clock::kNone;
   }
-  if (among(" datetime dateampm dtdate e8601dt b8601dt is8601dt nldatm mdyampm "))
+  if (among(" datetime dateampm dtdate dtmonyy dtwkdatx dtyear dtyyqc e8601dt e8601dn e8601dz "
+            "b8601dt b8601dn b8601dz is8601dt is8601dn is8601dz nldatm mdyampm eurdfdt "))
     return Clock::kSeconds;
-  const bool days = format.starts_with("yymmdd") || format.starts_with("ddmmyy") ||
-                    format.starts_with("mmddyy") ||
+  // A further letter after one of these names the separator.
+  const bool days = format.starts_with("yymm") || format.starts_with("ddmmyy") ||
+                    format.starts_with("mmddyy") || format.starts_with("mmyy") ||
+                    format.starts_with("yyq") ||
                     among(
                         " date weekdate weekdatx worddate worddatx monyy yymon julian e8601da "
-                        "b8601da is8601da nldate eurdfdd ");
+                        "b8601da is8601da nldate eurdfdd eurdfde eurdfmy ");
   return days ? Clock::kDays : Clock::kNone;
 }
 
@@ -177,7 +181,8 @@ int on_label(const char* label_set, readstat_value_t value, const char* label, v
   return guarded(context, [&](Reading& reading) {
     const bool tagged = readstat_value_is_tagged_missing(value) != 0;
     const std::string code = tagged ? std::string{'.', readstat_value_tag(value)} : spell(value);
-    reading.labels[tidy(label_set)][code] = tidy(label);
+    // The middle of a scale often has blank labels, which must not make its values missing.
+    if (!tidy(label).empty()) reading.labels[tidy(label_set)][code] = tidy(label);
   });
 }
 
@@ -261,9 +266,11 @@ RawTable read_statistical(const Source& source, Package package) {
   constexpr std::array kReaders = {readstat_parse_sav,   readstat_parse_por,
                                    readstat_parse_dta,   readstat_parse_sas7bdat,
                                    readstat_parse_xport, readstat_parse_sas7bcat};
+  if (package == Package::kSasTransport) check_single_member(source.file);
   parse(kReaders.at(static_cast<std::size_t>(package)), source.file,
         package == Package::kSasCatalog);
   if (package == Package::kSasCatalog) return list_labels(std::move(reading));
+  if (package == Package::kSas) check_no_deleted_rows(source.file, reading.table.rows());
   const fs::path catalog = catalog_of(source);
   if (package == Package::kSas && source.value_labels && !catalog.empty())
     parse(readstat_parse_sas7bcat, catalog, true);

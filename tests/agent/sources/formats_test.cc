@@ -108,6 +108,69 @@ TEST(Formats, AFileThatIsCutShortIsRefused) {
   }
 }
 
+// The bytes of a file with one column of numbers.
+std::string written(readstat_error_t (*begin)(readstat_writer_t*, void*, long),
+                    const std::vector<double>& values,
+                    const std::function<void(readstat_writer_t*, readstat_variable_t*)>& describe) {
+  std::string bytes;
+  readstat_writer_t* writer = readstat_writer_init();
+  readstat_set_data_writer(writer, [](const void* data, std::size_t size, void* all) -> ssize_t {
+    static_cast<std::string*>(all)->append(static_cast<const char*>(data), size);
+    return static_cast<ssize_t>(size);
+  });
+  readstat_variable_t* column = readstat_add_variable(writer, "SEEN", READSTAT_TYPE_DOUBLE, 8);
+  describe(writer, column);
+  begin(writer, &bytes, std::ssize(values));
+  for (const double value : values) {
+    readstat_begin_row(writer);
+    readstat_insert_double_value(writer, column, value);
+    readstat_end_row(writer);
+  }
+  EXPECT_EQ(readstat_end_writing(writer), READSTAT_OK);
+  readstat_writer_free(writer);
+  return bytes;
+}
+
+std::string rows_or_refusal(const std::string& name, const std::string& bytes) {
+  const SiteFolder folder;
+  try {
+    return spelled(whole(*open_cohort({.data = folder.write(name, bytes)})->current()));
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+TEST(Formats, AValueWithABlankLabelKeepsItsNumber) {
+  const std::string bytes =
+      written(readstat_begin_writing_sav, {1, 2, 3}, [](auto* writer, auto* column) {
+        readstat_label_set_t* scale = readstat_add_label_set(writer, READSTAT_TYPE_DOUBLE, "scale");
+        readstat_label_double_value(scale, 1, "none");
+        readstat_label_double_value(scale, 2, " ");
+        readstat_label_double_value(scale, 3, "severe");
+        readstat_variable_set_label_set(column, scale);
+      });
+  EXPECT_EQ(rows_or_refusal("a.sav", bytes), "'none';'2';'severe'");
+}
+
+TEST(Formats, ATransportFileOfTwoTablesIsRefused) {
+  const std::string one = written(readstat_begin_writing_xport, {61, 47}, [](auto*, auto*) {});
+  EXPECT_EQ(rows_or_refusal("a.xpt", one), "61;47");
+  // A library's header is three records of 80 bytes, and its members follow.
+  EXPECT_THAT(rows_or_refusal("a.xpt", one + one.substr(240)), HasSubstr("several tables"));
+}
+
+TEST(Formats, ASasFileThatStillHoldsDeletedRowsIsRefused) {
+  for (const auto& [is_wide, word] : {std::pair(0, 4), {1, 8}}) {
+    std::string bytes = written(readstat_begin_writing_sas7bdat, {61, 47, 55},
+                                [wide = is_wide](auto* writer, auto*) {
+                                  readstat_writer_set_file_format_is_64bit(writer, wide);
+                                });
+    EXPECT_EQ(rows_or_refusal("a.sas7bdat", bytes), "61;47;55");
+    bytes.at(bytes.find("\xf7\xf7\xf7\xf7") + 7 * std::size_t(word)) = 1;
+    EXPECT_THAT(rows_or_refusal("a.sas7bdat", bytes), HasSubstr("deleted in SAS"));
+  }
+}
+
 TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
   const struct {
     std::string name;
@@ -117,23 +180,13 @@ TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
   } cases[] = {{"a.zsav", readstat_begin_writing_sav, "DATE11", (141428 - 3228) * kSecondsInDay},
                {"a.por", readstat_begin_writing_por, "ADATE10", (141428 - 3228) * kSecondsInDay},
                {"a.xpt", readstat_begin_writing_xport, "YYMMDD10", 425},
+               {"b.xpt", readstat_begin_writing_xport, "YYMMN6", 425},
                {"a.dta", readstat_begin_writing_dta, "%tm", 14}};
   for (const auto& one : cases) {
-    std::string bytes;
-    readstat_writer_t* writer = readstat_writer_init();
-    readstat_set_data_writer(writer, [](const void* data, std::size_t size, void* all) -> ssize_t {
-      static_cast<std::string*>(all)->append(static_cast<const char*>(data), size);
-      return static_cast<ssize_t>(size);
+    const std::string bytes = written(one.begin, {one.stored}, [&](auto* writer, auto* column) {
+      if (one.name == "a.zsav") readstat_writer_set_compression(writer, READSTAT_COMPRESS_BINARY);
+      readstat_variable_set_format(column, one.format);
     });
-    if (one.name == "a.zsav") readstat_writer_set_compression(writer, READSTAT_COMPRESS_BINARY);
-    readstat_variable_t* seen = readstat_add_variable(writer, "SEEN", READSTAT_TYPE_DOUBLE, 8);
-    readstat_variable_set_format(seen, one.format);
-    one.begin(writer, &bytes, 1);
-    readstat_begin_row(writer);
-    readstat_insert_double_value(writer, seen, one.stored);
-    readstat_end_row(writer);
-    EXPECT_EQ(readstat_end_writing(writer), READSTAT_OK) << one.name;
-    readstat_writer_free(writer);
     const SiteFolder folder;
     EXPECT_EQ(spelled(whole(*open_cohort({.data = folder.write(one.name, bytes)})->current())),
               "1961-03-01")
