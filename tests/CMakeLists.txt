@@ -19,7 +19,7 @@ foreach(component common agent coordinator viewer)
   endif()
 endforeach()
 
-target_link_libraries(common_tests PRIVATE hwy)
+target_link_libraries(common_tests PRIVATE crypto hwy)
 
 add_subdirectory(bench/graph)
 add_subdirectory(bench/store)

@@ -82,7 +82,7 @@ void serve_locally(const cli::Arguments& arguments) {
   const StopSignal signal;
   const CohortSettings settings = cohort_settings(arguments);
   const std::unique_ptr<CohortSource> source = open_cohort(settings);
-  LocalServer server(arguments.text("--name", "local"), *source);
+  LocalServer server(printable(arguments.text("--name", "local")), *source);
   server.adopt(Descriptor(STDIN_FILENO));
   signal.wait();
 }

@@ -23,7 +23,10 @@ unsigned char* writable(std::string& bytes) {
 
 std::string sha256(std::string_view bytes) {
   std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  SHA256(octets(bytes), bytes.size(), writable(digest));
+  // Since OpenSSL 3 this can fail, and every digest would then be the same.
+  if (SHA256(octets(bytes), bytes.size(), writable(digest)) == nullptr)
+    throw Error(ErrorKind::kInternal,
+                "OpenSSL has no SHA-256. Check the providers in openssl.cnf.");
   return digest;
 }
 

@@ -7,6 +7,15 @@
 #include "common/base/files.h"
 
 namespace cohortmap {
+namespace {
+
+// SQLite would create it readable by all. O_EXCL matters: closing a descriptor of a file that this
+// process has open in SQLite would drop its locks.
+void create_private(const std::filesystem::path& path) {
+  Descriptor(open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600)).close();
+}
+
+}  // namespace
 
 std::int64_t Database::Row::number(int column) const {
   return sqlite3_column_int64(statement_, column);
@@ -21,9 +30,7 @@ std::string Database::Row::bytes(int column) const {
 
 Database::Database(const std::filesystem::path& path)
     : path_(path), connection_(nullptr, sqlite3_close) {
-  // SQLite would create it readable by all. O_EXCL matters: closing a descriptor of a file that
-  // this process has open in SQLite would drop its locks.
-  Descriptor(open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600)).close();
+  create_private(path);
   sqlite3* opened = nullptr;
   const int outcome =
       sqlite3_open_v2(path.c_str(), &opened, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
@@ -43,7 +50,8 @@ Database::Database(const std::filesystem::path& path, Durability durability,
   }
   execute(durability == Durability::kDurable ? "PRAGMA synchronous = FULL"
                                              : "PRAGMA synchronous = OFF");
-  execute("PRAGMA journal_mode = WAL; PRAGMA secure_delete = FAST");
+  // FAST would leave all but the start of a long value in the file.
+  execute("PRAGMA journal_mode = WAL; PRAGMA secure_delete = ON");
   if (found == latest) return;
   transaction([&] {
     for (std::int64_t version = number("PRAGMA user_version"); version < latest; ++version) {
@@ -109,8 +117,8 @@ void Database::transaction(const std::function<void()>& work) {
 }
 
 void Database::copy(const std::filesystem::path& from, const std::filesystem::path& to) {
-  Database(from).run("VACUUM INTO ?", {to.native()});
-  permissions(to, std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
+  create_private(to);
+  Database(from).run("VACUUM INTO ?", {absolute(to).native()});
 }
 
 void Database::execute(const std::string& script) {

@@ -3,6 +3,7 @@
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
+#include <openssl/crypto.h>
 
 #include <cstdlib>
 
@@ -40,7 +41,11 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
 }
 
 void prepare_grpc() {
+  // gRPC's threads can outlive main(), and crash if OpenSSL has freed its state under them.
+  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
   setenv("GRPC_DNS_RESOLVER", "native", 0);
+  // proxy_for() has applied no_proxy. gRPC would again, and take "a.org" to cover "data.org".
+  setenv("no_grpc_proxy", "", 1);
   if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
   gpr_set_log_function([](gpr_log_func_args*) {});
   google::protobuf::SetLogHandler(nullptr);

@@ -108,6 +108,7 @@ std::string probe(const Address& address, const std::string& fingerprint,
   require(session && SSL_set_fd(session.get(), connection.get()) == 1);
   SSL_set_alpn_protos(session.get(), reinterpret_cast<const unsigned char*>("\x02h2"), 3);
   if (!address.is_numeric()) SSL_set_tlsext_host_name(session.get(), address.host.c_str());
+  ERR_clear_error();  // SSL_get_error() reads this thread's queue, which gRPC also uses.
   if (const int outcome = SSL_connect(session.get()); outcome != 1) {
     if (SSL_get_error(session.get(), outcome) == SSL_ERROR_SSL &&
         ERR_GET_REASON(ERR_peek_error()) == SSL_R_WRONG_VERSION_NUMBER) {
@@ -127,6 +128,7 @@ std::string probe(const Address& address, const std::string& fingerprint,
     verify(sk_X509_value(chain, 0), sk_X509_value(chain, i), address);
     passed("It is this consortium's coordinator, and the clocks agree with its certificate.");
     SSL_shutdown(session.get());
+    ERR_clear_error();
     return authority;
   }
   fail("The server at " + address.text() +

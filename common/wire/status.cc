@@ -43,8 +43,12 @@ void throw_unless_ok(const grpc::Status& status) {
       throw Error(ErrorKind::kUnavailable, text);
     case grpc::CANCELLED:
       throw Error(ErrorKind::kCancelled, text);
+    case grpc::UNIMPLEMENTED:  // gRPC gives this one no text.
+      throw Error(ErrorKind::kInternal,
+                  "The server does not know this call. Compare its version with this program's.");
     default:
-      throw Error(ErrorKind::kInternal, text);
+      throw Error(ErrorKind::kInternal,
+                  text.empty() ? "The server could not read the call." : text);
   }
 }
 

@@ -1,4 +1,7 @@
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <openssl/err.h>
+#include <openssl/provider.h>
 #include <rapidcheck/gtest.h>
 
 #include <cstdlib>
@@ -6,10 +9,12 @@
 #include "common/base/clock.h"
 #include "common/base/digest.h"
 #include "common/base/error.h"
+#include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/store/database.h"
 #include "common/tls/certificates.h"
 #include "common/tls/proxy.h"
+#include "common/wire/status.h"
 #include "common/wire/token.h"
 #include "support/scratch_folder.h"
 
@@ -71,6 +76,35 @@ TEST(Certificate, CarriesTheAuthoritysNameForTheRequestsKey) {
   char& letter = forged[forged.rfind('\n', forged.rfind("-----END") - 2) - 3];
   letter = letter == 'A' ? 'B' : 'A';
   EXPECT_THROW(tls::key_digest_of_request(forged), Error);
+}
+
+TEST(Digest, IsRefusedWhereOpenSslHasNoSha256) {
+  OSSL_LIB_CTX* bare = OSSL_LIB_CTX_new();
+  OSSL_PROVIDER* nothing = OSSL_PROVIDER_load(bare, "null");
+  OSSL_LIB_CTX* usual = OSSL_LIB_CTX_set0_default(bare);
+  EXPECT_THROW(sha256("a"), Error);
+  OSSL_LIB_CTX_set0_default(usual);
+  OSSL_PROVIDER_unload(nothing);
+  OSSL_LIB_CTX_free(bare);
+  ERR_clear_error();
+}
+
+TEST(Status, WithoutTextStillGivesASentence) {
+  for (const grpc::StatusCode code : {grpc::UNIMPLEMENTED, grpc::INTERNAL}) {
+    EXPECT_THAT(
+        [&] {
+          throw_unless_ok({code, ""});
+        },
+        testing::ThrowsMessage<Error>(testing::StartsWith("The server ")));
+  }
+}
+
+TEST(Database, LeavesNoTraceOfALongValueThatIsDeleted) {
+  const ScratchFolder folder;
+  const auto path = folder / "state.sqlite";
+  for (const char* sql : {"INSERT INTO t VALUES (printf('%.90000c', 'x'))", "DELETE FROM t"})
+    Database(path, Database::Durability::kRebuildable, {"CREATE TABLE t (a)"}).run(sql);
+  EXPECT_EQ(read_file(path).find("xxxxxxxx"), std::string::npos);
 }
 
 TEST(Database, MigratesAnOldFileAndRefusesALaterOne) {

@@ -92,7 +92,8 @@ describe("a link", { concurrency: 3 }, () => {
   it("goes through https_proxy, which loopback never does", async (t) => {
     const [consortium, proxy] = await behindProxy(t, "ward:p@ss");
     const through = (password) => ({
-      env: { https_proxy: `http://ward:${password}@127.0.0.1:${proxy.port}` },
+      // "ub.test" is another domain than "hub.test".
+      env: { https_proxy: `http://ward:${password}@127.0.0.1:${proxy.port}`, no_proxy: "ub.test" },
     });
     const options = through("p%40ss");
     const site = await consortium.enrol("north", syntheticFile("north"), undefined, options);
