@@ -9,8 +9,15 @@
 namespace cohortmap::agent {
 namespace {
 
-// Keeps a result within kLargestMessage.
+// These keep a result within kLargestMessage. At 2 GiB, gRPC would end the process.
 constexpr std::size_t kMostValues = 12'000'000;
+constexpr std::size_t kMostBytes = kLargestMessage / 8 * 7;
+
+[[noreturn]] void refuse(const std::string& limit) {
+  throw Error(ErrorKind::kInput,
+              "The table has more than " + limit +
+                  ". Take it in pieces with --limit and --offset, or choose --columns.");
+}
 
 void set_value(const FrameColumn& column, std::size_t row, google::protobuf::Value& out) {
   const double value = column.values[row];
@@ -30,11 +37,17 @@ void set_value(const FrameColumn& column, std::size_t row, google::protobuf::Val
 v1::TableResult list_rows(const v1::TableRequest& request, const v1::Selection& selection,
                           const Cohort& cohort) {
   std::vector<std::string> names(request.columns().begin(), request.columns().end());
+  v1::TableResult result;
   if (names.empty()) {
-    for (const ColumnInfo& column : cohort.columns(selection.table())) names.push_back(column.name);
+    for (const ColumnInfo& column : cohort.columns(selection.table())) {
+      if (column.problem.empty()) {
+        names.push_back(column.name);
+      } else {
+        result.add_notes("The column " + quote(column.name) + " is left out. " + column.problem);
+      }
+    }
   }
   const Frame frame = cohort.select({selection.table(), names, selection.where()});
-  v1::TableResult result;
   result.set_total_rows(frame.size());
   for (const FrameColumn& column : frame.columns) {
     const bool listed =
@@ -44,14 +57,13 @@ v1::TableResult list_rows(const v1::TableRequest& request, const v1::Selection& 
   const std::size_t begin = std::min<std::size_t>(request.offset(), frame.size());
   const std::size_t end =
       request.limit() == 0 ? frame.size() : std::min(frame.size(), begin + request.limit());
-  if ((end - begin) * names.size() > kMostValues) {
-    throw Error(ErrorKind::kInput,
-                "The table has more than " + with_commas(kMostValues) +
-                    " values. Take it in pieces with --limit and --offset, or choose --columns.");
-  }
+  if ((end - begin) * names.size() > kMostValues) refuse(with_commas(kMostValues) + " values");
+  std::size_t bytes = 0;
   for (std::size_t row = begin; row < end; ++row) {
     auto& values = *result.add_rows();
     for (const FrameColumn& column : frame.columns) set_value(column, row, *values.add_values());
+    bytes += values.ByteSizeLong();
+    if (bytes > kMostBytes) refuse(std::to_string(kMostBytes >> 20U) + " MiB");
   }
   return result;
 }

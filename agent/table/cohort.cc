@@ -227,9 +227,14 @@ class WatchedSource final : public CohortSource {
         throw bad_mapping(rule.place, "A streamed table cannot be split.");
     }
     std::vector<Table> tables = stored_tables(plan.mapping, fingerprint);
-    for (const Table& table : tables) {
-      for (const Column& column : table.columns) {
-        if (!column.fault.empty()) log::warning(column.fault);
+    for (Table& table : tables) {
+      for (Column& column : table.columns) {
+        if (column.fault.empty()) continue;
+        if (settings_.site_mode_only) {
+          column.info.problem = column.fault;
+        } else {
+          log::warning(column.fault);
+        }
       }
     }
     return std::make_shared<StoredCohort>(plan.mapping, std::move(tables), fingerprint);

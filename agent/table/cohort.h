@@ -45,6 +45,9 @@ struct CohortSettings {
   // Serve only the `part`th (from 0) of `parts` runs of consecutive rows.
   std::uint32_t part = 0;
   std::uint32_t parts = 1;
+  // Nothing leaves this machine, so a column's problem gives its place and value, and is not
+  // logged.
+  bool site_mode_only = false;
 };
 
 // Keeps a cohort in step with the files or databases behind it. Any number of threads may use it.

@@ -92,6 +92,25 @@ test("a stray word is placed for the hospital, and never quoted to a researcher"
   assert.doesNotMatch(shared, /2l6/);
 });
 
+test("a column with a stray word is left out of the table, and its fault is said once", async () => {
+  const file = write("slip.csv", "age,chol\n40,201\n41,2l6\n42,203\n43,204\n44,205\n");
+  const all = await run("cohortmap", ["table", "--local", file, "--format", "csv"]);
+  assert.equal(all.stdout, "age\n40\n41\n42\n43\n44\n");
+  assert.match(all.stderr, /"chol" is left out/);
+  const named = await run("cohortmap", ["table", "--local", file, "--columns", "chol"]);
+  assert.equal(named.status, 2);
+  for (const { stderr } of [all, named]) assert.equal(stderr.match(/line 3.*2l6/g).length, 1);
+});
+
+test("a table of more text than a message holds is refused with advice", async () => {
+  const letters = Array.from({ length: 300 }, (_, i) => `${i},7`);
+  write("letters.csv", ["n,letter", ...letters].join("\n"));
+  const recode = `[columns.letter]\ntype = "text"\nrecode = { 7 = "${"x".repeat(1e6)}" }`;
+  const site = write("letters.toml", `data = "letters.csv"\n${recode}`);
+  const refused = await run("cohortmap", ["table", "--local", site]);
+  assert.match(refused.stderr, /more than 224 MiB. Take it in pieces/);
+});
+
 test("exported text cannot become a spreadsheet formula", async () => {
   const file = write("formulas.csv", "=a,n\n=1+1,-5\n@SUM(A1),2\n+x,3\n-x,4\n");
   const done = await run("cohortmap", ["table", "--local", file, "--format", "csv"]);
