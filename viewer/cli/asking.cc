@@ -33,15 +33,17 @@ Writer choose_format(const Formats& formats, const cli::Arguments& arguments,
 }
 
 // Found out before the work, and not after it.
-void check_destination(const fs::path& path, const cli::Arguments& arguments) {
+void check_destination(const std::vector<cli::Flag>& flags, const cli::Arguments& arguments) {
+  const fs::path path = arguments.text("--out");
   if (access(fs::absolute(path).parent_path().c_str(), W_OK) != 0) {
     throw Error(ErrorKind::kInput, "Cannot write " + path.string() + ": " + system_reason() + ".");
   }
-  for (const char* flag : {"--site", "--local", "--dictionary", "--terminology", "--labels"}) {
-    for (const std::string& input : arguments.all(flag)) {
+  for (const cli::Flag& flag : flags) {
+    if (flag.name == "--out" || !flag.value.ends_with("FILE")) continue;
+    for (const std::string& input : arguments.all(flag.name)) {
       if (std::error_code absent; fs::equivalent(path, input, absent)) {
-        throw Error(ErrorKind::kInput, "--out names the same file as " + std::string(flag) +
-                                           ", which is not overwritten.");
+        throw Error(ErrorKind::kInput,
+                    "--out names the same file as " + flag.name + ", which is not overwritten.");
       }
     }
   }
@@ -75,7 +77,6 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
                                                       : "txt";
   const Writer write = choose_format(formats, arguments, arguments.text("--format", usual));
   if (lower_case(arguments.text("--format", usual)) == "html") request = as_viewed(request);
-  if (arguments.has("--out")) check_destination(out, arguments);
   require(!arguments.has("--overlay") || request.Is<v1::GraphRequest>(),
           "--overlay goes with `graph` and `view`.");
   v1::AskRequest ask = ask_from(arguments);
@@ -122,6 +123,7 @@ cli::Command command_for(const std::string& name, const cli::Usage& usage,
   return {name, usage.summary, usage.example, flags, [=](const cli::Arguments& arguments) {
             const Any request = cli::request_from(usage, arguments);
             prepare(request, arguments);
+            if (arguments.has("--out")) check_destination(flags, arguments);
             ask_and_write(formats, request, arguments);
           }};
 }
