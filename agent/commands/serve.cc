@@ -83,7 +83,7 @@ void serve_locally(const cli::Arguments& arguments) {
   CohortSettings settings = cohort_settings(arguments);
   settings.site_mode_only = true;
   const std::unique_ptr<CohortSource> source = open_cohort(settings);
-  LocalServer server(printable(arguments.text("--name", "local")), *source);
+  LocalServer server(arguments.text("--name", "local"), *source);
   server.adopt(Descriptor(STDIN_FILENO));
   signal.wait();
 }

@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <unistd.h>
 
+#include <array>
 #include <charconv>
 #include <iostream>
 
@@ -34,6 +35,11 @@ Address Address::parse(std::string_view text) {
       address.host.find_first_not_of(letters) != std::string::npos) {
     throw Error(ErrorKind::kInput,
                 quote(text) + " is not an address. Write HOST:PORT, such as hub.example.org:7443.");
+  }
+  // gRPC compares a certificate's address with the one that it dialled as text, in this spelling.
+  if (in6_addr bytes{}; inet_pton(AF_INET6, address.host.c_str(), &bytes) == 1) {
+    std::array<char, INET6_ADDRSTRLEN> shortest{};
+    address.host = inet_ntop(AF_INET6, &bytes, shortest.data(), shortest.size());
   }
   return address;
 }

@@ -24,6 +24,7 @@ namespace {
 TEST(Address, ReadsNamesAndBothKindsOfNumber) {
   EXPECT_EQ(Address::parse("Hub.Example.org:7443").text(), "hub.example.org:7443");
   EXPECT_EQ(Address::parse("[::1]:1").host, "::1");
+  EXPECT_EQ(Address::parse("[2001:0DB8:0:0:0:0:0:1]:1").host, "2001:db8::1");
   EXPECT_TRUE(Address::parse("127.0.0.9:1").is_loopback());
   EXPECT_FALSE(Address::parse("127.example.org:1").is_loopback());
   for (const char* bad :
