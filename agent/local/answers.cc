@@ -1,5 +1,6 @@
 #include "agent/local/answers.h"
 
+#include "agent/local/clusters.h"
 #include "agent/local/graph.h"
 #include "agent/local/paths.h"
 #include "agent/local/table.h"
@@ -35,6 +36,8 @@ Any compute(const v1::AskRequest& ask, const std::string& site, const Cohort& co
   if (!analysis.asks_sites(request))
     return analysis.finish(request, analysis.merge(request, {}).merged(), ask.seed());
   if (analysis.name() == "paths") return map_paths(request, site, screen, work);
+  if (request.Is<v1::KmeansRequest>() || request.Is<v1::SomRequest>())
+    return pack(cluster_patients(request, site, ask.seed(), screen, work));
   const std::vector<FromSite<Any>> summaries{{site, summarise(request, screen, work)}};
   return analysis.finish(request, analysis.merge(analysis.for_sites(request), summaries).merged(),
                          ask.seed());

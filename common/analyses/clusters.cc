@@ -1,9 +1,7 @@
 #include "common/analyses/clusters.h"
 
 #include <algorithm>
-#include <numeric>
 
-#include "cohortmap/v1/models.pb.h"
 #include "common/analyses/graph.h"
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_chain.h"
@@ -16,35 +14,14 @@ namespace {
 
 constexpr std::uint32_t kMostGroups = 100;
 constexpr std::uint32_t kLongestSide = 20;
-constexpr std::size_t kTrials = 100;
+constexpr std::size_t kMostTrials = 100;
+constexpr std::size_t kFewestTrials = 5;
+// Trials times points, so that the search takes about as long for any number of rows.
+constexpr std::size_t kSearchEffort = 1'000'000;
+constexpr std::size_t kMostDrawn = 5000;
 
-using Places = std::vector<std::array<double, 2>>;
-
-graph::Points points_of(const v1::MergedGraph& merged) {
-  std::vector<const v1::Cell*> cells;
-  for (const auto& node : merged.nodes()) cells.push_back(&node.cell());
-  return standardise(cells, merged.attributes());
-}
-
-v1::ClustersResult present(const v1::MergedGraph& merged, const graph::Points& points,
-                           graph::Partition groups, const Places& places, std::uint32_t asked_for) {
-  groups = largest_first(points, std::move(groups));
-  v1::GraphResult described = present_groups(merged, groups, asked_for);
-  v1::ClustersResult result;
-  result.set_patients(described.patients());
-  result.set_variance_explained(described.variance_explained());
-  result.mutable_attributes()->Swap(described.mutable_attributes());
-  result.mutable_groups()->Swap(described.mutable_groups());
-  result.mutable_notes()->Swap(described.mutable_notes());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    v1::PlacedCell& cell = *result.add_cells();
-    cell.set_group(groups.of[i]);
-    cell.set_count(points.weights[i]);
-    cell.set_x(places[i][0]);
-    cell.set_y(places[i][1]);
-  }
-  return result;
-}
+std::uint32_t groups_wanted(const v1::KmeansRequest& request) { return request.groups(); }
+std::uint32_t groups_wanted(const v1::SomRequest&) { return 0; }
 
 template <typename Request>
 class OnCells : public AnalysisOf<Request, v1::GraphSummary, v1::MergedGraph, v1::ClustersResult> {
@@ -55,6 +32,16 @@ class OnCells : public AnalysisOf<Request, v1::GraphSummary, v1::MergedGraph, v1
   v1::MergedGraph combine(const Request&, std::vector<FromSite<v1::GraphSummary>> summaries,
                           Exclusions& excluded) const final {
     return chain_graphs(std::move(summaries), excluded);
+  }
+
+  [[nodiscard]] v1::ClustersResult conclude(const Request& request, const v1::MergedGraph& merged,
+                                            std::uint32_t seed) const final {
+    std::vector<const v1::Cell*> cells;
+    for (const auto& node : merged.nodes()) cells.push_back(&node.cell());
+    const graph::Points points = standardise(cells, merged.attributes());
+    const Clustering clustering = cluster(request, points, seed, {});
+    return present_clusters(present_groups(merged, clustering.groups, groups_wanted(request)),
+                            points, clustering);
   }
 };
 
@@ -77,14 +64,6 @@ class Kmeans final : public OnCells<v1::KmeansRequest> {
   }
 
   void clear_finishing_fields(v1::KmeansRequest& request) const override { request.clear_groups(); }
-
-  [[nodiscard]] v1::ClustersResult conclude(const v1::KmeansRequest& request,
-                                            const v1::MergedGraph& merged,
-                                            std::uint32_t seed) const override {
-    const graph::Points points = points_of(merged);
-    return present(merged, points, graph::k_means(points, request.groups(), kTrials, seed),
-                   graph::principal_plane(points), request.groups());
-  }
 };
 
 class Som final : public OnCells<v1::SomRequest> {
@@ -106,22 +85,6 @@ class Som final : public OnCells<v1::SomRequest> {
   }
 
   void clear_finishing_fields(v1::SomRequest& request) const override { request.clear_side(); }
-
-  [[nodiscard]] v1::ClustersResult conclude(const v1::SomRequest& request,
-                                            const v1::MergedGraph& merged,
-                                            std::uint32_t) const override {
-    const graph::Points points = points_of(merged);
-    const std::vector<std::uint32_t> units = graph::organise_map(points, request.side());
-    Places places;
-    for (const std::uint32_t unit : units) {
-      const std::uint32_t row = unit / request.side();
-      places.push_back({static_cast<double>(unit % request.side()), static_cast<double>(row)});
-    }
-    v1::ClustersResult result =
-        present(merged, points, graph::Partition::from_labels(units), places, 0);
-    result.set_side(request.side());
-    return result;
-  }
 };
 
 }  // namespace
@@ -130,6 +93,53 @@ v1::GraphRequest cells_request(const google::protobuf::RepeatedPtrField<std::str
   v1::GraphRequest request;
   *request.mutable_attributes() = attributes;
   return unpack<v1::GraphRequest>(graph_analysis().complete(pack(request)));
+}
+
+Clustering cluster(const v1::KmeansRequest& request, const graph::Points& points,
+                   std::uint32_t seed, const std::stop_token&) {
+  const std::size_t trials = std::clamp(kSearchEffort / points.size(), kFewestTrials, kMostTrials);
+  return {largest_first(points, graph::k_means(points, request.groups(), trials, seed)),
+          graph::principal_plane(points)};
+}
+
+Clustering cluster(const v1::SomRequest& request, const graph::Points& points, std::uint32_t,
+                   const std::stop_token& stop) {
+  const std::uint32_t side = request.side();
+  const std::vector<std::uint32_t> units = graph::organise_map(points, side, stop);
+  Clustering clustering{largest_first(points, graph::Partition::from_labels(units)), {}, side};
+  for (const std::uint32_t unit : units) {
+    const std::uint32_t row = unit / side;
+    clustering.places.push_back({static_cast<double>(unit % side), static_cast<double>(row)});
+  }
+  return clustering;
+}
+
+v1::ClustersResult present_clusters(v1::GraphResult described, const graph::Points& points,
+                                    const Clustering& clustering) {
+  v1::ClustersResult result;
+  result.set_patients(described.patients());
+  result.set_variance_explained(described.variance_explained());
+  result.mutable_attributes()->Swap(described.mutable_attributes());
+  result.mutable_groups()->Swap(described.mutable_groups());
+  result.mutable_notes()->Swap(described.mutable_notes());
+  result.set_side(clustering.side);
+  // A map's unit is one place.
+  const std::size_t stride =
+      clustering.side > 0 ? points.size() : (points.size() + kMostDrawn - 1) / kMostDrawn;
+  for (const std::vector<std::uint32_t>& members : clustering.groups.members()) {
+    v1::PlacedCell* cell = nullptr;
+    for (std::size_t at = 0; at < members.size(); ++at) {
+      const std::uint32_t point = members[at];
+      if (cell == nullptr || at % stride == 0) {
+        cell = result.add_cells();
+        cell->set_group(clustering.groups.of[point]);
+        cell->set_x(clustering.places[point][0]);
+        cell->set_y(clustering.places[point][1]);
+      }
+      cell->set_count(cell->count() + points.weights[point]);
+    }
+  }
+  return result;
 }
 
 const Analysis& kmeans_analysis() {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { mean, range } from "d3";
+import { mean, minIndex, range, rollup, sum } from "d3";
 import { assertRecombines, completeRows, csvFile, syntheticPatients } from "./support/cohorts.mjs";
 import {
   asSites,
@@ -68,6 +68,50 @@ describe("models of the heart hospitals", withHeartFiles, () => {
     assertRecombines(map, completeRows(heartFiles, FOUR));
     assert.equal(new Set(map.cells.map(({ x, y }) => `${x},${y}`)).size, map.groups.length);
     assert.ok(map.groups.length >= 8 && map.cells.every(({ x, y }) => x < 3 && y < 3));
+  });
+});
+
+describe("clusters in site mode", () => {
+  const rows = range(6000).map((i) => ({ a: Math.sin(i) + (i % 3), b: Math.cos(i * i) * 50 }));
+  const local = (some, ...args) =>
+    result([...args, "--local", csvFile("rows", some), "--attributes=a,b"]);
+
+  it("put every row with its nearest mean, which clusters of cells do not", async () => {
+    const found = await local(rows, "kmeans", "--groups=7");
+    const [a, b] = found.attributes;
+    const nearest = rollup(
+      rows,
+      (own) => own.length,
+      (row) =>
+        minIndex(found.groups, ({ mean: at }) =>
+          Math.hypot((row.a - at[0]) / a.sd, (row.b - at[1]) / b.sd),
+        ),
+    );
+    assert.deepEqual(
+      found.groups.map(({ count }) => count),
+      range(7).map((id) => nearest.get(id)),
+    );
+    assert.ok(found.cells.length < 5000);
+    assert.equal(
+      sum(found.cells, ({ count }) => count),
+      6000,
+    );
+  });
+
+  it("fill more units of a map than a site has cells", async () => {
+    const map = await local(rows, "som", "--side=20");
+    assert.ok(map.groups.length > 300, `${map.groups.length}`);
+    assert.equal(map.patients, 6000);
+  });
+
+  it("say when too few rows differ", async () => {
+    const twins = range(40).map((i) => ({ a: i % 2 ? 1.5 : 4, b: i % 2 ? 7 : 2.5 }));
+    const found = await local(twins, "kmeans");
+    assert.deepEqual(
+      found.groups.map(({ count }) => count),
+      [20, 20],
+    );
+    assert.match(found.notes.join(), /5 clusters were asked for/);
   });
 });
 
