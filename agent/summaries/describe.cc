@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "common/analyses/variables.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 
@@ -23,6 +24,11 @@ bool is_discrete(std::span<const double> values) {
   return true;
 }
 
+std::size_t rows_named_other(const FrameColumn& column) {
+  const auto level = std::ranges::find(column.levels, kOtherLevel) - column.levels.begin();
+  return std::ranges::count(column.values, static_cast<double>(level));
+}
+
 // `unseen` are counted with the commonest level, or the levels' sum would give their number away.
 void count_levels(const FrameColumn& column, Rows unseen, const Screen& screen, Column& out) {
   std::vector<std::vector<std::uint32_t>> rows(column.levels.size());
@@ -31,8 +37,11 @@ void count_levels(const FrameColumn& column, Rows unseen, const Screen& screen, 
   auto& commonest = *std::max_element(rows.begin(), rows.end(),
                                       [](auto& a, auto& b) { return a.size() < b.size(); });
   commonest.insert(commonest.end(), unseen.begin(), unseen.end());
-  for (const auto& level : rows) out.add_level_patients(screen.group(level).count);
-  *out.mutable_variable() = variable_of(column);
+  for (std::size_t level = 0; level < rows.size(); ++level) {
+    if (rows[level].empty()) continue;
+    out.add_level_patients(screen.group(rows[level]).count);
+    out.mutable_variable()->add_levels(column.levels[level]);
+  }
 }
 
 void summarise_column(const Frame& frame, std::size_t position, Screen& screen, Column& out) {
@@ -55,7 +64,12 @@ void summarise_column(const Frame& frame, std::size_t position, Screen& screen, 
   const Screen::Group group = screen.group(known);
   out.set_known_patients(group.count);
   if (column.info.type == ColumnType::kCategorical || column.info.type == ColumnType::kOrdinal) {
-    screen.fold_levels(position);
+    const std::size_t named_other = rows_named_other(column);
+    // With a floor of one patient there is no rare level, and a checklist needs them all.
+    if (screen.floor() > 1) screen.fold_levels(position);
+    out.set_folded(rows_named_other(column) > named_other);
+    *out.mutable_variable() = variable_of(column);
+    out.mutable_variable()->clear_levels();
     count_levels(column, missing, screen, out);
   } else if (!has_levels(column.info.type)) {
     const Moments moments = screen.moments(group, column.values, spread_of(column.values));

@@ -55,7 +55,9 @@ void add_site(const SiteColumn& from, const v1::Variable& agreed, v1::ColumnAtSi
     v1::LevelCount& level = *site.add_levels();
     level.set_name(from.variable().levels(i));
     level.set_count(from.level_patients(i));
+    level.set_folded(from.folded() && level.name() == kOtherLevel);
     v1::LevelCount& total = *column.mutable_levels(static_cast<int>(positions[i]));
+    total.set_folded(level.folded() && (total.folded() || total.count() == 0));
     total.set_count(total.count() + level.count());
   }
 }

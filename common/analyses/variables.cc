@@ -97,11 +97,11 @@ AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked)
 }
 
 std::vector<std::size_t> level_positions(const v1::Variable& site, const v1::Variable& agreed) {
+  std::map<std::string_view, std::size_t> known;
+  for (int at = 0; at < agreed.levels_size(); ++at) known.emplace(agreed.levels(at), at);
   std::vector<std::size_t> positions;
-  for (const std::string& level : site.levels()) {
-    positions.push_back(std::find(agreed.levels().begin(), agreed.levels().end(), level) -
-                        agreed.levels().begin());
-  }
+  for (const std::string& level : site.levels())
+    positions.push_back(known.contains(level) ? known[level] : agreed.levels_size());
   return positions;
 }
 

@@ -87,6 +87,14 @@ describe("gapminder.tsv in the explorer", needs("indicators"), () => {
       assert.match(await page.getByRole("alert").innerText(), /^mine.json: It is of version 9/);
     }));
 
+  it("takes a suggestion that is dragged onto an encoding", () =>
+    visit(workspace([["scatter", { x: "lifeExp", y: "pop" }]]), async (page) => {
+      await page
+        .locator(".suggestions button", { hasText: /^gdpPercap/ })
+        .dragTo(slot(page, "Radius"));
+      await slot(page, "Radius").getByText("gdpPercap").waitFor();
+    }));
+
   it("fetches no base map until a map is added, and exports the map", () =>
     visit("view=explore", async (page) => {
       const maps = () =>
@@ -213,10 +221,21 @@ describe("a table with times", () => {
       assert.equal(await subtitle(page), "4 rows");
     }));
 
+  it("cuts a histogram's bars off at a chosen height", () =>
+    visit(workspace([["histogram", { x: "seen" }]]), async (page) => {
+      await page.getByLabel("Y up to").fill("1");
+      await page.getByLabel("Y up to").blur();
+      await page.getByText("Rows, cut off at 1").waitFor();
+      const [frame, bar] = await Promise.all(
+        [".brush > rect", ".bar"].map((part) => page.locator(part).first().boundingBox()),
+      );
+      assert.ok(Math.abs(bar.y - frame.y) < 1);
+    }));
+
   it("gives a step of the scroll to a view of another tab", () =>
     visit(workspace([["graph", { attributes: "dose" }]], { scroll: "seen" }), async (page) => {
       await button(page, "Step forward").click();
-      await page.getByText("Only where seen in ('2020-01-02T09:30:00')").waitFor();
+      await page.getByText("Only seen 2020-01-02").waitFor();
       await settled(page);
       assert.match(await heading(page), /^2 patients/);
     }));

@@ -20,6 +20,7 @@ const file = csvFile(
   syntheticPatients(400).map((row, i) => ({
     ...row,
     [TRICKY]: i % 9,
+    risk: row.age + (i % 11),
     diagnosis: ["428.0", "250.01", "V58"][i % 3],
   })),
 );
@@ -75,7 +76,7 @@ describe("a saved report", () => {
 
   it("shows the sites' columns", () =>
     open(["describe", "--site", file, "--exact"], async (page) => {
-      assert.equal(await heading(page), "6 variables on 400 patients");
+      assert.equal(await heading(page), "7 variables on 400 patients");
     }));
 
   it("lays out codes without a server", () =>
@@ -83,21 +84,63 @@ describe("a saved report", () => {
       await page.locator("main svg").getByText("428.0").first().waitFor();
     }));
 
-  it("lists a result that has no picture of its own", () =>
-    open(
-      ["regression", "--site", file, "--attributes=age,weight", "--outcome=marker"],
-      async (page, found) => {
-        const rows = await rowsOf(page.locator("main"));
-        assert.ok(
-          rows.some(([name, value]) => name === "patients" && value === String(found.patients)),
-        );
-        for (const name of ["age", "weight"])
-          assert.ok(
-            rows.some((row) => row.includes(name)),
-            name,
-          );
-      },
-    ));
+  const federated = (command, ...flags) => [command, "--site", file, "--exact", ...flags];
+
+  for (const [command, flag, title, tip] of [
+    ["regression", "--outcome=marker", "What goes with marker", "Change in marker"],
+    ["pca", "--seed=1", "Principal components", "on component 2"],
+    ["kmeans", "--groups=3", "400 patients in 3 clusters", "weight: "],
+    ["som", "--side=2", "400 patients in 4 units", "weight: "],
+  ]) {
+    it(`draws ${command}, with its table behind it`, () =>
+      open(federated(command, "--attributes=age,weight", flag), async (page) => {
+        assert.equal(await heading(page), title);
+        assert.ok((await page.locator(`.canvas [data-tip*="${tip}"]`).count()) >= 2);
+        assert.equal(await page.getByLabel("Model").isVisible(), false);
+        await page.getByRole("radio", { name: "Table" }).click();
+        await page.locator(".sheet").waitFor();
+      }));
+  }
+
+  it("draws relations as a gravity graph of the saved measures, and lists every pair", () =>
+    open(federated("relations", "--measures=pearson,mi3"), async (page, found) => {
+      const measure = page.getByLabel("Measure");
+      assert.deepEqual(await measure.locator("option").allTextContents(), ["Pearson", "MI3"]);
+      await measure.selectOption("Pearson");
+      await settled(page);
+      const real = found.pairs.filter((pair) => Math.abs(pair.pearson) > pair.chance.pearson);
+      assert.ok(real.length > 0);
+      assert.equal(await page.locator(".spring").count(), real.length);
+      await button(page, "All the numbers").click();
+      await settled(page);
+      const rows = await rowsOf(page.getByRole("region", { name: "pairs" }));
+      assert.equal(rows.length, found.pairs.length);
+    }));
+
+  it("draws bins of one axis as a histogram, in which a bar can be selected", () =>
+    open(federated("bins", "--by=age", "--widths=10"), async (page, { bins }) => {
+      assert.equal(await page.locator(".bar").count(), bins.length);
+      await page.locator(".bar").nth(2).click();
+      await page.getByText(`· ${bins[2].patients} selected`).waitFor();
+    }));
+
+  it("draws bins of two axes as a density, and scrolls through a third", () =>
+    open(federated("bins", "--by=age,weight,sex", "--widths=20,20,1"), async (page, { bins }) => {
+      for (const sex of [0, 1]) {
+        await page.getByText(`sex ${"FM"[sex]} ·`).waitFor();
+        const own = bins.filter(({ at }) => at[2] === sex);
+        assert.equal(await page.locator(".point").count(), own.length);
+        if (sex === 0) await button(page, "Step forward").click();
+      }
+    }));
+
+  it("draws bins of countries on a map that it holds itself", () => {
+    const rows = [1, 2, 3, 4].map((at) => ({ country: at % 2 ? "Peru" : "Chad", cases: at + 0.5 }));
+    return open(
+      ["bins", "--local", csvFile("cases", rows), "--by=country", "--means=cases"],
+      (page) => page.locator('[data-tip^="Peru"][data-tip*="cases: 2.5"]').first().waitFor(),
+    );
+  });
 
   it("warns that it holds patient rows in site mode", () =>
     open(["table", "--local", file, "--limit=7"], async (page, found) => {

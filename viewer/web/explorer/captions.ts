@@ -2,7 +2,7 @@
 import { sum } from "d3";
 import { counted, formatCount, labelOf } from "../text/format";
 import { describeLimit } from "./limits";
-import type { Links } from "./links";
+import { hasSelection, type Links } from "./links";
 import { describeValue, type Mark } from "./marks";
 import type { Marks } from "./use_marks";
 import type { Column } from "./variables";
@@ -15,12 +15,13 @@ export function stepName({ scroll }: Pick<Links, "scroll">): string {
 }
 
 /** Who is in the picture. */
-export function census(drawn: Mark[], { withheld }: Marks, links: Links): string {
+export function census(drawn: Mark[], { withheld, uncounted }: Marks, links: Links): string {
   const total = sum(drawn, (mark) => mark.count);
   return [
     stepName(links),
     counted(total, links.byRow ? "row" : "patient"),
-    links.selection.length > 0 && `${formatCount(sum(drawn, (mark) => mark.chosen))} selected`,
+    hasSelection(links) &&
+      (uncounted ?? `${formatCount(sum(drawn, (mark) => mark.chosen))} selected`),
     withheld > 0 && `${formatCount(withheld)} more withheld in small bins`,
   ]
     .filter(Boolean)

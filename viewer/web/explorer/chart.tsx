@@ -2,6 +2,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { type Size, useFrame } from "../figure/frame";
 import { FONT } from "../figure/type";
+import { filterInWords } from "../gateway/gateway";
 import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
 import type { Settings } from "../study/address";
 import type { Answer } from "../study/answer";
@@ -59,7 +60,10 @@ export function Chart(props: Props): JSX.Element {
   const { result } = answer;
   const { synthetic, consortium } = study.session;
   const drawn = result && !empty;
-  const lines = [subtitle ?? "", ...citation(result?.sites ?? [], study.cohort.where, synthetic)];
+  const lines = [
+    subtitle ?? "",
+    ...citation(result?.sites ?? [], filterInWords(study.cohort), synthetic),
+  ];
   return (
     <Panes
       title={title}
@@ -127,16 +131,18 @@ export function detailOf(settings: Settings): number {
 
 export function BinChoice({ settings }: { settings: Settings }): JSX.Element {
   return (
-    <Select
-      label="Bins"
-      bare
-      options={[
-        ["wide", "Wide bins"],
-        ["", "Usual bins"],
-        ["narrow", "Narrow bins"],
-      ]}
-      value={settings.text("bins") ?? ""}
-      onChange={(bins) => settings.change({ bins: bins || undefined })}
-    />
+    <div class="asks">
+      <Select
+        label="Bins"
+        bare
+        options={[
+          ["wide", "Wide bins"],
+          ["", "Usual bins"],
+          ["narrow", "Narrow bins"],
+        ]}
+        value={settings.text("bins") ?? ""}
+        onChange={(bins) => settings.change({ bins: bins || undefined })}
+      />
+    </div>
   );
 }

@@ -1,6 +1,9 @@
 // Limits on one variable. Range filters, the scroll's step and the linked selection are all made of
 // them, and they can be tested on a mark or written as a filter for the sites.
-import { type Condition, writeFilter } from "../filter/conditions";
+import { allOf, type Condition, writeFilter } from "../filter/conditions";
+import { type Cohort, filterInWords } from "../gateway/gateway";
+import type { Picked } from "../study/host";
+import { labelOf } from "../text/format";
 import { type Column, formatValue, isDate, MS_PER_DAY, type Value } from "./variables";
 
 export interface Limit {
@@ -24,6 +27,15 @@ function conditionsOf(limit: Limit, column: Column | undefined): Condition[] {
     column && isDate(column) && typeof value === "number"
       ? new Date(Math.round(value * MS_PER_DAY)).toISOString().slice(0, 19).replace("T00:00:00", "")
       : value;
+  const levels = column?.levels ?? [];
+  const chosen = ({ name }: { name: string }) => limit.among?.includes(name);
+  // "other" is no patient's value, so it is written as none of the levels that were not chosen.
+  if (levels.some((level) => level.folded && chosen(level))) {
+    const values = levels.filter((level) => !chosen(level)).map(({ name }) => name);
+    return [
+      { column: limit.column, test: values.length > 0 ? "not in" : "is not missing", values },
+    ];
+  }
   if (limit.among) return [{ column: limit.column, test: "in", values: limit.among.map(literal) }];
   const bounds = [
     [">=", limit.from],
@@ -41,6 +53,29 @@ export function narrowed(where: string, limits: Limit[], columns: Map<string, Co
   if (conditions.length === 0) return where;
   const added = writeFilter({ join: "and", conditions });
   return where.trim() ? `(${where}) and ${added}` : added;
+}
+
+/** The cohort's patients who are within the limits and among those picked in other views. */
+export function narrowedCohort(
+  cohort: Cohort,
+  limits: Limit[],
+  picked: Picked[],
+  columns: Map<string, Column>,
+): Cohort {
+  if (limits.length + picked.length === 0) return cohort;
+  const where = narrowed(cohort.where, limits, columns);
+  const labels = picked.map(({ label }) => label);
+  return {
+    ...cohort,
+    where: allOf([where, ...picked.map((one) => one.where)]),
+    words: allOf([narrowed(filterInWords(cohort), limits, columns), ...labels]),
+  };
+}
+
+/** Such as "age 40 to 60". */
+export function nameLimit(limit: Limit, columns: Map<string, Column>): string {
+  const column = columns.get(limit.column);
+  return `${column ? labelOf(column) : limit.column} ${describeLimit(limit, column)}`;
 }
 
 /** Such as "40 to 60", without the variable's name. */

@@ -3,6 +3,7 @@ import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { RelationsResult } from "../generated/cohortmap/v1/relations_pb";
 import type { Answer } from "../study/answer";
+import type { Picked } from "../study/host";
 import type { Limit } from "./limits";
 import type { Column, Value } from "./variables";
 
@@ -22,17 +23,26 @@ export interface Links {
   byRow: boolean;
   scroll?: Scroll;
   selection: Limit[];
+  /** Selected in views of the other tabs. A selected patient is in all of these too. */
+  picked: Picked[];
   select(selection: Limit[]): void;
   /** Of the whole cohort, whatever the scroll. */
   relations: Answer<RelationsResult>;
   /** The variables to which the list is narrowed; empty for all. */
   cluster: string[];
   chooseCluster(names: string[]): void;
-  /** Puts variables on encodings of the last panel that holds this view, or of a new one. */
-  show(view: string, variables: Record<string, string>): void;
+  /**
+   * Puts variables on encodings of the last panel that holds this view, or of a new one.
+   * A report has only its own answer to show, and lacks this.
+   */
+  show?(view: string, variables: Record<string, string>): void;
   /** The texts of the user's own GeoJSON files, by name. */
   shapes: Map<string, string>;
   addShapes(name: string, text: string): void;
+}
+
+export function hasSelection({ selection, picked }: Pick<Links, "selection" | "picked">): boolean {
+  return selection.length + picked.length > 0;
 }
 
 export const LinksContext = createContext<Links | undefined>(undefined);

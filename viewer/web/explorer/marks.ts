@@ -1,5 +1,6 @@
 // What a picture is drawn from: rows in site mode, and otherwise the bins that the sites release.
 // Both take one form, so that a view is written once.
+import { rollup, sum } from "d3";
 import type { BinsResult } from "../generated/cohortmap/v1/bins_pb";
 import type { TableResult } from "../generated/cohortmap/v1/table_pb";
 import type { CsvCell } from "../text/csv";
@@ -70,6 +71,18 @@ export function marksOfBins(
 
 export function within(mark: Mark, limits: Limit[]): boolean {
   return limits.every((limit) => admits(limit, mark.values.get(limit.column)));
+}
+
+/** Shares the patients of `selected` out among the marks that have the same values of `names`. */
+export function markChosen(marks: Mark[], selected: Mark[], names: string[]): Mark[] {
+  const key = ({ values }: Mark) => JSON.stringify(names.map((name) => values.get(name)));
+  const left = rollup(selected, (same) => sum(same, ({ count }) => count), key);
+  return marks.map((mark) => {
+    const own = key(mark);
+    const chosen = Math.min(mark.count, left.get(own) ?? 0);
+    if (chosen > 0) left.set(own, (left.get(own) ?? 0) - chosen);
+    return { ...mark, chosen };
+  });
 }
 
 export function numberOf(mark: Mark, column: Column | undefined): number | undefined {

@@ -1,15 +1,23 @@
 // Asks for a view's marks, and applies the workspace's scroll and selection to them. Every step of
 // the scroll comes in one answer, so playing asks nothing.
 import { useMemo } from "preact/hooks";
-import { BinsRequestSchema, BinsResultSchema } from "../generated/cohortmap/v1/bins_pb";
+import {
+  BinsRequestSchema,
+  type BinsResult,
+  BinsResultSchema,
+} from "../generated/cohortmap/v1/bins_pb";
 import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
-import { TableRequestSchema, TableResultSchema } from "../generated/cohortmap/v1/table_pb";
+import {
+  TableRequestSchema,
+  type TableResult,
+  TableResultSchema,
+} from "../generated/cohortmap/v1/table_pb";
 import { type Answer, useAnswer } from "../study/answer";
 import type { Study } from "../study/study";
 import type { Binding } from "./encodings";
-import { type Limit, narrowed } from "./limits";
+import { type Limit, narrowedCohort } from "./limits";
 import type { Links } from "./links";
-import { type Mark, marksOfBins, marksOfRows, within } from "./marks";
+import { type Mark, markChosen, marksOfBins, marksOfRows, within } from "./marks";
 import { binWidth, type Column, hasFewValues } from "./variables";
 
 export interface Wish {
@@ -33,6 +41,8 @@ export interface Marks {
   now: Mark[];
   /** Patients in no released bin. */
   withheld: number;
+  /** Why the selection is not shown. */
+  uncounted?: string;
 }
 
 /** Bins hold this many floors' worth of a site's patients on average, so that most are released. */
@@ -72,65 +82,67 @@ function binsRequest(wish: Wish, study: Study, scroll: Links["scroll"]) {
 
 export function useMarks(
   study: Study,
-  { columns, byRow, scroll, selection }: Pick<Links, "columns" | "byRow" | "scroll" | "selection">,
+  {
+    columns,
+    byRow,
+    scroll,
+    selection,
+    picked,
+  }: Pick<Links, "columns" | "byRow" | "scroll" | "selection" | "picked">,
   wish: Wish,
 ): Marks {
   const wanted = wish.by.length > 0;
-  const cohort = { ...study.cohort, where: narrowed(study.cohort.where, wish.filters, columns) };
+  const cohort = narrowedCohort(study.cohort, wish.filters, [], columns);
   const names = [...wish.by.map(({ column }) => column), ...wish.shown, wish.label, scroll?.column]
     .flatMap((column) => column?.name ?? [])
     .concat(selection.map(({ column }) => column));
-  const rows = useAnswer(
-    study.ask,
-    wanted && byRow
-      ? {
-          requestType: TableRequestSchema,
-          resultType: TableResultSchema,
-          request: { columns: [...new Set(names)] },
-          cohort,
-        }
-      : undefined,
-  );
-  const request = binsRequest(wish, study, scroll);
-  const question = {
-    requestType: BinsRequestSchema,
-    resultType: BinsResultSchema,
-    request,
+  const ofRows = {
+    requestType: TableRequestSchema,
+    resultType: TableResultSchema,
+    request: { columns: [...new Set(names)] },
     cohort,
   };
-  const bins = useAnswer(study.ask, wanted && !byRow ? question : undefined);
-  // Bins cannot be divided by a variable that they are not made of, so the sites count again.
-  const recount = wanted && !byRow && selection.some(({ column }) => !request.by.includes(column));
+  const request = binsRequest(wish, study, scroll);
+  const ofBins = { requestType: BinsRequestSchema, resultType: BinsResultSchema, request, cohort };
+  const rows = useAnswer(study.ask, wanted && byRow ? ofRows : undefined);
+  const bins = useAnswer(study.ask, wanted && !byRow ? ofBins : undefined);
+
+  // Marks cannot be divided by what they are not made of, so the selected are asked for again.
+  const held = byRow ? ofRows.request.columns : request.by;
+  const recount =
+    wanted && (picked.length > 0 || selection.some(({ column }) => !held.includes(column)));
+  const chosen = narrowedCohort(cohort, selection, picked, columns);
+  const chosenRows = useAnswer(
+    study.ask,
+    recount && byRow ? { ...ofRows, cohort: chosen } : undefined,
+  );
   const chosenBins = useAnswer(
     study.ask,
-    recount
-      ? {
-          ...question,
-          request: { ...request, means: [] },
-          cohort: { ...cohort, where: narrowed(cohort.where, selection, columns) },
-        }
+    recount && !byRow
+      ? { ...ofBins, request: { ...request, means: [] }, cohort: chosen }
       : undefined,
   );
 
-  const plain = useMemo(() => {
-    if (rows.result) return marksOfRows(rows.result);
-    return bins.result ? marksOfBins(bins.result, columns, wish.whole) : [];
-  }, [rows.result, bins.result, columns]);
-  const all = useMemo(() => {
-    if (!recount)
-      return plain.map((mark) => (within(mark, selection) ? mark : { ...mark, chosen: 0 }));
-    const key = (mark: Mark) => JSON.stringify(request.by.map((name) => mark.values.get(name)));
-    const found = chosenBins.result ? marksOfBins(chosenBins.result, columns, wish.whole) : [];
-    const counts = new Map(found.map((mark) => [key(mark), mark.count]));
-    return plain.map((mark) => ({
-      ...mark,
-      chosen: Math.min(mark.count, counts.get(key(mark)) ?? 0),
-    }));
-  }, [plain, selection, recount, chosenBins.result]);
+  const marksOf = (table?: TableResult, binned?: BinsResult): Mark[] =>
+    table ? marksOfRows(table) : binned ? marksOfBins(binned, columns, wish.whole) : [];
+  const plain = useMemo(
+    () => marksOf(rows.result, bins.result),
+    [rows.result, bins.result, columns],
+  );
+  const all = useMemo(
+    () =>
+      recount
+        ? markChosen(plain, marksOf(chosenRows.result, chosenBins.result), held)
+        : plain.map((mark) => (within(mark, selection) ? mark : { ...mark, chosen: 0 })),
+    [plain, selection, recount, chosenRows.result, chosenBins.result],
+  );
+  const [whole, part] = byRow ? [rows, chosenRows] : [bins, chosenBins];
 
   const step = scroll?.step;
   return {
-    answer: byRow ? rows : { ...bins, waiting: bins.waiting || chosenBins.waiting },
+    // While the scroll plays, a selection in another view changes with each step, and marks go on.
+    answer: { ...whole, waiting: whole.waiting || (part.waiting && !scroll?.playing) },
+    uncounted: part.failure && `the selection was not counted: ${part.failure.message}`,
     all,
     now: useMemo(() => (step ? all.filter((mark) => within(mark, [step])) : all), [all, step]),
     withheld: bins.result?.withheldPatients ?? 0,

@@ -71,12 +71,22 @@ function Values({ columns, condition, onChange }: Props): JSX.Element | null {
 
   if (test.endsWith("missing")) return null;
   if (test === "in" || test === "not in") {
-    const items = (column?.levels ?? []).map(({ name, count }) => ({
+    const named = (column?.levels ?? []).filter(({ folded }) => !folded);
+    const items = named.map(({ name, count }) => ({
       value: name,
       label: name,
       aside: formatCount(count),
     }));
-    return <Checklist label="Values" items={items} chosen={values.map(String)} onChange={set} />;
+    return (
+      <>
+        <Checklist label="Values" items={items} chosen={values.map(String)} onChange={set} />
+        {named.length < (column?.levels.length ?? 0) && (
+          <p class="hint">
+            The sites do not name their rare values. “Is none of” all these keeps them.
+          </p>
+        )}
+      </>
+    );
   }
   if (column?.type === VariableType.BINARY && test !== "between") {
     const options: Option[] = [

@@ -25,12 +25,12 @@ export interface Filter {
 
 const KEYWORDS = /^(and|or|not|in|between|is|missing|true|false|null|starts_with)$/i;
 
-function writeName(name: string): string {
+export function writeName(name: string): string {
   const plain = /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.test(name);
   return plain ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
-function writeCondition({ column, test, values }: Condition): string {
+export function writeCondition({ column, test, values }: Condition): string {
   const name = writeName(column);
   const literals = values.map((value) =>
     typeof value === "number" ? String(value) : `'${value.replaceAll("'", "''")}'`,
@@ -50,6 +50,18 @@ function writeCondition({ column, test, values }: Condition): string {
 
 export function writeFilter({ join, conditions }: Filter): string {
   return conditions.map(writeCondition).join(` ${join} `);
+}
+
+/** The filter that keeps whom each of these keeps. */
+export function allOf(filters: string[]): string {
+  const parts = filters.filter((part) => part.trim());
+  const bound = (part: string) => (parts.length > 1 && /\bor\b/i.test(part) ? `(${part})` : part);
+  return parts.map(bound).join(" and ");
+}
+
+/** The patients with a row of another table that passes the filter. */
+export function having(table: string, where: string): string {
+  return `has('${table.replaceAll("'", "''")}', ${where})`;
 }
 
 export function isComplete({ test, values }: Condition): boolean {

@@ -6,6 +6,12 @@ export interface Cohort {
   table: string;
   where: string;
   sites: string[];
+  /** For people, where a selection has made the filter too long to read. */
+  words?: string;
+}
+
+export function filterInWords({ where, words }: Cohort): string {
+  return words ?? where;
 }
 
 export interface Question<Request extends DescMessage, Result extends DescMessage> {

@@ -1,4 +1,5 @@
 // The gateway's HTTP interface: the only file that touches the network.
+
 import {
   create,
   type DescMessage,
@@ -10,6 +11,7 @@ import {
 import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
 import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
 import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
+import { embeddedAsset } from "./assets";
 import { type Ask, GatewayFailure } from "./gateway";
 import { lines } from "./lines";
 
@@ -88,7 +90,8 @@ export async function exchangeViewings(variables?: string[]): Promise<string[][]
 
 /** A file that is part of the app, and is fetched only when it is needed. */
 export async function fetchAsset(name: string): Promise<unknown> {
-  return (await send("GET", `/${name}`)).json();
+  const embedded = embeddedAsset(name);
+  return (embedded ? new Response(embedded) : await send("GET", `/${name}`)).json();
 }
 
 export const askGateway: Ask = async (question, onProgress, signal) => {

@@ -27,20 +27,20 @@ export interface Recorded {
 export function recorded(result: JsonObject): Recorded {
   const provenance = fromJson(ProvenanceSchema, result.provenance ?? {});
   const sites = (result.sites as JsonObject[]).map((site) => fromJson(SiteReportSchema, site));
-  const stem = String(result["@type"]).replace(/^.*\/|Result$/g, "");
-  const read = <Type extends DescMessage>(
-    type: Type,
-    ending: string,
-    json: JsonObject,
-  ): MessageShape<Type> =>
-    fromJson(type, type.typeName === stem + ending ? json : {}, { ignoreUnknownFields: true });
+  const resultName = String(result["@type"]).replace(/^.*\//, "");
+  const requestName = `cohortmap.v1.${provenance.analysis}request`;
+  const read = <Type extends DescMessage>(type: Type, json: JsonObject): MessageShape<Type> =>
+    fromJson(type, json, { ignoreUnknownFields: true });
 
   // The view opens with the saved request as its preset, so its first question is the saved one.
+  // Saved bins serve every picture of them, whichever variables it takes.
   let saved: string | undefined;
   const ask: Ask = async ({ resultType, request, cohort }) => {
-    const question = JSON.stringify([request, cohort]);
-    if (resultType.typeName === `${stem}Result`) saved ??= question;
-    if (question === saved) return read(resultType, "Result", result);
+    const question = JSON.stringify([provenance.analysis === "bins" || request, cohort.where]);
+    if (resultType.typeName === resultName) {
+      saved ??= question;
+      if (question === saved) return read(resultType, result);
+    }
     throw new GatewayFailure(
       "A report holds one answer, and cannot ask the sites for another. Use the browser's Back button to return to it.",
       "unavailable",
@@ -51,7 +51,11 @@ export function recorded(result: JsonObject): Recorded {
   const study: Study = {
     session: {
       ...create(SessionSchema, { consortium: { local: provenance.local } }),
-      preset: (type) => read(type, "Request", JSON.parse(provenance.request)),
+      preset: (type) =>
+        read(
+          type,
+          type.typeName.toLowerCase() === requestName ? JSON.parse(provenance.request) : {},
+        ),
     },
     refreshSession: async () => {},
     ask,

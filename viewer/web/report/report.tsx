@@ -1,16 +1,18 @@
 // The page of a file that `--out report.html` wrote.
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import { logoUrl } from "../gateway/assets";
 import type { Navigation } from "../shell/location";
 import { settingsIn } from "../study/address";
 import { reportSheet } from "../study/site_reports";
 import { VIEWS } from "../views/views";
+import { Workspace } from "../views/workspace/page";
 import { Dialog } from "../widgets/dialog";
 import { Panes } from "../widgets/panes";
 import { SheetTable } from "../widgets/sheet_table";
 import { SiteStrip } from "../widgets/site_strip";
 import { Tooltip } from "../widgets/tooltip";
+import { type SavedPanels, savedPanels } from "./panels";
 import type { Recorded } from "./recorded";
 import { requestSheet, resultSheets } from "./sheets";
 
@@ -34,6 +36,27 @@ function Tables({ report }: { report: Recorded }): JSX.Element {
   );
 }
 
+const NO_SHAPES = new Map<string, string>();
+
+function Panels(props: { report: Recorded; saved: SavedPanels; navigation: Navigation }) {
+  const { catalogue, arrangement } = props.saved;
+  const { address, go } = props.navigation;
+  const [shapes, setShapes] = useState(NO_SHAPES);
+  const opening = address.value.has("panels")
+    ? address.value
+    : new Map(Object.entries(arrangement));
+  return (
+    <Workspace
+      study={props.report.study}
+      settings={settingsIn(opening, "", go)}
+      views={VIEWS}
+      catalogue={catalogue}
+      shapes={shapes}
+      addShapes={(name, text) => setShapes(new Map(shapes).set(name, text))}
+    />
+  );
+}
+
 export function Report({
   report,
   navigation,
@@ -43,6 +66,8 @@ export function Report({
 }): JSX.Element {
   const { provenance, study } = report;
   const [citing, setCiting] = useState(false);
+  const [listing, setListing] = useState(false);
+  const saved = useMemo(() => savedPanels(report), [report]);
   const view = VIEWS.find(({ id, reports = [id] }) => reports.includes(provenance.analysis));
   return (
     <>
@@ -56,12 +81,19 @@ export function Report({
             Made in site mode: this file can hold patient rows. Keep it inside the hospital.
           </strong>
         )}
+        {saved && (
+          <button type="button" onClick={() => setListing(!listing)}>
+            {listing ? "Back to the picture" : "All the numbers"}
+          </button>
+        )}
         <button type="button" onClick={() => setCiting(true)}>
           Cite and repeat
         </button>
       </header>
       <main class="report">
-        {view ? (
+        {saved && !listing ? (
+          <Panels {...{ report, saved, navigation }} />
+        ) : view ? (
           <view.Page
             study={study}
             settings={settingsIn(navigation.address.value, `${view.id}.`, navigation.go)}

@@ -1,7 +1,8 @@
 import type { DescMessage, MessageShape } from "@bufbuild/protobuf";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
+import { HostContext } from "./host";
 
 export interface Answer<Result> {
   waiting: boolean;
@@ -32,6 +33,7 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
   const [outcome, setOutcome] = useState<Outcome<MessageShape<Result>>>();
   const [progress, setProgress] = useState<Progress[]>([]);
   const running = useRef<AbortController | undefined>(undefined);
+  const paced = useContext(HostContext)?.playing;
   const key = question && JSON.stringify([question.request, question.cohort, attempt]);
 
   useEffect(() => {
@@ -48,7 +50,7 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
           (result) => settle({ result }),
           (error: unknown) => settle({ failure: GatewayFailure.from(error) }),
         ),
-      running.current ? SETTLE_MS : 0,
+      running.current && !paced ? SETTLE_MS : 0,
     );
     running.current = controller;
     setProgress([]);

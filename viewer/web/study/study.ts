@@ -37,6 +37,10 @@ export interface View {
    * the selection itself. Any other view is given them there as a filter on its cohort.
    */
   encodings?: readonly Encoding[];
+  /** Despite its encodings, it asks anew for each step, so it too gets the step as a filter. */
+  asksEachStep?: boolean;
+  /** Its setting `selected` names patients, whom it offers to its host. */
+  selects?: boolean;
   /** The settings with which a new panel opens. */
   start?(columns: ColumnDescription[]): Record<string, string | undefined>;
 }

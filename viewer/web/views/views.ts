@@ -14,12 +14,17 @@ import { workspaceOf } from "./workspace/page";
 
 /** The views, in the order of their tabs. The first is the opening screen. */
 export const VIEWS: [View, ...View[]] = [
-  { id: "graph", title: "Graph", Page: GraphPage },
-  { id: "patients", title: "Patients", local: true, Page: PatientsPage },
-  { id: "codes", title: "Codes", Page: CodesPage },
-  { id: "paths", title: "Paths", Page: PathsPage },
+  { id: "graph", title: "Graph", selects: true, Page: GraphPage },
+  { id: "patients", title: "Patients", local: true, selects: true, Page: PatientsPage },
+  { id: "codes", title: "Codes", selects: true, Page: CodesPage },
+  { id: "paths", title: "Paths", selects: true, Page: PathsPage },
   workspaceOf(() => VIEWS),
-  { id: "models", title: "Models", Page: ModelsPage },
+  {
+    id: "models",
+    title: "Models",
+    reports: ["regression", "pca", "kmeans", "som"],
+    Page: ModelsPage,
+  },
   { id: "data", title: "Data", reports: ["describe"], Page: DataPage },
   { id: "sites", title: "Sites", Page: SitesPage },
   GRAVITY,

@@ -1,5 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
+import { useContext, useLayoutEffect } from "preact/hooks";
 import type { Settings } from "../study/address";
+import { HostContext, useRegionName } from "../study/host";
 import { Segments } from "./fields";
 
 interface Props {
@@ -16,10 +18,14 @@ interface Props {
 
 /** A view's frame: controls on the left, the picture in the middle, details on the right. */
 export function Panes(props: Props): JSX.Element {
+  const host = useContext(HostContext);
+  const controls = useRegionName("Controls");
+  const details = useRegionName("Details");
+  useLayoutEffect(() => host?.report(props.busy ?? false));
   return (
     <div class="panes" aria-busy={props.busy ?? false}>
       {props.controls !== undefined && (
-        <section class="controls" aria-label="Controls">
+        <section class="controls" aria-label={controls}>
           {props.controls}
         </section>
       )}
@@ -36,7 +42,7 @@ export function Panes(props: Props): JSX.Element {
       </div>
       {props.details !== undefined && (
         // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it.
-        <section class="details" aria-label="Details" tabIndex={0}>
+        <section class="details" aria-label={details} tabIndex={0}>
           {props.details}
         </section>
       )}

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
+import { useRegionName } from "../study/host";
 import {
   answered,
   participation,
@@ -36,7 +37,7 @@ export function SiteStrip({ sites, notes = [], study, gated }: Props): JSX.Eleme
     : [];
   const summary = [...protection, ...safeguards(sites)].join(" · ");
   return (
-    <section class="site-strip" aria-label="Sites in this result">
+    <section class="site-strip" aria-label={useRegionName("Sites in this result")}>
       <div class="site-chips">
         <strong>{participation(sites)}</strong>
         {sites.map((site) => (

@@ -1,11 +1,14 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import { GatewayFailure } from "../../gateway/gateway";
+import { useContext, useState } from "preact/hooks";
+import { allOf, having } from "../../filter/conditions";
+import { type Cohort, GatewayFailure } from "../../gateway/gateway";
 import {
   type CodesRequest,
   CodesRequestSchema,
   CodesResultSchema,
 } from "../../generated/cohortmap/v1/codes_pb";
+import { useAnswer } from "../../study/answer";
+import { HostContext, useOffer } from "../../study/host";
 import type { Study } from "../../study/study";
 import type { Concept } from "./hierarchy";
 
@@ -15,27 +18,45 @@ interface Props {
   concept: Concept;
 }
 
-/** Makes a node the filter of every view. The page has only the nodes in use, so it asks for it. */
+/** Asks for the filter that stands for a node, since the page has only the nodes in use. */
+export function filterQuestion(request: CodesRequest, concept: Concept, cohort: Cohort) {
+  const { terminology, labels, column } = request;
+  return {
+    requestType: CodesRequestSchema,
+    resultType: CodesResultSchema,
+    request: { terminology, labels, column, filterFor: concept.code },
+    cohort: { table: cohort.table, where: "", sites: cohort.sites },
+  };
+}
+
+/** Offers the patients with the selected node, or one under it, to a workspace. */
+export function useCodeOffer(study: Study, request?: CodesRequest, concept?: Concept): void {
+  const wanted = useContext(HostContext) && request?.column.length && concept;
+  const { result, failure, waiting } = useAnswer(
+    study.ask,
+    wanted ? filterQuestion(request, concept, study.cohort) : undefined,
+  );
+  useOffer(() => {
+    if (!wanted || waiting) return undefined;
+    const label = `code ${concept.code}`;
+    if (failure) return { label: `${label} (not linked: ${failure.message})`, where: "" };
+    return result && { label, where: result.filter };
+  }, [result, failure, waiting]);
+}
+
+/** Makes a node the filter of every view. */
 export function FilterButton({ study, request, concept }: Props): JSX.Element {
   const [failure, setFailure] = useState("");
   const { cohort } = study;
   const [firstTable] = study.catalogue.result?.tables ?? [];
   const apply = async (onFirstTable: boolean): Promise<void> => {
-    const { terminology, labels, column } = request;
-    const question = {
-      requestType: CodesRequestSchema,
-      resultType: CodesResultSchema,
-      request: { terminology, labels, column, filterFor: concept.code },
-      cohort,
-    };
+    const question = filterQuestion(request, concept, cohort);
     try {
       const { filter } = await study.ask(question, () => {}, new AbortController().signal);
-      const parts = [cohort.where, filter].filter(Boolean);
-      const bound = (part: string): string =>
-        parts.length > 1 && /\bor\b/i.test(part) ? `(${part})` : part;
-      const where = parts.map(bound).join(" and ");
-      const linked = `has('${cohort.table.replaceAll("'", "''")}', ${where})`;
-      study.changeCohort(onFirstTable ? { table: "", where: linked } : { where });
+      const where = allOf([cohort.where, filter]);
+      study.changeCohort(
+        onFirstTable ? { table: "", where: having(cohort.table, where) } : { where },
+      );
     } catch (error) {
       setFailure(GatewayFailure.from(error).message);
     }

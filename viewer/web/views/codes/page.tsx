@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useContext, useMemo, useState } from "preact/hooks";
+import { filterInWords } from "../../gateway/gateway";
 import {
   type CodesRequest,
   CodesRequestSchema,
@@ -7,6 +8,7 @@ import {
   CodesResultSchema,
 } from "../../generated/cohortmap/v1/codes_pb";
 import { useAnswer } from "../../study/answer";
+import { HostContext } from "../../study/host";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatCount } from "../../text/format";
@@ -26,7 +28,7 @@ import {
 } from "./choices";
 import { CompareControls, RadialControls, radialChoices, SourceControls } from "./controls";
 import { Details } from "./details";
-import { FilterButton } from "./filter_button";
+import { FilterButton, useCodeOffer } from "./filter_button";
 import { type Hierarchy, readHierarchy, search } from "./hierarchy";
 import { Layered, layeredFigure } from "./layered";
 import { MOST_BOXES, toDot } from "./layered_layout";
@@ -113,8 +115,10 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       selected: hierarchy.find(settings.text("selected")),
       onSelect: (concept) => settings.change({ selected: concept?.code }),
     };
+  useCodeOffer(study, request, shown?.selected);
   const layered = useLayeredScene(radial ? undefined : shown);
   const layers = layered.scene;
+  const playing = useContext(HostContext)?.playing;
   const rings = useRadialScene(radial ? shown : undefined, radialChoices(settings));
 
   const title = result && hierarchy ? headline(result, hierarchy, synthetic) : "Codes";
@@ -134,7 +138,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
           `${result.terminology} in ${request.column.join(", ")}. ${subtitle}`,
           ...secondPopulation(request),
           ...result.notes,
-          ...citation(result.sites, cohort.where, synthetic),
+          ...citation(result.sites, filterInWords(cohort), synthetic),
         ]
       : [];
   const figure = rings ? () => radialFigure(rings) : layers && (() => layeredFigure(layers));
@@ -221,7 +225,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
     <Panes
       title={title}
       subtitle={subtitle}
-      busy={answer.waiting || catalogue.waiting || (layered.waiting && !layers)}
+      busy={answer.waiting || catalogue.waiting || (layered.waiting && (playing || !layers))}
       controls={controls ?? null}
       tools={tools}
       details={details ?? null}

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { filterInWords } from "../../gateway/gateway";
 import {
   type ColumnDescription,
   DescribeRequestSchema,
@@ -97,7 +98,7 @@ export function DataPage({ study, settings }: ViewProps): JSX.Element {
               sheet={() => columnSheet(columns)}
               picture={{
                 figure: () => gridFigure(scene),
-                caption: { title, lines: citation(result.sites, cohort.where, synthetic) },
+                caption: { title, lines: citation(result.sites, filterInWords(cohort), synthetic) },
               }}
             />
           </>

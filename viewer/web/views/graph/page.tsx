@@ -1,11 +1,14 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
+import { filterInWords } from "../../gateway/gateway";
 import {
   GraphRequestSchema,
   type GraphResult,
   GraphResultSchema,
+  MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { useAnswer } from "../../study/answer";
+import { useOffer } from "../../study/host";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatShare } from "../../text/format";
@@ -23,6 +26,7 @@ import { Controls } from "./controls";
 import { Details } from "./details";
 import { FEWEST_RADAR_AXES } from "./glyph";
 import { groupNumber, selectedGroups } from "./groups";
+import { pickGroups } from "./membership";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
 
@@ -62,6 +66,11 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const kind = result && result.attributes.length < FEWEST_RADAR_AXES ? "bars" : glyph;
   const shading = settings.text("shading") ?? (result ? defaultShading(result) : "");
   const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
+  const imputed = request?.missing === MissingValues.IMPUTE;
+  useOffer(
+    () => result && pickGroups(result, groups, imputed),
+    [result, settings.text("selected")],
+  );
   const scene: Scene | undefined = result && {
     result,
     points,
@@ -87,7 +96,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
             lines: [
               `${fidelity(result)} ${describeMethod(request)}`,
               ...result.notes,
-              ...citation(result.sites, cohort.where, synthetic),
+              ...citation(result.sites, filterInWords(cohort), synthetic),
             ],
           },
         }}

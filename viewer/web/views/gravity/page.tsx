@@ -1,11 +1,10 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { stepName } from "../../explorer/captions";
 import { Chart, isOn, Toggle } from "../../explorer/chart";
 import { bind, type Encoding } from "../../explorer/encodings";
-import { narrowed } from "../../explorer/limits";
-import { useLinks } from "../../explorer/links";
-import { MEASURES, type Measure, relationsQuestion } from "../../explorer/strength";
+import { narrowedCohort } from "../../explorer/limits";
+import { hasSelection, useLinks } from "../../explorer/links";
+import { MEASURES, type Measure, relationsQuestion, scoreOf } from "../../explorer/strength";
 import { PanZoom } from "../../figure/pan_zoom";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { useAnswer } from "../../study/answer";
@@ -55,19 +54,26 @@ function pairSheet(pairs: Relation[], measure: Measure): Sheet {
   };
 }
 
-function GravityPage({ study, settings }: ViewProps): JSX.Element {
+function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
   const links = useLinks();
-  const step = links.scroll?.playing ? undefined : links.scroll?.step;
-  const where = step && narrowed(study.cohort.where, [step], links.columns);
-  const stepped = useAnswer(
-    study.ask,
-    where ? relationsQuestion(study, { ...study.cohort, where }) : undefined,
-  );
-  const answer = step ? stepped : links.relations;
+  const within = isOn(settings, "within") && hasSelection(links);
+  const study = within
+    ? {
+        ...given,
+        cohort: narrowedCohort(given.cohort, links.selection, links.picked, links.columns),
+      }
+    : given;
+  const narrower = within || links.scroll?.step;
+  const own = useAnswer(study.ask, narrower ? relationsQuestion(study, study.cohort) : undefined);
+  const answer = narrower ? own : links.relations;
   const { result } = answer;
 
-  const measures = Object.entries(MEASURES) as [Measure, string][];
+  const scored = result?.pairs.find(({ reason }) => !reason);
+  const measures = (Object.entries(MEASURES) as [Measure, string][]).filter(
+    ([key]) => !scored || scoreOf(scored, key) !== undefined,
+  );
   const measure = measures.find(([key]) => key === settings.text("measure"))?.[0] ?? "cr2";
+  const hidden = settings.list("hidden") ?? [];
   const usual = Math.min(60, Math.round(1.5 * (result?.variables.length ?? 0)));
   const asked = Number.parseInt(settings.text("edges") ?? "", 10);
   const count = asked >= 0 ? Math.min(MOST_EDGES, asked) : usual;
@@ -75,13 +81,23 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
     (one) => one?.column.name ?? [],
   );
   const pairs = useMemo(
-    () => choosePairs(result?.pairs ?? [], measure, count, around),
-    [result, measure, count, JSON.stringify(around)],
+    () =>
+      choosePairs(
+        (result?.pairs ?? []).filter(({ x, y }) => !hidden.includes(x) && !hidden.includes(y)),
+        measure,
+        count,
+        around,
+      ),
+    [result, measure, count, JSON.stringify([around, hidden])],
   );
   const variables = new Set(pairs.flatMap(({ x, y }) => [x, y]));
+  const chosen = useMemo(
+    () => links.cluster.filter((name) => variables.has(name)),
+    [links.cluster, pairs],
+  );
 
   const plot = ({ x, y, cr2Xy = 0, cr2Yx = 0 }: Relation): void =>
-    links.show("scatter", cr2Yx > cr2Xy ? { x: y, y: x } : { x, y });
+    links.show?.("scatter", cr2Yx > cr2Xy ? { x: y, y: x } : { x, y });
   return (
     <Chart
       study={study}
@@ -92,12 +108,7 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
           ? `${counted(pairs.length, "relationship")} among ${counted(variables.size, "variable")}`
           : "Gravity graph"
       }
-      subtitle={[
-        step && stepName(links),
-        `Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}. A stronger edge is shorter and thicker.`,
-      ]
-        .filter(Boolean)
-        .join(" · ")}
+      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}. A stronger edge is shorter and thicker.`}
       answer={answer}
       empty={
         pairs.length === 0 &&
@@ -125,7 +136,7 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
             bare
             options={measures}
             value={measure}
-            onChange={(chosen) => settings.change({ measure: chosen })}
+            onChange={(key) => settings.change({ measure: key })}
           />
           <Count
             label="Edges"
@@ -135,6 +146,26 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
             onChange={(edges) => settings.change({ edges: String(edges) })}
           />
           <Toggle settings={settings} name="glow" label="Glow" />
+          {hasSelection(links) && (
+            <Toggle settings={settings} name="within" label="Selected only" />
+          )}
+          {chosen.length > 0 && (
+            <button
+              type="button"
+              onClick={() => settings.change({ hidden: [...hidden, ...chosen] })}
+            >
+              Hide {counted(chosen.length, "variable")}
+            </button>
+          )}
+          {hidden.length > 0 && (
+            <button
+              type="button"
+              class="link"
+              onClick={() => settings.change({ hidden: undefined })}
+            >
+              Show {formatCount(hidden.length)} hidden
+            </button>
+          )}
         </>
       }
       sheet={() => pairSheet(pairs, measure)}
@@ -144,10 +175,10 @@ function GravityPage({ study, settings }: ViewProps): JSX.Element {
           measure={measure}
           size={size}
           glow={isOn(settings, "glow")}
-          cluster={links.cluster}
+          cluster={chosen}
           labelOf={(name) => labelOf(links.columns.get(name) ?? { name, label: "" })}
           onCluster={links.chooseCluster}
-          onPair={plot}
+          onPair={links.show && plot}
         />
       )}
       mount={(drawing, size) => (
@@ -169,5 +200,6 @@ export const GRAVITY: View = {
   title: "Gravity graph",
   Page: GravityPage,
   encodings: ENCODINGS,
+  asksEachStep: true,
   start: () => ({ glow: "yes" }),
 };

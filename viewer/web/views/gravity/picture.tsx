@@ -20,7 +20,7 @@ interface Props {
   cluster: string[];
   labelOf(name: string): string;
   onCluster(names: string[]): void;
-  onPair(pair: Relation): void;
+  onPair?(pair: Relation): void;
 }
 
 const TYPE = 10.5;
@@ -113,10 +113,10 @@ export function GravityPicture(props: Props): JSX.Element {
             key={`${pair.x}\n${pair.y}`}
             class="spring"
             transform={`translate(${source.x},${source.y})`}
-            label={`Plot ${labelOf(pair.y)} by ${labelOf(pair.x)}`}
+            label={`${props.onPair ? "Plot " : ""}${labelOf(pair.y)} by ${labelOf(pair.x)}`}
             tip={pairTip(pair, measure, labelOf)}
             chosen={false}
-            onChoose={() => props.onPair(pair)}
+            onChoose={() => props.onPair?.(pair)}
             shape={
               <>
                 <path d={line} stroke="#fff" stroke-opacity="0" stroke-width="8" />

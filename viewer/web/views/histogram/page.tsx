@@ -11,7 +11,13 @@ import { Axes, legendOf, type Plot, plotIn } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, type Mark } from "../../explorer/marks";
 import { useMarks } from "../../explorer/use_marks";
-import { type Column, formatValue, hasFewValues, type Value } from "../../explorer/variables";
+import {
+  type Column,
+  formatAmount,
+  formatValue,
+  hasFewValues,
+  type Value,
+} from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
 import type { View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
@@ -50,6 +56,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
   const style = STYLES.find((one) => one === settings.text("style")) ?? "bars";
   const [stacked, total] = [isOn(settings, "stacked"), isOn(settings, "total")];
   const hidden = settings.list("hidden") ?? [];
+  const top = Number(settings.text("top"));
   const { scroll } = links;
 
   // The axes hold every step of the scroll, so that they stand still while it plays.
@@ -93,7 +100,11 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
     const legend = legendOf(offered.length > 1 ? [{ title, entries }] : [], size.width);
     const plot = plotIn(size, legend.height);
     const across = axisFor({ ...x, range: undefined }, whole.ends, [plot.left, plot.right]);
-    const up = amountAxis(measure, whole.heights, [plot.bottom, plot.top]);
+    const [floor, highest] = whole.heights;
+    const ceiling = top > 0 ? top : highest;
+    const named = ceiling < highest ? `${measure}, cut off at ${formatAmount(ceiling)}` : measure;
+    const axis = amountAxis(named, [floor, ceiling], [plot.bottom, plot.top]);
+    const up = { ...axis, at: (value: Value) => axis.at(Math.min(Number(value), ceiling)) };
     const placed = bins.map((bin) => {
       const [left = plot.left, right = plot.left] = binEnds(bin).map(across.at);
       const name = `${labelOf(x.column)} ${binName(bin, x.column)}`;
@@ -185,6 +196,18 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
             onChange={(chosen) => settings.change({ style: chosen })}
           />
           <BinChoice settings={settings} />
+          <label class="field inline">
+            <span>Y up to</span>
+            <input
+              key={top > 0 ? top : ""}
+              type="number"
+              min="0"
+              step="any"
+              placeholder="auto"
+              defaultValue={top > 0 ? String(top) : ""}
+              onChange={(event) => settings.change({ top: event.currentTarget.value || undefined })}
+            />
+          </label>
           {amounts.length > 0 && <Toggle settings={settings} name="total" label="Totals" />}
         </>
       }

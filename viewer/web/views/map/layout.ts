@@ -9,7 +9,7 @@ import {
   sum,
 } from "d3";
 import { type Mark, meanOf, numberOf } from "../../explorer/marks";
-import { type Column, hasFewValues, type Value } from "../../explorer/variables";
+import { type Column, hasFewValues, isNumber, type Value } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
 import type { Atlas, Region } from "./atlas";
 
@@ -84,4 +84,17 @@ export function projectionFor({ kind, regions }: Atlas, { width, height }: Size)
     ],
     { type: "GeometryCollection", geometries: regions.map(({ shape }) => shape) },
   );
+}
+
+/** The encodings that the columns' names suggest. */
+export function placeColumns(columns: Column[]): Record<string, string | undefined> {
+  const named = (pattern: RegExp, number: boolean) =>
+    columns.find((column) => pattern.test(column.name) && isNumber(column) === number)?.name;
+  const [latitude, longitude] = [
+    named(/^lat(itude)?$/i, true),
+    named(/^(lon|lng|long|longitude)$/i, true),
+  ];
+  return latitude && longitude
+    ? { latitude, longitude }
+    : { place: named(/country|nation|^state|^iso/i, false) };
 }

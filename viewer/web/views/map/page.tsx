@@ -9,7 +9,6 @@ import { legendOf } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, markSheet } from "../../explorer/marks";
 import { useMarks } from "../../explorer/use_marks";
-import { type Column, isNumber } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
 import { PanZoom } from "../../figure/pan_zoom";
 import { fetchAsset } from "../../gateway/http";
@@ -18,7 +17,7 @@ import { counted, labelOf } from "../../text/format";
 import { Select } from "../../widgets/fields";
 import { FileButton } from "../../widgets/file_button";
 import { type Atlas, bundledAtlas, ownAtlas } from "./atlas";
-import { gather, type Locator, type Place, unmatched } from "./layout";
+import { gather, type Locator, type Place, placeColumns, unmatched } from "./layout";
 import { type Layer, MapPicture } from "./picture";
 
 const LOOKS: Encoding[] = [
@@ -215,16 +214,10 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
   );
 }
 
-function start(columns: Column[]): Record<string, string | undefined> {
-  const named = (pattern: RegExp, number: boolean) =>
-    columns.find((column) => pattern.test(column.name) && isNumber(column) === number)?.name;
-  const [latitude, longitude] = [
-    named(/^lat(itude)?$/i, true),
-    named(/^(lon|lng|long|longitude)$/i, true),
-  ];
-  return latitude && longitude
-    ? { latitude, longitude }
-    : { place: named(/country|nation|^state|^iso/i, false) };
-}
-
-export const MAP: View = { id: "map", title: "Map", Page: MapPage, encodings: ENCODINGS, start };
+export const MAP: View = {
+  id: "map",
+  title: "Map",
+  Page: MapPage,
+  encodings: ENCODINGS,
+  start: placeColumns,
+};

@@ -2,6 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { Chart } from "../../explorer/chart";
 import { isNumber } from "../../explorer/variables";
 import {
+  type ClustersResult,
   ClustersResultSchema,
   KmeansRequestSchema,
   PcaRequestSchema,
@@ -23,8 +24,8 @@ import { clusterSheet, componentSheet, regressionSheet } from "./sheets";
 
 interface ModelProps extends ViewProps {
   attributes: string[];
-  /** The shared controls, around the model's own. */
-  controls(own?: ComponentChildren): JSX.Element;
+  /** The shared controls, around the model's own: those that change its question, and its look. */
+  controls(asking?: ComponentChildren, look?: ComponentChildren): JSX.Element;
 }
 
 const NO_SHEET = { name: "", columns: [], rows: [] };
@@ -110,6 +111,13 @@ function Components({ attributes, controls, ...view }: ModelProps): JSX.Element 
   );
 }
 
+function dotsAre({ cells, patients }: ClustersResult, local?: boolean): string {
+  if (!local) return "Each dot is a cell of similar patients, with an area by their number.";
+  return cells.length < patients
+    ? "The dots are an even sample of them."
+    : "Each dot is a patient.";
+}
+
 function Clusters({
   attributes,
   controls,
@@ -120,7 +128,9 @@ function Clusters({
   const size = map
     ? { setting: "side", label: "Units on a side", usual: 6, least: 2, most: 20 }
     : { setting: "groups", label: "Clusters", usual: 5, least: 1, most: 100 };
-  const count = Number.parseInt(settings.text(size.setting) ?? "", 10) || size.usual;
+  const { preset } = study.session;
+  const given = map ? preset(SomRequestSchema).side : preset(KmeansRequestSchema).groups;
+  const count = Number.parseInt(settings.text(size.setting) ?? "", 10) || given || size.usual;
   const answer = useAnswer(
     study.ask,
     attributes.length > 0
@@ -148,26 +158,24 @@ function Clusters({
       }
       subtitle={
         result &&
-        `They explain ${formatShare(result.varianceExplained)} of the variance. ${map ? "Neighbouring units hold similar patients." : "Each dot is a cell of similar patients, with an area by their number."}`
+        `They explain ${formatShare(result.varianceExplained)} of the variance. ${map ? "Neighbouring units hold similar patients." : dotsAre(result, study.session.consortium?.local)}`
       }
       answer={answer}
       empty={attributes.length === 0 && TICK_MORE}
       controls={controls(
-        <>
-          <Count
-            {...size}
-            value={count}
-            onChange={(chosen) => settings.change({ [size.setting]: String(chosen) })}
+        <Count
+          {...size}
+          value={count}
+          onChange={(chosen) => settings.change({ [size.setting]: String(chosen) })}
+        />,
+        map && result && (
+          <Select
+            label="Shade by"
+            options={result.attributes.map(({ name, label }) => [name, label])}
+            value={result.attributes[shade]?.name ?? ""}
+            onChange={(chosen) => settings.change({ shade: chosen })}
           />
-          {map && result && (
-            <Select
-              label="Shade by"
-              options={result.attributes.map(({ name, label }) => [name, label])}
-              value={result.attributes[shade]?.name ?? ""}
-              onChange={(chosen) => settings.change({ shade: chosen })}
-            />
-          )}
-        </>,
+        ),
       )}
       sheet={() => (result ? clusterSheet(result) : NO_SHEET)}
       draw={(frame) =>
@@ -178,16 +186,23 @@ function Clusters({
 }
 
 const MODELS = [
-  { id: "regression", title: "Linear regression", Model: Regression },
-  { id: "pca", title: "Principal components", Model: Components },
+  {
+    id: "regression",
+    title: "Linear regression",
+    request: RegressionRequestSchema,
+    Model: Regression,
+  },
+  { id: "pca", title: "Principal components", request: PcaRequestSchema, Model: Components },
   {
     id: "kmeans",
     title: "k-means clusters",
+    request: KmeansRequestSchema,
     Model: (props: ModelProps) => <Clusters {...props} map={false} />,
   },
   {
     id: "som",
     title: "Self-organising map",
+    request: SomRequestSchema,
     Model: (props: ModelProps) => <Clusters {...props} map />,
   },
 ] as const;
@@ -201,27 +216,35 @@ export function ModelsPage({ study, settings }: ViewProps): JSX.Element {
       </Panes>
     );
   }
-  const { id, Model } = MODELS.find((model) => model.id === settings.text("model")) ?? MODELS[0];
-  const given = study.session.preset(PcaRequestSchema).attributes;
+  const preset = MODELS.find(({ request }) => study.session.preset(request).attributes.length > 0);
+  const { id, Model } =
+    MODELS.find((model) => model.id === settings.text("model")) ?? preset ?? MODELS[0];
+  const given = preset ? study.session.preset(preset.request).attributes : [];
   const attributes =
     settings.list("attributes") ?? (given.length > 0 ? given : defaultAttributes(catalogue));
-  const controls = (own?: ComponentChildren) => (
+  const controls = (asking?: ComponentChildren, look?: ComponentChildren) => (
     <>
-      <Select
-        label="Model"
-        options={MODELS.map((model) => [model.id, model.title])}
-        value={id}
-        onChange={(model) => settings.change({ model })}
-      />
-      {own}
-      <Checklist
-        label="Attributes"
-        items={catalogue.columns
-          .filter(isUsable)
-          .map((one) => ({ value: one.name, label: labelOf(one), aside: typeWord(one) }))}
-        chosen={attributes}
-        onChange={(chosen) => settings.change({ attributes: chosen })}
-      />
+      <div class="asks">
+        <Select
+          label="Model"
+          options={MODELS.map((model) => [model.id, model.title])}
+          value={id}
+          onChange={(model) => settings.change({ model })}
+        />
+        {asking}
+      </div>
+      {look}
+      <div class="asks">
+        {" "}
+        <Checklist
+          label="Attributes"
+          items={catalogue.columns
+            .filter(isUsable)
+            .map((one) => ({ value: one.name, label: labelOf(one), aside: typeWord(one) }))}
+          chosen={attributes}
+          onChange={(chosen) => settings.change({ attributes: chosen })}
+        />
+      </div>
     </>
   );
   return <Model study={study} settings={settings} attributes={attributes} controls={controls} />;

@@ -175,6 +175,8 @@ export function clusterPlot(result: ClustersResult, size: Size): JSX.Element {
     [plot.bottom, plot.top],
   );
   const largest = max(cells, ({ count }) => count) ?? 1;
+  // Rows, or an even sample of them, are many and of one weight.
+  const widest = cells.filter(({ count }) => count === largest).length > cells.length / 2 ? 3 : 8;
   const members = group(cells, (cell) => cell.group);
   return (
     <g>
@@ -186,7 +188,7 @@ export function clusterPlot(result: ClustersResult, size: Size): JSX.Element {
               key={at}
               cx={x.at(cell.x)}
               cy={y.at(cell.y)}
-              r={Math.max(2, 8 * Math.sqrt(cell.count / largest))}
+              r={Math.max(2, widest * Math.sqrt(cell.count / largest))}
             />
           ))}
         </g>

@@ -1,5 +1,7 @@
 // What the settings, the command line and the table's columns together ask for.
+
 import { create } from "@bufbuild/protobuf";
+import { having } from "../../filter/conditions";
 import type { Cohort } from "../../gateway/gateway";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import {
@@ -51,7 +53,7 @@ export function readingsTable(settings: Settings, { table }: Cohort, tables: str
 export function inTable(cohort: Cohort, table: string, tables: string[]): Cohort {
   const own = cohort.table || (tables[0] ?? "");
   if ((table || own) === own) return cohort;
-  const where = cohort.where && `has('${own.replaceAll("'", "''")}', ${cohort.where})`;
+  const where = cohort.where && having(own, cohort.where);
   return { ...cohort, table, where };
 }
 

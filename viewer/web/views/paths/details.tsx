@@ -4,6 +4,7 @@ import type { Study } from "../../study/study";
 import { counted, formatShare } from "../../text/format";
 import { saveCsv } from "../../widgets/downloads";
 import { markColour } from "./blocks";
+import { tooManyToList } from "./highlight";
 import { markName, type Patients, plainMark, stateOf } from "./paths";
 import { type Population, patientsAmong } from "./population";
 import { patientFilter, patientSheet } from "./sheets";
@@ -14,9 +15,6 @@ interface Props {
   highlighted: Patients | undefined;
   onClear(): void;
 }
-
-/** The agent's limit, less room for the link to another table. */
-const LONGEST_FILTER = 100000 - 500;
 
 function TimeInStates({ population: { axes, layout }, highlighted }: Props): JSX.Element {
   const { cells, light } = layout.columnOverview;
@@ -84,8 +82,7 @@ export function Details(props: Props): JSX.Element {
     const where = rows && patientFilter(rows, highlighted);
     if (where) study.changeCohort({ where });
   };
-  const tooMany =
-    rows && sum(highlighted, (at) => (rows.ids[at]?.length ?? 0) + 3) > LONGEST_FILTER;
+  const tooMany = rows && tooManyToList(rows, highlighted);
   return (
     <>
       <h2>{counted(count, "patient")} highlighted</h2>

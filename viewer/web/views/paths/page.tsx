@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { type Size, useFrame } from "../../figure/frame";
 import { INK } from "../../figure/palette";
+import { filterInWords } from "../../gateway/gateway";
 import {
   DescribeRequestSchema,
   DescribeResultSchema,
@@ -12,6 +12,7 @@ import {
   PathsResultSchema,
 } from "../../generated/cohortmap/v1/paths_pb";
 import { useAnswer } from "../../study/answer";
+import { useHeld, useOffer } from "../../study/host";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatShare, labelOf } from "../../text/format";
@@ -25,6 +26,7 @@ import { chosenLook, chosenRequest, inTable, readingsTable } from "./choices";
 import { CompareControls, LookControls, SourceControls } from "./controls";
 import { Details } from "./details";
 import { FlowPicture } from "./flow_picture";
+import { pickPaths } from "./highlight";
 import type { Patients } from "./paths";
 import { PathPicture } from "./picture";
 import { type Population, usePopulation } from "./population";
@@ -143,11 +145,16 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const both = [usePopulation(answer.result, look), usePopulation(second.result, look)];
   const [main] = both;
   const populations = main ? both.filter((one): one is Population => one !== undefined) : [];
-  const [highlight, setHighlight] = useState<Highlight>();
+  const [highlight, setHighlight] = useHeld<Highlight>(settings);
   const lit = populations.find(({ result }) => result === highlight?.result);
+  const linked = first === cohort ? undefined : table || tables[0];
+  useOffer(
+    () => lit && highlight && pickPaths(highlight.result, highlight.members, linked),
+    [lit?.result, highlight],
+  );
   const scene: Scene = {
     populations,
-    names: [`A: ${cohort.where || "all patients"}`, `B: ${compare}`].map(shortened),
+    names: [`A: ${filterInWords(cohort) || "all patients"}`, `B: ${compare}`].map(shortened),
     highlight,
     onHighlight: setHighlight,
     onPick: (period, adding) => {
@@ -184,7 +191,7 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const lines = [
     subtitle ?? "",
     ...notes,
-    ...citation(result?.sites ?? [], cohort.where, synthetic),
+    ...citation(result?.sites ?? [], filterInWords(cohort), synthetic),
     ...(second.result
       ? citation(second.result.sites, compare ?? "", synthetic).map((line) => `B: ${line}`)
       : []),

@@ -3,10 +3,14 @@ import { range } from "d3";
 import type { JSX } from "preact";
 import { useCallback, useMemo, useState } from "preact/hooks";
 import type { Size } from "../../figure/frame";
+import { filterInWords } from "../../gateway/gateway";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
+import { MissingValues } from "../../generated/cohortmap/v1/graph_pb";
+import type { Settings } from "../../study/address";
+import { useHeld, useOffer } from "../../study/host";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
-import { counted } from "../../text/format";
+import { counted, formatCount } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Tick } from "../../widgets/fields";
@@ -17,6 +21,7 @@ import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
 import { FEWEST_RADAR_AXES } from "../graph/glyph";
 import { groupNumber } from "../graph/groups";
+import { listFilter } from "../graph/membership";
 import { Controls } from "./controls";
 import { Details } from "./details";
 import { legendLines, patientFigure } from "./drawing";
@@ -70,23 +75,29 @@ function tipFor(patients: Patients, patient: number, id?: Column): string {
 }
 
 /** A selection stands for as long as the result has the same rows. */
-function useSelection(patients?: Patients): [Selection, (selection: Selection) => void] {
+function useSelection(
+  settings: Settings,
+  patients?: Patients,
+): [Selection, (selection: Selection) => void] {
   const rows = useMemo(() => patients?.result.nodes.map(({ row }) => row).join(), [patients]);
-  const [kept, keep] = useState<{ rows?: string; selection: Selection }>();
+  const [kept, keep] = useHeld<{ rows?: string; selection: Selection }>(settings);
   const selection = useMemo(() => {
     if (!kept || kept.rows !== rows) return NOTHING;
     const listed = ([name]: [string, unknown]) =>
       patients?.columns.some((one) => one.name === name);
     return { ...kept.selection, spans: new Map([...kept.selection.spans].filter(listed)) };
   }, [kept, patients]);
-  return [selection, (next) => keep({ rows, selection: next })];
+  return [
+    selection,
+    (next) => keep(next.picked || next.spans.size > 0 ? { rows, selection: next } : undefined),
+  ];
 }
 
 export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
   const { choices, result, consortium, pending } = useQuestions({ study, settings });
   const patients = useMemo(() => result && readPatients(result), [result]);
   const { positions, moving, failed } = useLayout(patients?.network);
-  const [selection, select] = useSelection(patients);
+  const [selection, select] = useSelection(settings, patients);
   const [lasso, setLasso] = useState(false);
   const [colour, id, time] = [choices?.colour, choices?.id, choices?.time].map((name) =>
     patients?.columns.find((column) => column.name.toLowerCase() === name?.toLowerCase()),
@@ -96,6 +107,15 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
     () => patients && selectedIn(patients.columns, patients.count, selection),
     [patients, selection],
   );
+  useOffer(() => {
+    if (!patients || !selected?.length) return undefined;
+    const nodes = selected.flatMap((at) => patients.result.nodes[at] ?? []);
+    const imputed = choices?.request.missing === MissingValues.IMPUTE;
+    const listed =
+      selection.picked && !patients.overlay && listFilter(patients.result, nodes, imputed);
+    const where = listed || filterFor(patients.columns, selection, selected, id);
+    return { label: `${formatCount(selected.length)} from Patients`, where };
+  }, [selected]);
 
   const collapsed = settings.text("nodes") === "groups" && !patients?.overlay;
   const opened = settings.list("opened") ?? [];
@@ -198,7 +218,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
                   title,
                   lines: [
                     ...legendLines(scene),
-                    ...citation(sites, study.cohort.where, study.session.synthetic),
+                    ...citation(sites, filterInWords(study.cohort), study.session.synthetic),
                   ],
                 },
               }}

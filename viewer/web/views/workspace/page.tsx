@@ -1,25 +1,26 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { bind } from "../../explorer/encodings";
-import { describeLimit, readLimits, writeLimits } from "../../explorer/limits";
+import { nameLimit, readLimits, writeLimits } from "../../explorer/limits";
 import { type Links, LinksContext } from "../../explorer/links";
 import { relationsQuestion } from "../../explorer/strength";
 import type { Column } from "../../explorer/variables";
 import type { DescribeResult } from "../../generated/cohortmap/v1/describe_pb";
 import { settingsIn } from "../../study/address";
 import { useAnswer } from "../../study/answer";
+import { HELD, type Picked } from "../../study/host";
 import type { View, ViewProps } from "../../study/study";
 import { AnswerState } from "../../widgets/answer_state";
 import { saveFile } from "../../widgets/downloads";
-import { Select } from "../../widgets/fields";
-import { FileButton } from "../../widgets/file_button";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
 import { type Arrangement, addPanel, movePanel, panelsOf, showIn, withPanels } from "./arrangement";
 import { readWorkspace, type Saved, writeWorkspace } from "./file";
 import { Panel } from "./panel";
 import { ScrollBar, usePlayer } from "./scroll";
+import { relinked, selectorsOf, withoutSelection } from "./selectors";
 import { Suggestions } from "./suggestions";
+import { WorkspaceTools } from "./tools";
 import { type Hand, VariableList } from "./variable_list";
 
 /** A browser draws no more marks than this smoothly, so a larger table is shown in bins. */
@@ -31,7 +32,8 @@ interface Props extends ViewProps {
   catalogue: DescribeResult;
   shapes: Links["shapes"];
   addShapes: Links["addShapes"];
-  onOpen(saved: Saved): void;
+  /** Absent in a saved report, whose one answer fixes the panels. */
+  onOpen?(saved: Saved): void;
 }
 
 function replaceAll({ settings }: Pick<ViewProps, "settings">, arrangement: Arrangement): void {
@@ -39,8 +41,8 @@ function replaceAll({ settings }: Pick<ViewProps, "settings">, arrangement: Arra
   settings.change({ ...Object.fromEntries(cleared), ...arrangement });
 }
 
-function Workspace(props: Props): JSX.Element {
-  const { study, views, catalogue, shapes } = props;
+export function Workspace(props: Props): JSX.Element {
+  const { study, views, catalogue, shapes, onOpen } = props;
   const columns = useMemo(
     () => new Map(catalogue.columns.map((one) => [one.name, one])),
     [catalogue],
@@ -55,7 +57,9 @@ function Workspace(props: Props): JSX.Element {
           .slice(0, FIRST_PANELS)
           .reduce((some, { id }) => addPanel(some, id, startOf(id)), given)
       : given;
-  const arrange = (next: Arrangement): void => replaceAll(props, next);
+  const selects = ({ view }: { view: string }) => Boolean(viewOf(view)?.selects);
+  const arrange = (next: Arrangement): void =>
+    replaceAll(props, relinked(arrangement, next, selects));
   const settingsOf = (prefix: string) =>
     settingsIn(new Map(Object.entries(arrangement)), prefix, (to) =>
       arrange(Object.fromEntries(to)),
@@ -69,22 +73,41 @@ function Workspace(props: Props): JSX.Element {
 
   const [held, hold] = useState<Column>();
   const hand: Hand = { held, hold };
-  const byRow = Boolean(study.session.consortium?.local) && catalogue.patients <= MOST_ROWS;
+  const byRow =
+    Boolean(onOpen && study.session.consortium?.local) && catalogue.patients <= MOST_ROWS;
   const player = usePlayer(study, settings, columns, byRow);
   const selection = useMemo(
     () => readLimits(arrangement.selected).filter(({ column }) => columns.has(column)),
     [arrangement.selected, columns],
   );
+  const [offers, setOffers] = useState<Record<string, Picked | undefined>>({});
+  // A held selection does not outlive the page, though the address still marks it.
+  const selectors = selectorsOf(arrangement, selects).filter(
+    (id) => offers[id] || arrangement[`${id}.selected`] !== HELD,
+  );
+  const pickedBefore = (id?: string): Picked[] =>
+    selectors
+      .slice(0, id && selectors.includes(id) ? selectors.indexOf(id) : undefined)
+      .flatMap((one) => (offers[one]?.where ? [offers[one]] : []));
+  const selected = [
+    ...selection.map((limit) => nameLimit(limit, columns)),
+    ...selectors.flatMap((id) => offers[id]?.label ?? []),
+  ].join("; ");
   const links: Links = {
     columns,
     byRow,
     scroll: player.scroll,
     selection,
-    select: (limits) => settings.change({ selected: writeLimits(limits) }),
+    picked: pickedBefore(),
+    select: (limits) =>
+      limits.length > 0
+        ? settings.change({ selected: writeLimits(limits) })
+        : arrange(withoutSelection(arrangement, selects)),
     relations: useAnswer(study.ask, relationsQuestion(study, study.cohort)),
     cluster: useMemo(() => settings.list("cluster") ?? [], [arrangement.cluster]),
     chooseCluster: (names) => settings.change({ cluster: names.length > 0 ? names : undefined }),
-    show: (view, variables) => arrange(showIn(arrangement, view, variables, startOf(view))),
+    show:
+      onOpen && ((view, variables) => arrange(showIn(arrangement, view, variables, startOf(view)))),
     shapes,
     addShapes: props.addShapes,
   };
@@ -102,48 +125,27 @@ function Workspace(props: Props): JSX.Element {
   return (
     <LinksContext.Provider value={links}>
       <div class="workspace">
-        <div class="workspace-side">
-          <VariableList hand={hand} />
-          <Suggestions panels={shown} />
-        </div>
-        <div class="workspace-main">
-          <div class="workspace-tools">
-            <Select
-              key={arrangement.panels}
-              label="Add a view"
-              bare
-              options={[
-                ["", "Add a view…"],
-                ...[...views]
-                  .sort((a, b) => Number(!a.encodings) - Number(!b.encodings))
-                  .map(({ id, title }) => [id, title] as const),
-              ]}
-              value=""
-              onChange={(id) => arrange(addPanel(arrangement, id, startOf(id)))}
-            />
-            <p class="hint" role="status">
-              {held && `Put ${held.name} on an outlined encoding.`}
-              {!held &&
-                selection.length === 0 &&
-                "Drag variables onto the encodings. Drag over a chart to select in all of them."}
-              {!held &&
-                selection.length > 0 &&
-                `Selected: ${selection.map((limit) => `${limit.column} ${describeLimit(limit, columns.get(limit.column))}`).join("; ")}`}
-            </p>
-            {selection.length > 0 && (
-              <button type="button" onClick={() => links.select([])}>
-                Clear the selection
-              </button>
-            )}
-            <FileButton
-              label="Open…"
-              accept=".json"
-              onRead={(_, text) => props.onOpen(readWorkspace(text))}
-            />
-            <button type="button" onClick={save}>
-              Save
-            </button>
+        {onOpen && (
+          <div class="workspace-side">
+            <VariableList hand={hand} />
+            <Suggestions panels={shown} hand={hand} />
           </div>
+        )}
+        <div class="workspace-main">
+          <WorkspaceTools
+            key={arrangement.panels}
+            held={held}
+            selected={selected}
+            onClear={() => links.select([])}
+            editing={
+              onOpen && {
+                views,
+                onAdd: (id) => arrange(addPanel(arrangement, id, startOf(id))),
+                onOpen: (text) => onOpen(readWorkspace(text)),
+                onSave: save,
+              }
+            }
+          />
           <div class="panels">
             {panels.map(({ id, view, settings: own }, at) => (
               <Panel
@@ -155,14 +157,20 @@ function Workspace(props: Props): JSX.Element {
                 settings={own}
                 hand={hand}
                 fresh={at >= firstPanels}
+                picked={pickedBefore(id)}
+                onOffer={(picked) =>
+                  setOffers((all) => (all[id] === picked ? all : { ...all, [id]: picked }))
+                }
                 onEarlier={at > 0 ? () => arrange(movePanel(arrangement, id, -1)) : undefined}
-                onClose={() =>
-                  arrange(
-                    withPanels(
-                      arrangement,
-                      panels.filter((one) => one.id !== id),
-                    ),
-                  )
+                onClose={
+                  onOpen &&
+                  (() =>
+                    arrange(
+                      withPanels(
+                        arrangement,
+                        panels.filter((one) => one.id !== id),
+                      ),
+                    ))
                 }
               />
             ))}
@@ -172,7 +180,9 @@ function Workspace(props: Props): JSX.Element {
               </Notice>
             )}
           </div>
-          <ScrollBar player={player} settings={settings} hand={hand} />
+          {(onOpen || player.scroll) && (
+            <ScrollBar player={player} settings={settings} hand={hand} />
+          )}
         </div>
       </div>
     </LinksContext.Provider>

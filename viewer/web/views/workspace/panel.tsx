@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { narrowed } from "../../explorer/limits";
+import { type Limit, nameLimit, narrowedCohort } from "../../explorer/limits";
 import { useLinks } from "../../explorer/links";
+import { type Host, HostContext, type Picked } from "../../study/host";
 import type { View, ViewProps } from "../../study/study";
 import { Notice } from "../../widgets/notice";
+import { usePace } from "./pace";
 import { Slot } from "./slot";
 import type { Hand } from "./variable_list";
 
@@ -15,8 +17,11 @@ interface Props extends ViewProps {
   hand: Hand;
   /** It was just added, and comes into sight. */
   fresh: boolean;
+  /** What was selected in other panels, before any selection of its own. */
+  picked: Picked[];
+  onOffer(picked: Picked | undefined): void;
   onEarlier?(): void;
-  onClose(): void;
+  onClose?(): void;
 }
 
 /** One view in the workspace, under its encodings. */
@@ -28,6 +33,8 @@ export function Panel({
   settings,
   hand,
   fresh,
+  picked,
+  onOffer,
   onEarlier,
   onClose,
 }: Props): JSX.Element {
@@ -36,18 +43,28 @@ export function Panel({
   useLayoutEffect(() => {
     if (fresh) element.current?.scrollIntoView({ block: "nearest" });
   }, []);
-  // A view that asks anew for each step would flood the sites, so it waits for a pause.
-  const paused = useRef(scroll?.step);
-  if (!scroll?.playing) paused.current = scroll?.step;
-  const limits = view?.encodings ? [] : [...selection, ...(paused.current ? [paused.current] : [])];
-  const cohort = { ...study.cohort, where: narrowed(study.cohort.where, limits, columns) };
+  const filtered = !view?.encodings;
+  const pace = usePace(filtered || view.asksEachStep ? scroll : undefined);
+  const limitsAt = (step?: Limit) => [...(filtered ? selection : []), ...(step ? [step] : [])];
+  // These move with the scroll too, and must not interrupt a question either.
+  const settled = useRef({ step: pace.asked, picked });
+  if (!scroll?.playing || settled.current.step !== pace.asked)
+    settled.current = { step: pace.asked, picked };
+  const others = filtered ? settled.current.picked : [];
+  const cohort = narrowedCohort(study.cohort, limitsAt(pace.asked), others, columns);
+  const only = [
+    ...limitsAt(pace.shown).map((limit) => nameLimit(limit, columns)),
+    ...others.map(({ label }) => label),
+  ];
+  const playing = Boolean(scroll?.playing && pace.asked);
+  const host: Host = { id, playing, report: pace.report, offer: onOffer };
   const wide = !view?.encodings || settings.text("wide") === "yes";
   const title = view?.title ?? name;
 
   return (
     <section
       ref={element}
-      class={wide ? "panel wide" : "panel"}
+      class={["panel", wide && "wide", playing && "playing"].filter(Boolean).join(" ")}
       aria-label={`Panel ${id}: ${title}`}
     >
       <div class="panel-head">
@@ -56,7 +73,7 @@ export function Panel({
           {view?.encodings?.map((encoding) => (
             <Slot key={encoding.key} encoding={encoding} settings={settings} hand={hand} />
           ))}
-          {limits.length > 0 && <small>Only where {narrowed("", limits, columns)}</small>}
+          {only.length > 0 && <span class="only">Only {only.join("; ")}</span>}
         </div>
         {onEarlier && (
           <button
@@ -68,7 +85,7 @@ export function Panel({
             ←
           </button>
         )}
-        {view?.encodings && (
+        {view?.encodings && onClose && (
           <button
             type="button"
             aria-label="Full width"
@@ -79,18 +96,22 @@ export function Panel({
             ↔
           </button>
         )}
-        <button
-          type="button"
-          aria-label="Close the panel"
-          data-tip="Close the panel"
-          onClick={onClose}
-        >
-          ×
-        </button>
+        {onClose && (
+          <button
+            type="button"
+            aria-label="Close the panel"
+            data-tip="Close the panel"
+            onClick={onClose}
+          >
+            ×
+          </button>
+        )}
       </div>
       <div class="panel-body">
         {view ? (
-          <view.Page study={{ ...study, cohort }} settings={settings} />
+          <HostContext.Provider value={host}>
+            <view.Page study={{ ...study, cohort }} settings={settings} />
+          </HostContext.Provider>
         ) : (
           <Notice title="Unknown view">
             <p>This version of cohortmap has no view called {name}.</p>

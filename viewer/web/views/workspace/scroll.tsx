@@ -1,6 +1,7 @@
 // The one variable that every view of the workspace steps through.
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { isOn, Toggle } from "../../explorer/chart";
 import { bind, type Encoding, filters } from "../../explorer/encodings";
 import { describeLimit, type Limit } from "../../explorer/limits";
 import type { Scroll } from "../../explorer/links";
@@ -44,6 +45,7 @@ export function usePlayer(
       columns,
       byRow,
       selection: NO_SELECTION,
+      picked: [],
       scroll: column && { column, width, playing: false, stepOf: () => 0 },
     },
     {
@@ -70,9 +72,11 @@ export function usePlayer(
     setMoving(undefined);
     if (step) settings.change({ at: stepKey(step) });
   };
+  const [first, last, by] = isOn(settings, "backwards")
+    ? [steps.length - 1, 0, -1]
+    : [0, steps.length - 1, 1];
   const advance = useRef(() => {});
-  advance.current = () =>
-    at + 1 < steps.length - 1 ? setMoving(at + 1) : stopAt(steps.length - 1);
+  advance.current = () => (Math.abs(last - at) > 1 ? setMoving(at + by) : stopAt(last));
   useEffect(() => {
     if (!playing) return;
     const timer = setInterval(() => advance.current(), 1000 / speed);
@@ -93,7 +97,7 @@ export function usePlayer(
     speed,
     failure: answer.failure?.message,
     play: () => {
-      setMoving(at === steps.length - 1 ? 0 : at);
+      setMoving(at === last ? first : at);
       setPlaying(true);
     },
     preview: setMoving,
@@ -153,6 +157,7 @@ export function ScrollBar({
             onChange={(event) => stopAt(event.currentTarget.valueAsNumber)}
           />
           <strong class="step-name">{name}</strong>
+          <Toggle settings={settings} name="backwards" label="Backwards" />
           <Count
             label="Frames a second"
             value={player.speed}

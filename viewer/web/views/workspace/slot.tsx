@@ -7,6 +7,7 @@ import { useLinks } from "../../explorer/links";
 import {
   type Column,
   daysOf,
+  formatAmount,
   formatValue,
   isCategory,
   isDate,
@@ -99,11 +100,19 @@ function SlotDialog({ encoding, settings, onClose }: Props & { onClose(): void }
           />
         </div>
       )}
+      {column && isNumber(column) && column.sd > 0 && (
+        <p class="hint">
+          The mean is {formatValue(column, column.mean)}, with an SD of {formatAmount(column.sd)}
+          {isDate(column) && " days"}. Leave an end empty for no limit.
+        </p>
+      )}
       {backwards && <p class="caution">From is above To.</p>}
       {column && isCategory(column) && (
         <Checklist
           label="Only these (none for all)"
-          items={column.levels.map((level) => ({ value: level.name, label: level.name }))}
+          items={column.levels
+            .filter(({ folded }) => !folded)
+            .map((level) => ({ value: level.name, label: level.name }))}
           chosen={range.among?.map(String) ?? []}
           onChange={(among) => setRange({ among })}
         />

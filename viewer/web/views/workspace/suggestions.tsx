@@ -5,6 +5,7 @@ import { exchangeViewings } from "../../gateway/http";
 import { labelOf } from "../../text/format";
 import { Name } from "../../widgets/name";
 import { suggest } from "./suggest";
+import { draggable, type Hand } from "./variable_list";
 
 /** Variables count as viewed together once they have stood this long. */
 const DWELL_MS = 3000;
@@ -32,7 +33,7 @@ function useViewings(panels: string[][]): string[][] {
 }
 
 /** `panels` holds the variables that each panel shows. */
-export function Suggestions({ panels }: { panels: string[][] }): JSX.Element {
+export function Suggestions({ panels, hand }: { panels: string[][]; hand: Hand }): JSX.Element {
   const { relations, columns, show } = useLinks();
   const viewings = useViewings(panels);
   const inUse = [...new Set(panels.flat())];
@@ -46,7 +47,11 @@ export function Suggestions({ panels }: { panels: string[][] }): JSX.Element {
       <ul>
         {suggestions.map(({ variable, partner, reasons }) => (
           <li key={variable}>
-            <button type="button" onClick={() => show("scatter", { x: partner, y: variable })}>
+            <button
+              type="button"
+              {...draggable(columns.get(variable), hand)}
+              onClick={() => show?.("scatter", { x: partner, y: variable })}
+            >
               <b>
                 <Name text={labelOf(columns.get(variable) ?? { name: variable, label: "" })} />
               </b>

@@ -12,6 +12,18 @@ export interface Hand {
   hold(column: Column | undefined): void;
 }
 
+/** The properties of an element from which a variable can be dragged. */
+export function draggable(column: Column | undefined, hand: Hand) {
+  return {
+    draggable: true,
+    onDragStart: (event: DragEvent) => {
+      event.dataTransfer?.setData("text/plain", column?.name ?? "");
+      hand.hold(column);
+    },
+    onDragEnd: () => hand.hold(undefined),
+  };
+}
+
 export function VariableList({ hand }: { hand: Hand }): JSX.Element {
   const { columns, cluster, chooseCluster } = useLinks();
   const [search, setSearch] = useState("");
@@ -37,15 +49,10 @@ export function VariableList({ hand }: { hand: Hand }): JSX.Element {
           <li key={column.name}>
             <button
               type="button"
-              draggable
+              {...draggable(column, hand)}
               aria-pressed={hand.held === column}
               data-tip={`${labelWithUnit(column)}\n${formatCount(column.count)} known, ${formatCount(column.missing)} missing`}
               onClick={() => hand.hold(hand.held === column ? undefined : column)}
-              onDragStart={(event) => {
-                event.dataTransfer?.setData("text/plain", column.name);
-                hand.hold(column);
-              }}
-              onDragEnd={() => hand.hold(undefined)}
             >
               <span>
                 <Name text={labelOf(column)} />

@@ -1,0 +1,75 @@
+import assert from "node:assert/strict";
+import { describe, it } from "node:test";
+import { create } from "@bufbuild/protobuf";
+import { type Mark, markChosen } from "../../../viewer/web/explorer/marks";
+import { GraphResultSchema } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
+import { PathsResultSchema } from "../../../viewer/web/generated/cohortmap/v1/paths_pb";
+import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
+import { pickGroups } from "../../../viewer/web/views/graph/membership";
+import { pickPaths } from "../../../viewer/web/views/paths/highlight";
+import { relinked, selectorsOf } from "../../../viewer/web/views/workspace/selectors";
+
+describe("the order of selections", () => {
+  const any = () => true;
+  const one = { panels: "1:graph,2:codes", "2.selected": "250" };
+  const two = relinked(one, { ...one, "1.selected": "3" }, any);
+
+  it("is that in which they were made", () => {
+    assert.deepEqual(selectorsOf(two, any), ["2", "1"]);
+    assert.deepEqual(selectorsOf(relinked(two, { ...two, "1.selected": "4" }, any), any), [
+      "2",
+      "1",
+    ]);
+  });
+
+  it("drops what was selected within a selection that changes, or whose panel closes", () => {
+    assert.deepEqual(relinked(two, { ...two, "2.selected": "428" }, any), {
+      ...one,
+      "2.selected": "428",
+    });
+    assert.deepEqual(relinked(two, { panels: "1:graph", "1.selected": "3" }, any), {
+      panels: "1:graph",
+    });
+    assert.deepEqual(selectorsOf(relinked(two, { ...two, selected: "[]" }, any), any), []);
+  });
+});
+
+describe("a selection as a filter", () => {
+  it("puts the border of a group midway to its neighbour, in z-scores", () => {
+    const result = create(GraphResultSchema, {
+      variables: ["age", "a b"].map((name) => ({ name, type: VariableType.NUMERIC })),
+      attributes: [{ sd: 10 }, { sd: 1 }],
+      groups: [
+        { id: 0, mean: [40, 3] },
+        { id: 1, mean: [60, 2] },
+      ],
+    });
+    assert.deepEqual(pickGroups(result, result.groups.slice(0, 1), false), {
+      label: "nearest to Group 1",
+      where: '0.2 * age + -1 * "a b" <= 7.5',
+    });
+  });
+
+  it("reaches the readings of highlighted groups through their own table", () => {
+    const result = create(PathsResultSchema, {
+      value: { name: "a1c" },
+      states: ["low", "middle", "high"],
+      groups: [{ states: [2] }, { states: [1] }, { states: [0] }],
+      provenance: { request: '{"cuts": [6, 7]}' },
+    });
+    const where = (...groups: number[]) =>
+      pickPaths(result, Uint32Array.from(groups), "labs").where;
+    assert.equal(where(1), "has('labs', a1c >= 6 and a1c < 7)");
+    assert.equal(where(0, 2), "has('labs', a1c < 6 or a1c >= 7)");
+    assert.equal(where(0, 1, 2), "");
+  });
+});
+
+it("marks as many of several like rows as were selected", () => {
+  const rows = (...ages: number[]): Mark[] =>
+    ages.map((age, id) => ({ id, count: 1, chosen: 1, values: new Map([["age", age]]) }));
+  assert.deepEqual(
+    markChosen(rows(50, 60, 50, 50), rows(50, 50), ["age"]).map(({ chosen }) => chosen),
+    [1, 0, 1, 0],
+  );
+});
