@@ -145,6 +145,11 @@ describe("WHO.csv in the explorer", needs("indicators"), () => {
 describe("ILINet.csv in the explorer", needs("indicators"), () => {
   const { visit } = sharedViewer(indicators("ILINet.csv"));
 
+  it("opens on its seasons", () =>
+    visit("view=explore", async (page) => {
+      assert.equal(await heading(panel(page, 2)), "% WEIGHTED ILI by WEEK");
+    }));
+
   it("shows a winter peak and a summer trough", () =>
     visit(
       workspace([["histogram", { x: "WEEK", series1: "% WEIGHTED ILI", show: "table" }]]),
@@ -257,6 +262,8 @@ describe("the heart hospitals in the explorer", withHeartFiles, () => {
         .locator(".point")
         .evaluateAll((all) => all.map((one) => Number.parseInt(one.dataset.tip, 10)));
       assert.ok(counts.length > 4 && counts.every((count) => count >= 10));
+      await page.locator(".point").first().click();
+      await panel(page, 2).getByText(`· ${counts[0]} selected`).waitFor();
     }));
 
   it("carry a selection from a histogram to the other views", () =>

@@ -16,7 +16,7 @@ const patients = syntheticPatients(600).map((row, i) => ({
   risk: row.age + (i % 11),
   year: 2001 + (i % 4),
   town: i < 60 ? `hamlet ${i % 20}` : ["Ash", "Birch"][i % 2],
-  street: `street ${i % 120}`,
+  clinic: `clinic ${i % 120}`,
 }));
 const HISTOGRAM = ["histogram", { x: "age" }];
 const CODES = ["codes", { terminology: "icd9", columns: "diagnosis" }];
@@ -59,10 +59,20 @@ describe("selections in site mode", () => {
       },
     ));
 
+  it("can be made in a graph that stands beside a chart", () =>
+    visit(workspace([graph, HISTOGRAM]), async (page) => {
+      await button(panel(page, 1), "Full width").click();
+      await panel(page, 1).locator(".controls").waitFor({ state: "hidden" });
+      await button(page, /^Group 1\b/).press("Enter");
+      await says(page, 2, /· [1-9]\d* selected/);
+      const [left, right] = await Promise.all([1, 2].map((at) => panel(page, at).boundingBox()));
+      assert.equal(left.y, right.y);
+    }));
+
   it("offer every one of 120 levels as a range", () =>
-    visit(workspace([["histogram", { x: "street" }]]), async (page) => {
+    visit(workspace([["histogram", { x: "clinic" }]]), async (page) => {
       await slot(page, "X").click();
-      await page.getByLabel("street 119").waitFor();
+      await page.getByLabel("clinic 119").waitFor();
       assert.equal(await page.locator("dialog .checklist-items label").count(), 120);
     }));
 

@@ -1,5 +1,14 @@
 // From a variable's values to radius, colour, opacity and shape, each with the keys of its legend.
-import { extent, interpolateViridis, max, scaleLinear, scaleLog, symbol, symbolsFill } from "d3";
+import {
+  extent,
+  interpolateBlues,
+  interpolateViridis,
+  max,
+  scaleLinear,
+  scaleLog,
+  symbol,
+  symbolsFill,
+} from "d3";
 import { ABOVE } from "../figure/palette";
 import { labelWithUnit } from "../text/format";
 import type { Binding } from "./encodings";
@@ -115,6 +124,23 @@ export function colourChannel(binding: Binding | undefined, marks: Mark[]): Chan
   return hasFewValues(binding.column) && !averaged
     ? listed("colour", binding, marks, SERIES, NO_VALUE)
     : graded("colour", binding, marks, (at) => interpolateViridis(0.92 * (1 - at)), NO_VALUE);
+}
+
+/** Darker with more patients. */
+export function densityChannel(marks: Mark[]): Channel<string> {
+  const [least = 0, most = 1] = extent(marks, ({ count }) => count);
+  const shade = (count: number) => interpolateBlues(0.15 + 0.8 * (count / most) ** 0.75);
+  const shown = new Set([0, 0.15, 0.5, 1].map((at) => Math.round(least + at * (most - least))));
+  return {
+    of: ({ count }) => shade(count),
+    key: {
+      title: "Patients",
+      entries: [...shown].map((count) => ({
+        label: formatAmount(count),
+        look: { colour: shade(count) },
+      })),
+    },
+  };
 }
 
 export function opacityChannel(binding: Binding | undefined, marks: Mark[]): Channel<number> {

@@ -1,3 +1,4 @@
+import { sort } from "d3";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { Search } from "./fields";
@@ -26,7 +27,10 @@ export function Checklist({ label, items, chosen, onChange }: Props): JSX.Elemen
   const strays = chosen
     .filter((value) => !items.some((item) => item.value === value))
     .map((value): ChecklistItem => ({ value, label: value, aside: "not listed", warning: true }));
-  const shown = [...strays, ...items].filter((item) =>
+  // In a long list, what was chosen at first comes first. Later ticks do not move their rows.
+  const [atFirst] = useState(items.length >= SEARCH_FROM ? chosen : []);
+  const ordered = sort(items, ({ value }) => !atFirst.includes(value));
+  const shown = [...strays, ...ordered].filter((item) =>
     `${item.label}\n${item.value}`.toLowerCase().includes(search.trim().toLowerCase()),
   );
   const toggle = (value: string): void =>

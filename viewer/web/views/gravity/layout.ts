@@ -145,6 +145,10 @@ export function placeLabels(
       [0, 13],
       [side - 8, -13],
       [8 - side, 13],
+      [side - 8, 13],
+      [8 - side, -13],
+      [side - 30, -14],
+      [30 - side, 14],
     ]
       .map(([dx = 0, dy = 0]) => ({ x: node.x + dx, y: node.y + dy, width, height: LABEL_HEIGHT }))
       .find(

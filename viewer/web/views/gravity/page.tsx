@@ -74,7 +74,7 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
   );
   const measure = measures.find(([key]) => key === settings.text("measure"))?.[0] ?? "cr2";
   const hidden = settings.list("hidden") ?? [];
-  const usual = Math.min(60, Math.round(1.5 * (result?.variables.length ?? 0)));
+  const usual = Math.min(45, Math.round(1.5 * (result?.variables.length ?? 0)));
   const asked = Number.parseInt(settings.text("edges") ?? "", 10);
   const count = asked >= 0 ? Math.min(MOST_EDGES, asked) : usual;
   const around = Object.values(bind(ENCODINGS, settings, links.columns)).flatMap(

@@ -43,6 +43,22 @@ export function placePoints(
   });
 }
 
+/** The part of the frame that a bin covers. */
+export function tileOf(mark: Mark, names: [string, string], axes: [Axis, Axis], plot: Plot): Plot {
+  const [left = 0, right = 0] = (mark.edges?.get(names[0]) ?? []).map(axes[0].at);
+  const [bottom = 0, top = 0] = (mark.edges?.get(names[1]) ?? []).map(axes[1].at);
+  return {
+    left: Math.max(left, plot.left),
+    right: Math.min(right, plot.right),
+    top: Math.max(top, plot.top),
+    bottom: Math.min(bottom, plot.bottom),
+  };
+}
+
+export function overlap(a: Plot, b: Plot): boolean {
+  return a.left <= b.right && b.left < a.right && a.top <= b.bottom && b.top < a.bottom;
+}
+
 /**
  * Least squares on the page, where a log axis has already taken the logarithm, cut to the frame.
  * Each point weighs as much as its patients.

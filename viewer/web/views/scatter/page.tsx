@@ -5,7 +5,9 @@ import { axisFor } from "../../explorer/axis";
 import { Brush } from "../../explorer/brush";
 import { census, markTip, NO_MARKS } from "../../explorer/captions";
 import {
+  type Channel,
   colourChannel,
+  densityChannel,
   opacityChannel,
   radiusChannel,
   shapeChannel,
@@ -22,7 +24,7 @@ import type { Size } from "../../figure/frame";
 import { INK } from "../../figure/palette";
 import type { View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
-import { fitLine, placePoints, pointsIn } from "./layout";
+import { fitLine, overlap, placePoints, pointsIn, tileOf } from "./layout";
 
 const ENCODINGS: Encoding[] = [
   { key: "x", label: "X", takes: "number or category", frames: true, canLog: true },
@@ -35,6 +37,17 @@ const ENCODINGS: Encoding[] = [
 ];
 const LARGEST_RADIUS = 22;
 const ARROW = "M0,0L-9,-4.5L-9,4.5Z";
+
+interface Looks {
+  radius: Channel<number>;
+  colour: Channel<string>;
+  opacity: Channel<number>;
+  shape: Channel<number>;
+}
+
+function tilePath({ left, right, top, bottom }: Plot, { x, y }: { x: number; y: number }): string {
+  return `M${left - x},${top - y}H${right - x}V${bottom - y}H${left - x}Z`;
+}
 
 function extents(marks: Mark[], { column }: Binding) {
   return marks.flatMap((mark) => mark.edges?.get(column.name) ?? mark.values.get(column.name));
@@ -62,11 +75,16 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
   const choice = JSON.stringify(settings.all());
   const all = useMemo(() => marks.all.filter(placeable), [marks.all, choice]);
   const now = marks.now.filter(placeable);
+  // Plain bins of two numbers are a density, which fills its tiles.
+  const tiled =
+    shown.length === 0 &&
+    all.length > 0 &&
+    columns.every((column) => all[0]?.edges?.has(column.name));
   const looks = useMemo(
-    () => ({
-      radius: radiusChannel(bound.radius, all, LARGEST_RADIUS),
-      colour: colourChannel(bound.colour, all),
-      opacity: opacityChannel(bound.opacity, all),
+    (): Looks => ({
+      radius: tiled ? { of: () => 0 } : radiusChannel(bound.radius, all, LARGEST_RADIUS),
+      colour: tiled ? densityChannel(all) : colourChannel(bound.colour, all),
+      opacity: tiled ? { of: () => 1 } : opacityChannel(bound.opacity, all),
       shape: shapeChannel(shape, all),
     }),
     [all],
@@ -75,7 +93,7 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
   const draw = (size: Size): JSX.Element => {
     if (!x || !y) return <g />;
     const legend = legendOf(
-      Object.values(looks).map(({ key }) => key),
+      Object.values<Channel<unknown>>({ ...looks }).map(({ key }) => key),
       size.width,
     );
     const plot = plotIn(size, legend.height);
@@ -88,10 +106,14 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
     );
     const fits = isOn(settings, "line") && isNumber(x.column) && isNumber(y.column);
     const line = fits ? fitLine(points, plot) : undefined;
+    const tile = (mark: Mark) => tileOf(mark, [x.column.name, y.column.name], [across, up], plot);
     const select = (box: Plot): void => {
-      const hit = pointsIn(points, box, ({ mark }) => looks.radius.of(mark)).map(
-        ({ mark }) => mark,
-      );
+      const hit = (
+        tiled
+          ? points.filter(({ mark, arrow }) => !arrow && overlap(tile(mark), box))
+          : pointsIn(points, box, ({ mark }) => looks.radius.of(mark))
+      ).map(({ mark }) => mark);
+
       // Chosen by name, they stay chosen as the scroll moves them.
       const named = name && hit.length <= 200 && hit.every((mark) => mark.values.has(name.name));
       const by = named && !isNumber(name) ? [name] : [x.column, y.column];
@@ -105,7 +127,13 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
             <path
               key={mark.id}
               class={arrow ? "point beyond" : "point"}
-              d={arrow ? ARROW : shapePath(looks.shape.of(mark), looks.radius.of(mark))}
+              d={
+                arrow
+                  ? ARROW
+                  : tiled
+                    ? tilePath(tile(mark), at)
+                    : shapePath(looks.shape.of(mark), looks.radius.of(mark))
+              }
               transform={
                 arrow
                   ? `translate(${arrow.x},${arrow.y}) rotate(${arrow.angle})`
@@ -165,7 +193,14 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
 
 function start(columns: Column[]): Record<string, string | undefined> {
   const varied = columns.filter((column) => !hasFewValues(column) && column.sd > 0);
-  const [x, y] = varied.filter(({ sites }) => sites.every(({ warning }) => !warning));
+  const sound = varied.filter(({ sites }) => sites.every(({ warning }) => !warning));
+  // A part of the date belongs across, and two of them together say nothing.
+  const calendar = sound.filter(({ name }) => /^(year|quarter|month|week|day)$/i.test(name));
+  const fullest = sort(
+    sound.filter((one) => !calendar.includes(one)),
+    ({ count }) => -count,
+  );
+  const [x, y] = [...calendar.slice(-1), ...fullest];
   const name = columns.find(
     ({ levels, ...column }) =>
       column.sites.length === 1 && !isNumber(column) && (levels.length === 0 || levels.length > 30),

@@ -58,7 +58,7 @@ export function Panel({
   ];
   const playing = Boolean(scroll?.playing && pace.asked);
   const host: Host = { id, playing, report: pace.report, offer: onOffer };
-  const wide = !view?.encodings || settings.text("wide") === "yes";
+  const wide = settings.text("wide") === undefined ? filtered : settings.text("wide") === "yes";
   const title = view?.title ?? name;
 
   return (
@@ -85,13 +85,15 @@ export function Panel({
             ←
           </button>
         )}
-        {view?.encodings && onClose && (
+        {onClose && (
           <button
             type="button"
             aria-label="Full width"
-            data-tip="Full width"
+            data-tip={
+              filtered ? "Full width, or the picture alone beside another view" : "Full width"
+            }
             aria-pressed={wide}
-            onClick={() => settings.change({ wide: wide ? undefined : "yes" })}
+            onClick={() => settings.change({ wide: wide ? "no" : "yes" })}
           >
             ↔
           </button>
