@@ -27,7 +27,6 @@ class Setting {
   explicit operator bool() const { return node_ != nullptr; }
   [[nodiscard]] const std::string& key() const { return key_; }
   [[nodiscard]] bool is_table() const { return node_ != nullptr && node_->is_table(); }
-  [[nodiscard]] bool is_text() const { return node_ != nullptr && node_->is_string(); }
 
   [[nodiscard]] std::string place() const {
     return file_->filename().string() + " line " + std::to_string(node_->source().begin.line);

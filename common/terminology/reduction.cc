@@ -1,3 +1,5 @@
+// viewer/web/views/codes/reduction.ts has the same rules, since a slider and a saved report cannot
+// ask a server. tests/browser/codes_agreement.test.mjs holds the two to each other.
 #include "common/terminology/reduction.h"
 
 #include <algorithm>

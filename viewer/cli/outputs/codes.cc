@@ -151,6 +151,8 @@ double base_total(double uses) {
   return power * (5 * power <= hundredth ? 5 : 2 * power <= hundredth ? 2 : 1);
 }
 
+// The view writes its own DOT, of what its sliders have left, also in a saved report.
+// tests/browser/codes_agreement.test.mjs holds the two to each other.
 std::string codes_dot(const v1::CodesResult& result) {
   const double base = base_total(result.uses());
   const auto fill = [&](const v1::CodeNode& node, const v1::CodeContrast* contrast) {
