@@ -6,6 +6,7 @@
 #include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
+#include "common/wire/enum_word.h"
 #include "common/wire/release_rules.h"
 #include "common/wire/resources.h"
 #include "coordinator/merges/fan_out.h"
@@ -210,7 +211,7 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
   for (Contribution& part : parts) {
     const auto excluded = outcome->excluded().find(part.report.name());
     if (excluded != outcome->excluded().end()) exclude(part, excluded->second);
-    consortium.metrics.count_site_answer(part.report.name(), status_word(part.report.status()));
+    consortium.metrics.count_site_answer(part.report.name(), enum_word(part.report.status()));
     reports.push_back(part.report);
   }
   require_answers(parts, ask.require_all());

@@ -87,7 +87,7 @@ class FanOut {
     } else {
       accept(i, reply->release());
     }
-    report(site, status_word(parts_[i].report.status()));
+    report(site, enum_word(parts_[i].report.status()));
   }
 
   void accept(std::size_t i, const v1::Release& release) {
@@ -168,7 +168,5 @@ std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRe
                                   const Inquiry& inquiry) {
   return FanOut(consortium, sites, inquiry).run();
 }
-
-std::string status_word(v1::SiteStatus status) { return enum_word(status); }
 
 }  // namespace cohortmap::coordinator

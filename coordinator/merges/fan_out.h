@@ -34,7 +34,4 @@ struct Contribution {
 std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRecord> sites,
                                   const Inquiry& inquiry);
 
-// "answered", "cached", "offline" or "refused".
-std::string status_word(v1::SiteStatus status);
-
 }  // namespace cohortmap::coordinator

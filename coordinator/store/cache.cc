@@ -129,6 +129,8 @@ void Cache::withdraw(const std::string& site, const std::string& current_stamp) 
       database.run("DELETE FROM grants WHERE site = ? AND stamp != ?", {site, current_stamp});
       database.run("DELETE FROM derived WHERE instr(sites, ?)", {"," + site + ","});
     });
+    // Until now the deleted pages are whole in the file and in its log.
+    database.run("PRAGMA wal_checkpoint(TRUNCATE)");
   });
 }
 

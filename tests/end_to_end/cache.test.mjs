@@ -3,9 +3,9 @@ import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { range } from "d3";
-import { syntheticFile } from "./support/cohorts.mjs";
+import { csvFile, syntheticFile } from "./support/cohorts.mjs";
 import { Consortium, EXACT, statuses } from "./support/consortium.mjs";
-import { fails, freePort, output } from "./support/programs.mjs";
+import { fails, freePort, output, until } from "./support/programs.mjs";
 import { any, Client } from "./support/wire.mjs";
 
 const GRAPH = ["graph", "--attributes=age,weight", "--groups=4"];
@@ -74,6 +74,20 @@ describe("the cache", () => {
     await north.process.ended;
     assert.equal(await stored("north"), 0);
     await fails(consortium.run(GRAPH), 2, /No site answered/);
+  });
+
+  it("keeps no trace on disk of a revoked site's summaries", async (t) => {
+    const consortium = await Consortium.start(t);
+    const rows = range(40).map((age) => ({ age, ward: "Lighthouse" }));
+    await consortium.addSite("north", csvFile("north", rows), EXACT);
+    await consortium.result(["describe"]);
+    const traces = () =>
+      ["cache.sqlite", "cache.sqlite-wal"].some((name) =>
+        readFileSync(join(consortium.state, name)).includes("Lighthouse"),
+      );
+    assert.ok(traces());
+    await consortium.command("revoke", "north");
+    await until(() => !traces());
   });
 
   it("stands in for an offline site, marked with its age", async (t) => {
