@@ -125,14 +125,17 @@ describe("a saved report", () => {
     }));
 
   it("draws bins of two axes as a density, and scrolls through a third", () =>
-    open(federated("bins", "--by=age,weight,sex", "--widths=20,20,1"), async (page, { bins }) => {
-      for (const sex of [0, 1]) {
-        await page.getByText(`sex ${"FM"[sex]} ·`).waitFor();
-        const own = bins.filter(({ at }) => at[2] === sex);
-        assert.equal(await page.locator(".point").count(), own.length);
-        if (sex === 0) await button(page, "Step forward").click();
-      }
-    }));
+    open(
+      federated("bins", "--by=age,weight,marker", "--widths=20,20,100"),
+      async (page, { bins }) => {
+        for (const step of [0, 1]) {
+          await page.getByText(`marker ${100 * step} to under ${100 * step + 100} ·`).waitFor();
+          const own = bins.filter(({ at }) => at[2] === step);
+          assert.equal(await page.locator(".point").count(), own.length);
+          if (step === 0) await button(page, "Step forward").click();
+        }
+      },
+    ));
 
   it("draws bins of countries on a map that it holds itself", () => {
     const rows = [1, 2, 3, 4].map((at) => ({ country: at % 2 ? "Peru" : "Chad", cases: at + 0.5 }));

@@ -45,6 +45,7 @@ export const SERIES = [
   "#999933",
 ];
 export const NO_VALUE = "#9aa3ad";
+const NOT_SELECTED = "#ececec";
 const SMALLEST_RADIUS = 2.2;
 const FAINTEST = 0.12;
 
@@ -126,20 +127,24 @@ export function colourChannel(binding: Binding | undefined, marks: Mark[]): Chan
     : graded("colour", binding, marks, (at) => interpolateViridis(0.92 * (1 - at)), NO_VALUE);
 }
 
-/** Darker with more patients. */
+/** Darker with more of the selected patients, and grey with none. */
 export function densityChannel(marks: Mark[]): Channel<string> {
-  const [least = 0, most = 1] = extent(marks, ({ count }) => count);
-  const shade = (count: number) => interpolateBlues(0.15 + 0.8 * (count / most) ** 0.75);
+  const [least = 0, most = 0] = extent(marks, ({ chosen }) => chosen || undefined);
+  const shade = (count: number) =>
+    count > 0 ? interpolateBlues(0.15 + 0.8 * (count / most) ** 0.75) : NOT_SELECTED;
   const shown = new Set([0, 0.15, 0.5, 1].map((at) => Math.round(least + at * (most - least))));
+  const narrowed = marks.some(({ chosen, count }) => chosen < count);
+  const entries = [...shown]
+    .filter(Boolean)
+    .map((count) => ({ label: formatAmount(count), look: { colour: shade(count) } }));
   return {
-    of: ({ count }) => shade(count),
-    key: {
-      title: "Patients",
-      entries: [...shown].map((count) => ({
-        label: formatAmount(count),
-        look: { colour: shade(count) },
-      })),
-    },
+    of: ({ chosen }) => shade(chosen),
+    key: narrowed
+      ? {
+          title: "Selected patients",
+          entries: [{ label: "none or few", look: { colour: NOT_SELECTED } }, ...entries],
+        }
+      : { title: "Patients", entries },
   };
 }
 

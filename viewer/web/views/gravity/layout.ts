@@ -94,7 +94,7 @@ export function settle(pairs: Relation[], measure: Measure, { width, height }: S
   const graph = connect(pairs, measure);
   const [weakest = 0, strongest = 1] = extent(graph.edges, ({ strength }) => strength);
   const length = scaleLinear([Math.min(weakest, strongest - 0.2), strongest], [80, 34]);
-  const tall = height / width;
+  const tall = Math.sqrt(height / width);
   forceSimulation(graph.nodes)
     .force(
       "springs",

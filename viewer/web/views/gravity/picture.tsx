@@ -59,7 +59,8 @@ export function GravityPicture(props: Props): JSX.Element {
     () => settle(pairs, measure, frame),
     [pairs, measure, frame.width, frame.height],
   );
-  const text = (node: Node) => shorten(labelOf(node.name), 130, TYPE, measureText);
+  const room = Math.max(130, Math.min(240, (frame.width * frame.height) / nodes.length / 100));
+  const text = (node: Node) => shorten(labelOf(node.name), room, TYPE, measureText);
   const labels = useMemo(
     () => placeLabels(nodes, cluster, (node) => measureText(text(node), TYPE), frame),
     [nodes, cluster],

@@ -84,7 +84,7 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
     (): Looks => ({
       radius: tiled ? { of: () => 0 } : radiusChannel(bound.radius, all, LARGEST_RADIUS),
       colour: tiled ? densityChannel(all) : colourChannel(bound.colour, all),
-      opacity: tiled ? { of: () => 1 } : opacityChannel(bound.opacity, all),
+      opacity: opacityChannel(bound.opacity, all),
       shape: shapeChannel(shape, all),
     }),
     [all],
@@ -142,7 +142,9 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
               fill={looks.colour.of(mark)}
               stroke="#fff"
               stroke-width="0.6"
-              opacity={looks.opacity.of(mark) * (0.13 + (0.87 * mark.chosen) / mark.count)}
+              opacity={
+                tiled ? 1 : looks.opacity.of(mark) * (0.13 + (0.87 * mark.chosen) / mark.count)
+              }
               data-tip={markTip(mark, links.byRow, name, columns)}
             />
           ))}
@@ -198,6 +200,7 @@ function start(columns: Column[]): Record<string, string | undefined> {
   const calendar = sound.filter(({ name }) => /^(year|quarter|month|week|day)$/i.test(name));
   const fullest = sort(
     sound.filter((one) => !calendar.includes(one)),
+    ({ mean, sd }) => mean > 0 && sd > 2 * mean, // A long tail would crowd the rest into a corner.
     ({ count }) => -count,
   );
   const [x, y] = [...calendar.slice(-1), ...fullest];

@@ -1,7 +1,7 @@
 // The steps of the scroll variable.
-import { bisector } from "d3";
+import { bisector, sort } from "d3";
 import type { Limit } from "../../explorer/limits";
-import { edgeAt, type Mark } from "../../explorer/marks";
+import { edgeAt, type Mark, numberOf } from "../../explorer/marks";
 import { type Column, orderedValues, type Value } from "../../explorer/variables";
 
 /** With more values than this, a number is scrolled through in bins of `width`. */
@@ -28,11 +28,20 @@ export function stepsOf(marks: Mark[], column: Column, width: number): Steps {
       stepOf: (value) => positions.get(value) ?? -1,
     };
   }
-  const bins = new Set(values.map((value) => Math.floor(Number(value) / width + 1e-9)));
-  const steps = [...bins].map((at) => ({
+  const around = (value: number) => {
+    const at = Math.floor(value / width + 1e-9);
+    return [edgeAt(at, width), edgeAt(at + 1, width)] as const;
+  };
+  const bins = new Map(
+    marks.flatMap((mark) => {
+      const value = numberOf(mark, column);
+      return value === undefined ? [] : [mark.edges?.get(column.name) ?? around(value)];
+    }),
+  );
+  const steps = sort(bins, ([from]) => from).map(([from, below]) => ({
     column: column.name,
-    from: edgeAt(at, width),
-    below: edgeAt(at + 1, width),
+    from,
+    below,
   }));
   const after = bisector((step: (typeof steps)[number]) => step.from).right;
   return { steps, stepOf: (value) => (typeof value === "number" ? after(steps, value) - 1 : -1) };
