@@ -2,7 +2,14 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { describe, it } from "node:test";
 import { csvFile } from "../end_to_end/support/cohorts.mjs";
-import { fileOf, needs, shared, until } from "../end_to_end/support/programs.mjs";
+import {
+  fileOf,
+  needs,
+  scratch,
+  shared,
+  startViewer as startWith,
+  until,
+} from "../end_to_end/support/programs.mjs";
 import { assertAccessible, button, heading, rowsOf, save, settled } from "./support/browser.mjs";
 import { startExactHeart } from "./support/heart.mjs";
 import { sharedViewer } from "./support/suite.mjs";
@@ -110,6 +117,15 @@ describe("gapminder.tsv in the explorer", needs("indicators"), () => {
       for (const _ of [1, 2]) await button(page, "Close the panel").first().click();
       assert.match(String((await save(page, "SVG")).bytes), /<title>Japan\n12 rows/);
     }));
+});
+
+// With a folder of its own, since whatever other tests view would enter the record.
+describe("the record of viewings", needs("indicators"), () => {
+  const { visit } = sharedViewer(() =>
+    startWith(["view", "--local", shared("indicators", "gapminder.tsv")], {
+      env: { XDG_CONFIG_HOME: scratch() },
+    }),
+  );
 
   it("suggests what was viewed together on an earlier visit", async () => {
     await visit(workspace([["scatter", { x: "pop", y: "year" }]]), (page) =>
