@@ -59,6 +59,14 @@ describe("selections in site mode", () => {
       },
     ));
 
+  it("carry single patients, while the click also opens their group", () =>
+    visit(workspace([["patients", { ...graph[1], nodes: "groups" }], HISTOGRAM]), async (page) => {
+      const size = await sizeOf(listed(page, 1));
+      await listed(page, 1).click();
+      await says(page, 2, `600 rows · ${size} selected`);
+      assert.match(page.url(), /1\.opened=2/);
+    }));
+
   it("can be made in a graph that stands beside a chart", () =>
     visit(workspace([graph, HISTOGRAM]), async (page) => {
       await button(panel(page, 1), "Full width").click();

@@ -1,12 +1,12 @@
 import type { JSX } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { bind } from "../../explorer/encodings";
 import { nameLimit, readLimits, writeLimits } from "../../explorer/limits";
 import { type Links, LinksContext } from "../../explorer/links";
 import { relationsQuestion } from "../../explorer/strength";
 import type { Column } from "../../explorer/variables";
 import type { DescribeResult } from "../../generated/cohortmap/v1/describe_pb";
-import { settingsIn } from "../../study/address";
+import { type Settings, settingsIn } from "../../study/address";
 import { useAnswer } from "../../study/answer";
 import { HELD, type Picked } from "../../study/host";
 import type { View, ViewProps } from "../../study/study";
@@ -58,12 +58,20 @@ export function Workspace(props: Props): JSX.Element {
           .reduce((some, { id }) => addPanel(some, id, startOf(id)), given)
       : given;
   const selects = ({ view }: { view: string }) => Boolean(viewOf(view)?.selects);
-  const arrange = (next: Arrangement): void =>
-    replaceAll(props, relinked(arrangement, next, selects));
-  const settingsOf = (prefix: string) =>
-    settingsIn(new Map(Object.entries(arrangement)), prefix, (to) =>
-      arrange(Object.fromEntries(to)),
-    );
+  // One click can make two changes, and the second must build on the first.
+  const latest = useRef(arrangement);
+  latest.current = arrangement;
+  const arrange = (next: Arrangement): void => {
+    latest.current = relinked(latest.current, next, selects);
+    replaceAll(props, latest.current);
+  };
+  const settingsOf = (prefix: string): Settings => {
+    const current = () =>
+      settingsIn(new Map(Object.entries(latest.current)), prefix, (to) =>
+        arrange(Object.fromEntries(to)),
+      );
+    return { ...current(), change: (changes) => current().change(changes) };
+  };
   const settings = settingsOf("");
   const panels = panelsOf(arrangement).map((panel) => ({
     ...panel,
