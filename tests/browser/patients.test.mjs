@@ -67,7 +67,7 @@ describe("the patients of Cleveland", withHeartFiles, () => {
     patients("", async (page) => {
       await drag(
         page,
-        page.getByRole("img", { name: "Histogram of age" }),
+        page.getByRole("group", { name: "Histogram of age" }),
         [0.5, 0.3],
         [0.75, 0.3],
       );
@@ -86,6 +86,36 @@ describe("the patients of Cleveland", withHeartFiles, () => {
       await button(page, "Use as the filter").click();
       await settled(page);
       assert.equal(await heading(page), `${expected.length} patients in 5 groups`);
+    }));
+
+  it("are selected in a histogram by the keyboard", () =>
+    patients("", async (page) => {
+      const keys = page.getByRole("group", { name: "Histogram of age" }).getByRole("button");
+      for (const key of ["ArrowRight", "Shift+ArrowRight", "Enter"]) await keys.press(key);
+      await settled(page);
+      // Ages 29 to 77 make 25 bars of two years, and these are the 13th and the 14th.
+      const expected = completeRows([file], ["age"]).filter(({ age }) => age >= 53 && age <= 56);
+      assert.equal(await selection(page), `${expected.length} of 303 patients selected`);
+      await keys.press("Escape");
+      await settled(page);
+      assert.equal(await selection(page), "All 303 patients");
+    }));
+
+  it("are found by their row", () =>
+    patients("", async (page) => {
+      const find = async (text) => {
+        await page.getByLabel("Find by row").fill(text);
+        await button(page, "Find").click();
+        await settled(page);
+      };
+      await find("304");
+      assert.match(await page.getByRole("alert").innerText(), /No patient here has row 304/);
+      await find(" 2 ");
+      assert.equal(await selection(page), "Row 2");
+      assert.deepEqual((await rowsOf(page.getByRole("table", { name: "Values" })))[0], [
+        "age",
+        "67",
+      ]);
     }));
 
   it("are selected by a lasso around them", () =>
@@ -142,7 +172,7 @@ describe("the patients of Cleveland", withHeartFiles, () => {
       await page.locator('.tree[aria-busy="true"]').first().waitFor({ state: "detached" });
       await drag(
         page,
-        page.getByRole("img", { name: "Tree of age, chol" }),
+        page.getByRole("group", { name: "Tree of age, chol" }),
         [0.01, 0.01],
         [0.5, 0.99],
       );
@@ -186,6 +216,10 @@ describe("1,500 synthetic visits", () => {
       assert.deepEqual([...new Set((await savedRows(page)).map(({ day }) => day))], ["50"]);
       assert.equal(await selection(page), "300 of 1,500 rows selected");
       assert.match(await page.locator(".patient-legend").innerText(), /Arrow/);
+      await page.getByLabel("Find by patient_id").fill((await savedRows(page))[0].patient_id);
+      await button(page, "Find").click();
+      await settled(page);
+      assert.equal(await selection(page), "5 of 1,500 rows selected");
       await button(page, "Clear").click();
       await choose(page, "Table");
       await page.locator(".sheet").getByRole("button", { name: "7", exact: true }).click();

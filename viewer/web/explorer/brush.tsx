@@ -1,14 +1,21 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 import { INK } from "../figure/palette";
+import { boxOfReach, type Cell, moved, type Reach } from "./brush_keys";
 import type { Plot } from "./guides";
 
 interface Props {
   plot: Plot;
+  /** With this, the keyboard's box has the plot's height, and this many places across. */
+  bars?: number;
   /** A click gives a box of no size. */
   onBrush(box: Plot): void;
   children: ComponentChildren;
 }
+
+const GRID: Cell = [24, 16];
+const NOWHERE: Plot = { left: -1e6, right: -1e6, top: -1e6, bottom: -1e6 };
+const KEYS = "Arrows move a box, and Shift stretches it. Enter selects, and Escape clears.";
 
 type Point = [number, number];
 
@@ -25,9 +32,20 @@ function rectOf({ left, right, top, bottom }: Plot) {
   return { x: left, y: top, width: Math.max(0, right - left), height: bottom - top };
 }
 
-/** Lets a box be dragged over the marks. */
-export function Brush({ plot, onBrush, children }: Props): JSX.Element {
-  const [box, setBox] = useState<Plot>();
+/** Lets a box be dragged over the marks, or moved there with the keyboard. */
+export function Brush({ plot, bars, onBrush, children }: Props): JSX.Element {
+  const [dragged, setBox] = useState<Plot>();
+  const [reach, setReach] = useState<Reach>();
+  const grid: Cell = bars ? [bars, 1] : GRID;
+  const box = dragged ?? (reach && boxOfReach(reach, grid, plot));
+  const press = (event: KeyboardEvent): void => {
+    const next = moved(reach, grid, event.key, event.shiftKey);
+    if (next) setReach(next);
+    else if (event.key === "Enter" && box) onBrush(box);
+    else if (event.key === "Escape") onBrush(NOWHERE);
+    else return;
+    event.preventDefault();
+  };
   const begin = (down: PointerEvent): void => {
     if (down.button !== 0) return;
     const matrix = (down.currentTarget as SVGGElement).getScreenCTM()?.inverse();
@@ -53,6 +71,18 @@ export function Brush({ plot, onBrush, children }: Props): JSX.Element {
       <rect {...rectOf(plot)} fill="#fff" fill-opacity="0" />
       {children}
       {box && <rect {...rectOf(box)} fill={INK} fill-opacity="0.08" stroke={INK} />}
+      {/* biome-ignore lint/a11y/useSemanticElements: SVG has no button. */}
+      <rect
+        class="brush-keys"
+        {...rectOf(plot)}
+        fill="none"
+        role="button"
+        tabindex={0}
+        aria-label={`Selection. ${KEYS}`}
+        data-tip={KEYS}
+        onKeyDown={press}
+        onBlur={() => setReach(undefined)}
+      />
     </g>
   );
 }

@@ -129,7 +129,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
     return (
       <g>
         <Axes plot={plot} x={across} y={up} />
-        <Brush plot={plot} onBrush={select}>
+        <Brush plot={plot} bars={placed.length} onBrush={select}>
           {series.map(({ name, colour }, at) => (
             <SeriesMarks
               key={name}

@@ -5,6 +5,7 @@ import { counted, formatCount, formatMean, formatNumber } from "../../text/forma
 import { Name } from "../../widgets/name";
 import { Swatch } from "../../widgets/share_bar";
 import { groupName, groupNumber } from "../graph/groups";
+import { Finder } from "./finder";
 import { Histogram } from "./histogram";
 import type { Scene } from "./marks";
 import { type Column, neighboursOf, patientName, textOf } from "./patients";
@@ -153,6 +154,7 @@ export function Details(props: Props): JSX.Element {
       ) : (
         <p class="hint">Click a patient, Shift-drag around several, or drag across a histogram.</p>
       )}
+      <Finder {...{ patients, id }} onFound={(picked) => onSelect({ ...NOTHING, picked })} />
       {only !== undefined && <OnePatient {...props} patient={only} />}
       {props.group !== undefined && <Centre scene={scene} group={props.group} />}
       {patients.columns

@@ -78,13 +78,15 @@ export function Histogram({ column, selected, span, onSpan }: Props): JSX.Elemen
           </button>
         )}
       </figcaption>
+      {/* biome-ignore lint/a11y/useSemanticElements: SVG has no fieldset. */}
       <svg
         viewBox={`0 0 ${WIDTH} ${HEIGHT + 14}`}
-        role="img"
+        role="group"
         aria-label={`Histogram of ${column.label}`}
       >
         <Brush
           plot={{ left: 0, top: 0, right: WIDTH, bottom: HEIGHT }}
+          bars={spans.length}
           onBrush={({ left, right }) => brush(left, right)}
         >
           {spans.map((values, at) => (

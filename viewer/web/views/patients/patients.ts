@@ -125,13 +125,28 @@ export function cellOf({ type, levels }: Column, value = Number.NaN): CsvCell {
 
 export function textOf(column: Column, value?: number): string {
   const cell = cellOf(column, value);
-  return typeof cell === "number" ? String(Number(cell.toPrecision(7))) : (cell ?? "missing");
+  if (typeof cell !== "number") return cell ?? "missing";
+  // A whole number may be an ID, which needs every digit.
+  return String(Number.isInteger(cell) ? cell : Number(cell.toPrecision(7)));
 }
 
 /** People count rows from 1. */
 export function patientName({ result }: Patients, patient: number, id?: Column): string {
   const row = `Row ${(result.nodes[patient]?.row ?? 0) + 1}`;
   return id ? `${row}, ${id.label} ${textOf(id, id.values[patient])}` : row;
+}
+
+/** Every row of the patient with this ID, or without a column of IDs, the one in this row. */
+export function findPatients({ count, patientAt }: Patients, typed: string, id?: Column): number[] {
+  const text = typed.trim().toLowerCase();
+  if (!id) {
+    const patient = patientAt.get(Number(text.replace(/^row|,/g, "")) - 1);
+    return patient === undefined ? [] : [patient];
+  }
+  return range(count).filter((patient) => {
+    const cell = cellOf(id, id.values[patient]);
+    return typeof cell === "number" ? cell === Number(text) : cell?.toLowerCase() === text;
+  });
 }
 
 export function patientSheet({ result, columns, overlay }: Patients, shown: number[]): Sheet {

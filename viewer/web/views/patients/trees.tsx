@@ -60,10 +60,11 @@ export function Tree({ scene, modality, title, onPick }: Props): JSX.Element {
       <figcaption>{title}</figcaption>
       <div class="patient-graph">
         <canvas ref={canvas} width={2 * SIZE.width} height={2 * SIZE.height} />
+        {/* biome-ignore lint/a11y/useSemanticElements: SVG has no fieldset. */}
         <svg
           class="lasso"
           viewBox={`0 0 ${SIZE.width} ${SIZE.height}`}
-          role="img"
+          role="group"
           aria-label={`Tree of ${title}`}
         >
           <Brush plot={{ left: 0, top: 0, right: SIZE.width, bottom: SIZE.height }} onBrush={pick}>
