@@ -18,6 +18,16 @@ test("names with commas, quotes and other signs survive the URL", () => {
   );
 });
 
+test("a filter's words last until the filter changes", () => {
+  const address = parseAddress("#where=x&words=old");
+  assert.deepEqual(
+    [{ sites: ["a"] }, { where: "y" }, { where: "y", words: "new" }, { table: "t" }].map(
+      (changes) => withCohort(address, changes).get("words"),
+    ),
+    ["old", undefined, "new", undefined],
+  );
+});
+
 test("another filter drops selections, and another table drops all that names a column", () => {
   const address = parseAddress("#view=graph&sites=a,b&graph.colour=num&graph.selected=2");
   assert.equal(

@@ -1,8 +1,8 @@
 // Limits on one variable. Range filters, the scroll's step and the linked selection are all made of
 // them, and they can be tested on a mark or written as a filter for the sites.
-import { allOf, type Condition, writeFilter } from "../filter/conditions";
+import { type Condition, writeFilter } from "../filter/conditions";
 import { type Cohort, filterInWords } from "../gateway/gateway";
-import type { Picked } from "../study/host";
+import { filterTo, type Picked } from "../study/host";
 import { labelOf } from "../text/format";
 import { type Column, formatValue, isDate, MS_PER_DAY, type Value } from "./variables";
 
@@ -64,12 +64,8 @@ export function narrowedCohort(
 ): Cohort {
   if (limits.length + picked.length === 0) return cohort;
   const where = narrowed(cohort.where, limits, columns);
-  const labels = picked.map(({ label }) => label);
-  return {
-    ...cohort,
-    where: allOf([where, ...picked.map((one) => one.where)]),
-    words: allOf([narrowed(filterInWords(cohort), limits, columns), ...labels]),
-  };
+  const words = narrowed(filterInWords(cohort), limits, columns);
+  return { ...cohort, ...filterTo({ ...cohort, where, words }, ...picked) };
 }
 
 /** Such as "age 40 to 60". */

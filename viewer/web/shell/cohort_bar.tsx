@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { FilterDialog } from "../filter/filter_dialog";
+import { filterInWords } from "../gateway/gateway";
 import type { Study } from "../study/study";
 import { Select } from "../widgets/fields";
 import { SiteDialog } from "./site_dialog";
@@ -36,10 +37,10 @@ export function CohortBar({ study }: { study: Study }): JSX.Element {
         <button
           type="button"
           aria-haspopup="dialog"
-          data-tip={cohort.where || undefined}
+          data-tip={filterInWords(cohort) || undefined}
           onClick={() => setOpen("filter")}
         >
-          <small>Filter</small> {cohort.where || "all patients"}
+          <small>Filter</small> {filterInWords(cohort) || "all patients"}
         </button>
         {cohort.where && (
           <button
@@ -63,7 +64,7 @@ export function CohortBar({ study }: { study: Study }): JSX.Element {
         <FilterDialog
           columns={catalogue.result?.columns ?? []}
           where={cohort.where}
-          onApply={(where) => changeCohort({ where })}
+          onApply={(where) => where !== cohort.where && changeCohort({ where })}
           onClose={close}
         />
       )}

@@ -25,6 +25,7 @@ function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
   const cohort: Cohort = {
     table: shared.text("table") ?? "",
     where: shared.text("where") ?? session.where,
+    words: shared.text("words"),
     sites: shared.list("sites") ?? session.sites,
   };
   // Choosing fewer sites keeps the catalogue, so that the views' defaults do not shift.

@@ -53,11 +53,13 @@ export function settingsIn(address: Address, prefix: string, go: (to: Address) =
 /**
  * The address for other patients. A view's `selected` setting points into one result, so it goes;
  * with another table, the filter and all the views' settings name the wrong columns and go too.
+ * A filter's `words` go with it.
  */
 export function withCohort(address: Address, changes: Changes): Address {
   const otherTable = "table" in changes;
   const kept = [...address].filter(([name]) =>
     otherTable ? !name.includes(".") : !name.endsWith(".selected"),
   );
-  return changed(new Map(kept), otherTable ? { where: "", ...changes } : changes);
+  const unfiltered = otherTable || "where" in changes ? { where: "", words: undefined } : {};
+  return changed(new Map(kept), { ...unfiltered, ...changes });
 }

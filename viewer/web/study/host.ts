@@ -1,6 +1,8 @@
 // What passes between a view and the workspace panel that holds it. On its own tab it has no host.
 import { createContext } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
+import { allOf } from "../filter/conditions";
+import { type Cohort, filterInWords } from "../gateway/gateway";
 import type { Settings } from "./address";
 
 /** The patients selected in a view, as the other views can follow them. */
@@ -9,6 +11,14 @@ export interface Picked {
   label: string;
   /** A filter on the cohort's table. Empty if none can name them, and the label then says so. */
   where: string;
+}
+
+/** The cohort's filter, narrowed to those who are in all these selections. */
+export function filterTo(cohort: Cohort, ...picked: Picked[]): { where: string; words: string } {
+  return {
+    where: allOf([cohort.where, ...picked.map(({ where }) => where)]),
+    words: allOf([filterInWords(cohort), ...picked.map(({ label }) => label)]),
+  };
 }
 
 export interface Host {

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
-import { allOf, having } from "../../filter/conditions";
+import { having } from "../../filter/conditions";
 import { type Cohort, GatewayFailure } from "../../gateway/gateway";
 import {
   type CodesRequest,
@@ -8,9 +8,9 @@ import {
   CodesResultSchema,
 } from "../../generated/cohortmap/v1/codes_pb";
 import { useAnswer } from "../../study/answer";
-import { HostContext, useOffer } from "../../study/host";
+import { filterTo, HostContext, useOffer } from "../../study/host";
 import type { Study } from "../../study/study";
-import type { Concept } from "./hierarchy";
+import { type Concept, nameOf } from "./hierarchy";
 
 interface Props {
   study: Study;
@@ -53,9 +53,12 @@ export function FilterButton({ study, request, concept }: Props): JSX.Element {
     const question = filterQuestion(request, concept, cohort);
     try {
       const { filter } = await study.ask(question, () => {}, new AbortController().signal);
-      const where = allOf([cohort.where, filter]);
+      const { where, words } = filterTo(cohort, {
+        where: filter,
+        label: `code ${nameOf(concept)}`,
+      });
       study.changeCohort(
-        onFirstTable ? { table: "", where: having(cohort.table, where) } : { where },
+        onFirstTable ? { table: "", where: having(cohort.table, where), words } : { where, words },
       );
     } catch (error) {
       setFailure(GatewayFailure.from(error).message);

@@ -34,7 +34,13 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
   );
 }
 
-export function Details({ scene, groups }: { scene: Scene; groups: Group[] }): JSX.Element {
+interface Props {
+  scene: Scene;
+  groups: Group[];
+  onFilter(): void;
+}
+
+export function Details({ scene, groups, onFilter }: Props): JSX.Element {
   const { result, onSelect } = scene;
   const [first, second] = groups;
   if (!first) return <Overview {...scene} />;
@@ -57,6 +63,21 @@ export function Details({ scene, groups }: { scene: Scene; groups: Group[] }): J
           </p>
         </div>
       ))}
+      {groups.length < result.groups.length && (
+        <div class="asks">
+          <button
+            type="button"
+            data-tip={
+              result.nodes.length > 0
+                ? "Every view then shows these patients."
+                : "Every view then shows the patients nearest to this centre. Their number can differ from the group's."
+            }
+            onClick={onFilter}
+          >
+            Use as the filter
+          </button>
+        </div>
+      )}
       <Select
         label="Compare with"
         options={[["", "No other group"], ...others]}

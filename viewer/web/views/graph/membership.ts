@@ -116,6 +116,12 @@ function nearestFilter(result: GraphResult, terms: Term[], group: Group, budget:
     .join(" and ");
 }
 
+/** As the filter, groups go by what they are like, since the next graph numbers its own. */
+export function describeGroups({ where }: Picked, groups: Group[]): Picked {
+  const names = groups.map(({ id, description }) => `“${description || groupName(id)}”`);
+  return { where, label: `like ${names.join(" or ")}` };
+}
+
 /** A group's members are known in site mode alone. Otherwise it stands for those nearest to it. */
 export function pickGroups(
   result: GraphResult,

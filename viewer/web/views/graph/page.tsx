@@ -8,7 +8,7 @@ import {
   MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { useAnswer } from "../../study/answer";
-import { useOffer } from "../../study/host";
+import { filterTo, useOffer } from "../../study/host";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatShare } from "../../text/format";
@@ -26,7 +26,7 @@ import { Controls } from "./controls";
 import { Details } from "./details";
 import { FEWEST_RADAR_AXES } from "./glyph";
 import { groupNumber, selectedGroups } from "./groups";
-import { pickGroups } from "./membership";
+import { describeGroups, pickGroups } from "./membership";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
 
@@ -71,6 +71,10 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     () => result && pickGroups(result, groups, imputed),
     [result, settings.text("selected")],
   );
+  const keepGroups = (): void => {
+    const picked = result && pickGroups(result, groups, imputed);
+    if (picked) study.changeCohort(filterTo(cohort, describeGroups(picked, groups)));
+  };
   const scene: Scene | undefined = result && {
     result,
     points,
@@ -127,7 +131,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         ) : null
       }
       tools={tools}
-      details={scene ? <Details scene={scene} groups={groups} /> : null}
+      details={scene ? <Details scene={scene} groups={groups} onFilter={keepGroups} /> : null}
       footer={result && <SiteStrip study={study} sites={result.sites} notes={result.notes} />}
     >
       {scene &&

@@ -80,7 +80,7 @@ export function Details(props: Props): JSX.Element {
   const count = patientsAmong(result, highlighted);
   const select = (): void => {
     const where = rows && patientFilter(rows, highlighted);
-    if (where) study.changeCohort({ where });
+    if (where) study.changeCohort({ where, words: `${counted(count, "patient")} from Paths` });
   };
   const tooMany = rows && tooManyToList(rows, highlighted);
   return (

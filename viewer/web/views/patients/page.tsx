@@ -7,7 +7,7 @@ import { filterInWords } from "../../gateway/gateway";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import { MissingValues } from "../../generated/cohortmap/v1/graph_pb";
 import type { Settings } from "../../study/address";
-import { useHeld, useOffer } from "../../study/host";
+import { filterTo, useHeld, useOffer } from "../../study/host";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatCount } from "../../text/format";
@@ -160,9 +160,10 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
     pick(collapsed && !opening ? undefined : patients?.members[group]);
   };
   const keepSelected = (): void => {
-    const filter = filterFor(patients?.columns ?? [], selection, selected ?? [], id);
-    const { where } = study.cohort;
-    if (filter) study.changeCohort({ where: where ? `(${where}) and ${filter}` : filter });
+    const where = filterFor(patients?.columns ?? [], selection, selected ?? [], id);
+    const label =
+      selection.picked && id ? `${formatCount(selected?.length ?? 0)} from Patients` : where;
+    if (where) study.changeCohort(filterTo(study.cohort, { where, label }));
   };
   const noun = useMemo(
     () => (id && new Set(id.values).size < id.values.length ? "row" : "patient"),

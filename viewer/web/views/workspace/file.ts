@@ -72,9 +72,13 @@ export function readWorkspace(text: string): Saved {
     arrangement = addPanel(arrangement, view, texts(settings, `the settings of panel ${at + 1}`));
   });
   const { sites = [], ...rest } = Object(file.cohort);
-  const { table = "", where = "" } = texts(rest, '"cohort"');
+  const { table = "", where = "", words } = texts(rest, '"cohort"');
   if (!Array.isArray(sites)) throw new Error('In "cohort", "sites" must be a list.');
   const shapes = new Map(Object.entries(texts(file.shapes, '"shapes"')));
   for (const shape of shapes.values()) ownAtlas(shape);
-  return { cohort: { table, where, sites: sites.map(String) }, arrangement, shapes };
+  return {
+    cohort: { table, where, ...(words && { words }), sites: sites.map(String) },
+    arrangement,
+    shapes,
+  };
 }
