@@ -228,7 +228,7 @@ describe("the suggestor", () => {
 
   it("proposes what is in the top 5% with a variable in use", () => {
     assert.deepEqual(
-      suggest(["age"], relations, [], () => true),
+      suggest(["age"], relations, [], (name) => name),
       [
         {
           variable: "pulse",
@@ -246,7 +246,9 @@ describe("the suggestor", () => {
       ["bmi", "sex"],
       ["dose", "cost"],
     ];
-    const found = suggest(["age"], undefined, viewings, (name) => name !== "elsewhere");
+    const found = suggest(["age"], undefined, viewings, (name) =>
+      name === "elsewhere" ? undefined : name,
+    );
     assert.deepEqual(
       found.map(({ variable, reasons }) => [variable, /\d\.\d+/.exec(reasons.join())?.[0]]),
       [

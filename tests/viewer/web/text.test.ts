@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { lines } from "../../../viewer/web/gateway/lines";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
-import { shorten, wrapClauses } from "../../../viewer/web/text/fit";
+import { shorten, shortenApart, wrapClauses } from "../../../viewer/web/text/fit";
 import { formatMeasure, formatShare } from "../../../viewer/web/text/format";
 import { column, measure } from "./examples";
 
@@ -31,6 +31,18 @@ test("a share is never rounded to none or to all", () => {
 
 test("a long name keeps both its ends", () => {
   assert.equal(shorten("creatinine_at_visit_12", 10, 2, measure), "creati…_12");
+});
+
+test("long names that differ only in the middle stay apart", () => {
+  const names = ["sodium", "potassium", "potassium2"].map(
+    (ion) => `serum level of ${ion} on admission`,
+  );
+  assert.deepEqual(shortenApart([...names, "age"], 18, 2, measure), [
+    "serum…sodium on a…",
+    "serum…assium on a…",
+    "serum…assium2 on…",
+    "age",
+  ]);
 });
 
 test("a description breaks between its clauses, and shows when some are left out", () => {

@@ -1,11 +1,13 @@
 // The frame of an explorer view: its picture or table, exports, waiting and failure.
 import type { ComponentChildren, JSX } from "preact";
+import { useContext } from "preact/hooks";
 import { type Size, useFrame } from "../figure/frame";
 import { FONT } from "../figure/type";
 import { filterInWords } from "../gateway/gateway";
 import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
 import type { Settings } from "../study/address";
 import type { Answer } from "../study/answer";
+import { HostContext } from "../study/host";
 import { citation } from "../study/site_reports";
 import type { ViewProps } from "../study/study";
 import type { Sheet } from "../text/sheet";
@@ -42,8 +44,9 @@ function Canvas({ title, draw, mount }: Props): JSX.Element {
     <div class="canvas" ref={element}>
       {size &&
         (mount?.(draw(size), size) ?? (
+          // biome-ignore lint/a11y/useSemanticElements: SVG has no fieldset.
           <svg
-            role="img"
+            role="group"
             aria-label={title}
             viewBox={`0 0 ${size.width} ${size.height}`}
             font-family={FONT}
@@ -64,31 +67,39 @@ export function Chart(props: Props): JSX.Element {
     subtitle ?? "",
     ...citation(result?.sites ?? [], filterInWords(study.cohort), synthetic),
   ];
+  // A panel is too narrow for them beside its title.
+  const inPanel = useContext(HostContext) !== undefined;
+  const tools = (
+    <>
+      <PictureOrTable settings={settings} />
+      <Downloads
+        name={props.name}
+        synthetic={synthetic}
+        disabled={!drawn || answer.waiting}
+        sheet={sheet}
+        picture={{
+          figure: () => ({ ...EXPORTED, drawing: props.draw(EXPORTED) }),
+          caption: { title, lines: lines.filter(Boolean) },
+        }}
+      />
+    </>
+  );
   return (
     <Panes
       title={title}
       subtitle={drawn ? subtitle : undefined}
       busy={answer.waiting}
       controls={props.controls}
+      tools={!inPanel && tools}
       footer={
         <>
           {props.remarks}
-          <div class="chart-options">
-            {props.options}
-            <div class="tools">
-              <PictureOrTable settings={settings} />
-              <Downloads
-                name={props.name}
-                synthetic={synthetic}
-                disabled={!drawn || answer.waiting}
-                sheet={sheet}
-                picture={{
-                  figure: () => ({ ...EXPORTED, drawing: props.draw(EXPORTED) }),
-                  caption: { title, lines: lines.filter(Boolean) },
-                }}
-              />
+          {inPanel && (
+            <div class="chart-options">
+              {props.options}
+              <div class="tools">{tools}</div>
             </div>
-          </div>
+          )}
           {result && (!consortium?.local || Boolean(result.notes?.length)) && (
             <SiteStrip study={study} sites={result.sites} notes={result.notes} />
           )}

@@ -28,6 +28,31 @@ export function clip(text: string, width: number, size: number, measure: Measure
   return "…";
 }
 
+function sharedStart(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length;
+}
+
+/** Shortens each name. Those that would then look alike keep the word at which they part. */
+export function shortenApart(
+  names: string[],
+  width: number,
+  size: number,
+  measure: Measure,
+): string[] {
+  const short = names.map((name) => shorten(name, width, size, measure));
+  return names.map((name, at) => {
+    const twins = names.filter((other, which) => other !== name && short[which] === short[at]);
+    if (twins.length === 0) return short[at] ?? name;
+    const same = name.slice(0, Math.max(...twins.map((twin) => sharedStart(name, twin))));
+    const skipped = same.replace(/[\p{L}\p{N}]{0,6}$/u, "");
+    const head = clip(name, width / 3, size, measure);
+    if (skipped.length < head.length) return clip(name, width, size, measure);
+    return head + clip(name.slice(skipped.length), width - measure(head, size), size, measure);
+  });
+}
+
 function fill(parts: string[], width: number, size: number, measure: Measure): string[] {
   const lines: string[] = [];
   for (const part of parts.filter(Boolean)) {
@@ -61,5 +86,6 @@ export function wrapClauses(
     const whole = broken.join(" ") === line && lines.length + broken.length <= most;
     lines.push(...(whole ? broken : [shorten(line, width, size, measure)]));
   }
-  return lines.map((line, at) => (at === lines.length - 1 ? line.replace(/,$/, "…") : line));
+  const ended = (line: string): string => line.replace(/,$/, line.includes("…") ? "" : "…");
+  return lines.map((line, at) => (at === lines.length - 1 ? ended(line) : line));
 }

@@ -6,7 +6,7 @@ import { type CodesRequest, CodesRequestSchema } from "../../generated/cohortmap
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import type { Settings } from "../../study/address";
 import type { ViewProps } from "../../study/study";
-import { labelOf } from "../../text/format";
+import { labelOf, listed } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { type Option, Segments, Select, Slider, Tick } from "../../widgets/fields";
 import { canHoldCodes, chosenExtent, looksCoded } from "./choices";
@@ -32,10 +32,12 @@ export function SourceControls({ study, settings, request }: Props): JSX.Element
   const numbers = columns.filter(({ type }) => type === VariableType.NUMERIC);
   const [startedEmpty] = useState(request.column.length === 0);
   const name = request.terminology?.name ?? "";
+  const counting = columns.filter((column) => request.column.includes(column.name));
   return (
     <details open={startedEmpty}>
       <summary>
-        {request.column.join(", ") || "No data"} in {BUILT_IN[name] ?? name}
+        {listed(counting.map(labelOf), 1) || listed(request.column, 1) || "No data"} in{" "}
+        {BUILT_IN[name] ?? name}
       </summary>
       <Select
         label="Terminology"

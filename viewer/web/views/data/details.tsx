@@ -82,7 +82,7 @@ export function Details({ column }: Props): JSX.Element {
           ))}
         </ul>
       )}
-      {column.count > 0 && (
+      {column.count > 0 && (hasMean(column) || hasLevels(column)) && (
         <table class="profile by-site">
           <thead>
             <tr>

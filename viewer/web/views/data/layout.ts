@@ -2,7 +2,7 @@
 import { max } from "d3";
 import type { ColumnAtSite, ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { missingShare } from "../../study/columns";
-import { type Measure, shorten } from "../../text/fit";
+import { clip, type Measure, shortenApart } from "../../text/fit";
 import { formatShare, labelOf, typeWord } from "../../text/format";
 import { summary } from "./summary";
 
@@ -63,13 +63,16 @@ export function layOutGrid(
   measure: Measure,
 ): GridLayout {
   const widest = (texts: string[]): number => max(texts, (text) => measure(text, TEXT_SIZE)) ?? 0;
-  const fit = (text: string, room: number): string => shorten(text, room, TEXT_SIZE, measure);
+  const apart = (names: string[], room: number) => shortenApart(names, room, TEXT_SIZE, measure);
   const share = sites.length > 8 ? 0.2 : 0.28;
-  const nameWidth = Math.max(60, Math.min(share * width, widest(columns.map(labelOf))));
   const summaryWidth = Math.max(
     70,
     Math.min(0.75 * share * width, widest(columns.map((column) => summary(column, column)))),
   );
+  const spare = width - summaryWidth - TYPE_WIDTH - 6 * PAD - sites.length * WIDEST_CELL;
+  const labels = columns.map(labelOf);
+  const nameWidth = Math.max(60, Math.min(Math.max(share * width, spare), widest(labels)));
+  const names = apart(labels, nameWidth);
   const typeX = nameWidth + 3 * PAD;
   const summaryX = typeX + TYPE_WIDTH;
   const cellsX = summaryX + summaryWidth + 2 * PAD;
@@ -78,6 +81,7 @@ export function layOutGrid(
   const headRoom = upright ? Math.min(TALLEST_HEAD, widest(sites)) : cellWidth - 4;
   const named = cellWidth >= TEXT_SIZE + 1;
   const left = (at: number): number => cellsX + at * cellWidth;
+  const heads = named ? apart(sites, headRoom) : [];
 
   return {
     width,
@@ -88,17 +92,15 @@ export function layOutGrid(
     cellsX,
     cellWidth,
     upright,
-    heads: named
-      ? sites.map((site, at) => ({ site, text: fit(site, headRoom), x: left(at) + cellWidth / 2 }))
-      : [],
+    heads: heads.map((text, at) => ({ site: sites[at] ?? "", text, x: left(at) + cellWidth / 2 })),
     rows: columns.map((column, row) => {
       const bySite = new Map(column.sites.map((entry) => [entry.site, entry]));
       return {
         column,
         y: row * ROW_HEIGHT + 1,
-        name: fit(labelOf(column), nameWidth),
+        name: names[row] ?? "",
         type: typeWord(column),
-        summary: fit(summary(column, column), summaryWidth),
+        summary: clip(summary(column, column), summaryWidth, TEXT_SIZE, measure),
         cells: sites.map((site, at) => {
           const atSite = bySite.get(site);
           return {

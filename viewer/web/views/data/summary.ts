@@ -29,7 +29,8 @@ export function levelShare(levels: LevelCount[], name: string): number {
 export function summary(column: ColumnDescription, { count, mean, sd, levels }: Figures): string {
   if (count === 0) return "no values";
   if (hasMean(column)) return formatMeasure(column, mean, sd) + (isShare(column) ? " yes" : "");
-  const commonest = greatest(levels, (level) => level.count);
+  const named = levels.filter(({ name }) => name !== "other");
+  const commonest = greatest(named.length > 0 ? named : levels, (level) => level.count);
   if (!commonest) return "withheld";
   return `${formatShare(levelShare(levels, commonest.name))} ${commonest.name}`;
 }

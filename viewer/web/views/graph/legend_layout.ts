@@ -1,6 +1,6 @@
 // The legend: a key glyph on the left, and beside it the attributes' names, the colours and the sizes.
 import { flow } from "../../figure/flow";
-import { type Measure, shorten } from "../../text/fit";
+import { type Measure, shorten, shortenApart } from "../../text/fit";
 import type { Colouring } from "./colouring";
 import type { GlyphKind } from "./glyph";
 
@@ -9,6 +9,7 @@ export const KEY_WIDTH = 128;
 export const RAMP_WIDTH = 84;
 const KEY_HEIGHT = 78;
 const LINE = 16;
+const GAP = 10;
 const LONGEST_NAME = 190;
 
 /** A sample of an encoding, which stands before its words. */
@@ -46,7 +47,16 @@ function indentOf(sample: Sample, measure: Measure): number {
   return { title: 0, plain: 0, ramp: RAMP_WIDTH + 6, size: 25, edge: 25, swatch: 15 }[sample.kind];
 }
 
-function colourEntries({ title, ramp, swatches }: Colouring): Entry[] {
+/** Many names share their rows. */
+function brief(names: string[], measure: Measure): string[] {
+  return names.length > 6 ? shortenApart(names, LONGEST_NAME, LEGEND_SIZE, measure) : names;
+}
+
+function colourEntries({ title, ramp, swatches }: Colouring, measure: Measure): Entry[] {
+  const labels = brief(
+    swatches.map(({ label }) => label),
+    measure,
+  );
   const ends: Entry[] = ramp
     ? [
         [{ kind: "plain" }, ramp[0]],
@@ -56,7 +66,7 @@ function colourEntries({ title, ramp, swatches }: Colouring): Entry[] {
   return [
     [{ kind: "title" }, title],
     ...ends,
-    ...swatches.map(({ label, colour }): Entry => [{ kind: "swatch", colour }, label]),
+    ...swatches.map(({ colour }, at): Entry => [{ kind: "swatch", colour }, labels[at] ?? ""]),
   ];
 }
 
@@ -71,24 +81,27 @@ export function layOutLegend(
   const paragraph = (entries: Entry[]): (Omit<LegendItem, "y"> & { row: number })[] => {
     const items = entries.map(([sample, full]) => {
       const indent = indentOf(sample, measure);
-      const named = sample.kind === "number" || sample.kind === "swatch";
-      const longest = Math.min(room - indent, named && entries.length > 7 ? LONGEST_NAME : room);
       const boldness = sample.kind === "title" ? 1.08 : 1;
-      const text = shorten(full, longest / boldness, LEGEND_SIZE, measure);
+      const text = shorten(full, (room - indent) / boldness, LEGEND_SIZE, measure);
       return { sample, text, indent, width: indent + boldness * measure(text, LEGEND_SIZE) };
     });
-    const places = flow(
-      items.map((item) => item.width),
-      room,
-      10,
+    // A ramp stays in one row with the value of its low end, which stands before it.
+    const ramp = items.findIndex(({ sample }) => sample.kind === "ramp");
+    const lead = (items[ramp - 1]?.width ?? 0) + GAP;
+    const widths = items.flatMap((item, at) =>
+      at === ramp - 1 ? [] : [at === ramp ? lead + item.width : item.width],
     );
+    const places = flow(widths, room, GAP);
+    const shared = places[ramp - 1];
+    if (shared) places.splice(ramp, 0, { ...shared, x: shared.x + lead });
     return items.map((item, at) => ({ ...item, x: 0, row: 0, ...places[at] }));
   };
 
   const title = content.kind === "bars" ? "Bars, from the left" : "Axes, clockwise from the top";
+  const attributes = brief(content.attributes, measure);
   const names = (shown: number): Entry[] => [
     [{ kind: "title" }, title],
-    ...content.attributes
+    ...attributes
       .slice(0, shown)
       .map((name, at): Entry => [{ kind: "number", number: at + 1 }, name]),
     ...(shown < content.attributes.length
@@ -102,7 +115,7 @@ export function layOutLegend(
   if (content.edges) encodings.push([{ kind: "edge" }, content.edges]);
   const paragraphs = [
     names(shown),
-    content.colouring ? colourEntries(content.colouring) : [],
+    content.colouring ? colourEntries(content.colouring, measure) : [],
     encodings,
   ];
   const items: LegendItem[] = [];

@@ -22,19 +22,31 @@ export function Steps(props: Props): JSX.Element | null {
   const go = (to: number): void =>
     settings.change({ step: to < sites.length ? String(to) : undefined, selected: undefined });
   return (
-    <fieldset class="field asks">
-      <legend>Site by site</legend>
-      <div class="row">
-        <button type="button" disabled={step === 1} onClick={() => go(step - 1)}>
-          Previous site
-        </button>
-        <button type="button" disabled={step === sites.length} onClick={() => go(step + 1)}>
-          Next site
-        </button>
-      </div>
-      <p class="hint">
-        After {sites[step - 1]}, site {step} of {sites.length}
-      </p>
-    </fieldset>
+    <div class="asks">
+      <fieldset class="field">
+        <legend>Site by site</legend>
+        <div class="row">
+          <button
+            type="button"
+            aria-label="Previous site"
+            disabled={step === 1}
+            onClick={() => go(step - 1)}
+          >
+            Previous
+          </button>
+          <button
+            type="button"
+            aria-label="Next site"
+            disabled={step === sites.length}
+            onClick={() => go(step + 1)}
+          >
+            Next
+          </button>
+        </div>
+        <p class="hint">
+          After {sites[step - 1]}, site {step} of {sites.length}
+        </p>
+      </fieldset>
+    </div>
   );
 }

@@ -8,7 +8,7 @@ import type { Size } from "../../figure/frame";
 import { ABOVE, BELOW, INK, MUTED } from "../../figure/palette";
 import { measureText } from "../../figure/type";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
-import { shorten } from "../../text/fit";
+import { shortenApart } from "../../text/fit";
 import { counted, formatCount } from "../../text/format";
 import { type Node, placeLabels, settle } from "./layout";
 
@@ -60,7 +60,16 @@ export function GravityPicture(props: Props): JSX.Element {
     [pairs, measure, frame.width, frame.height],
   );
   const room = Math.max(130, Math.min(240, (frame.width * frame.height) / nodes.length / 100));
-  const text = (node: Node) => shorten(labelOf(node.name), room, TYPE, measureText);
+  const texts = useMemo(() => {
+    const short = shortenApart(
+      nodes.map(({ name }) => labelOf(name)),
+      room,
+      TYPE,
+      measureText,
+    );
+    return new Map(nodes.map((node, at) => [node, short[at]]));
+  }, [nodes]);
+  const text = (node: Node): string => texts.get(node) ?? "";
   const labels = useMemo(
     () => placeLabels(nodes, cluster, (node) => measureText(text(node), TYPE), frame),
     [nodes, cluster],

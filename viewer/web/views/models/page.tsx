@@ -13,14 +13,16 @@ import {
 } from "../../generated/cohortmap/v1/models_pb";
 import { useAnswer } from "../../study/answer";
 import type { ViewProps } from "../../study/study";
-import { counted, formatShare, labelOf, typeWord } from "../../text/format";
+import { counted, formatShare, labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Checklist } from "../../widgets/checklist";
 import { Count, Select } from "../../widgets/fields";
 import { Panes } from "../../widgets/panes";
+import { attributeItem } from "../graph/controls";
 import { defaultAttributes, defaultColour, isUsable } from "../graph/defaults";
 import { clusterPlot, forestPlot, loadingPlot, unitPlot } from "./pictures";
 import { clusterSheet, componentSheet, regressionSheet } from "./sheets";
+import { termsOf } from "./terms";
 
 interface ModelProps extends ViewProps {
   attributes: string[];
@@ -54,11 +56,12 @@ function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Ele
       : undefined,
   );
   const { result } = answer;
+  const terms = termsOf(catalogue?.columns ?? []);
   return (
     <Chart
       {...view}
       name="regression"
-      title={result ? `What goes with ${result.outcome}` : "Linear regression"}
+      title={result ? `What goes with ${terms(result.outcome).label}` : "Linear regression"}
       subtitle={
         result &&
         `Each attribute with the others held still. They explain ${formatShare(result.rSquared)} of the variance among ${counted(result.patients, "patient")}. Grey intervals include zero.`
@@ -74,13 +77,14 @@ function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Ele
         />,
       )}
       sheet={() => (result ? regressionSheet(result) : NO_SHEET)}
-      draw={(size) => (result ? forestPlot(result, size) : <g />)}
+      draw={(size) => (result ? forestPlot(result, terms, size) : <g />)}
     />
   );
 }
 
 function Components({ attributes, controls, ...view }: ModelProps): JSX.Element {
-  const { ask, cohort } = view.study;
+  const { ask, cohort, catalogue } = view.study;
+  const terms = termsOf(catalogue.result?.columns ?? []);
   const answer = useAnswer(
     ask,
     attributes.length > 1
@@ -106,7 +110,7 @@ function Components({ attributes, controls, ...view }: ModelProps): JSX.Element 
       empty={attributes.length < 2 && TICK_MORE}
       controls={controls()}
       sheet={() => (result ? componentSheet(result) : NO_SHEET)}
-      draw={(size) => (result ? loadingPlot(result, size) : <g />)}
+      draw={(size) => (result ? loadingPlot(result, terms, size) : <g />)}
     />
   );
 }
@@ -235,12 +239,9 @@ export function ModelsPage({ study, settings }: ViewProps): JSX.Element {
       </div>
       {look}
       <div class="asks">
-        {" "}
         <Checklist
           label="Attributes"
-          items={catalogue.columns
-            .filter(isUsable)
-            .map((one) => ({ value: one.name, label: labelOf(one), aside: typeWord(one) }))}
+          items={catalogue.columns.filter(isUsable).map(attributeItem)}
           chosen={attributes}
           onChange={(chosen) => settings.change({ attributes: chosen })}
         />

@@ -4,7 +4,6 @@ import type { JSX } from "preact";
 import { type Axis, amountAxis } from "../../explorer/axis";
 import { NO_VALUE, SERIES } from "../../explorer/channels";
 import { Axes, legendOf, plotIn } from "../../explorer/guides";
-
 import type { Size } from "../../figure/frame";
 import { ABOVE, amount, BELOW, INK, MUTED, RULE, UNKNOWN } from "../../figure/palette";
 import { measureText } from "../../figure/type";
@@ -14,25 +13,35 @@ import type {
   PcaResult,
   RegressionResult,
 } from "../../generated/cohortmap/v1/models_pb";
-import { shorten, wrap } from "../../text/fit";
+import { shortenApart, wrap } from "../../text/fit";
 import { counted, formatCount, formatMean, formatNumber, formatShare } from "../../text/format";
+import type { Terms } from "./terms";
 
-const NAME_WIDTH = 170;
 const two = format(".2f");
 
-function RowName({ name, y }: { name: string; y: number }): JSX.Element {
-  return (
-    <text x={NAME_WIDTH - 10} y={y + 4} text-anchor="end" fill={INK} data-tip={name}>
-      {shorten(name, NAME_WIDTH - 12, 12, measureText)}
+/** The names beside a picture's rows, in at most a third of its width. */
+function rowNames(names: string[], { width }: Size) {
+  const room = Math.min(width / 3, max(names, (name) => measureText(name, 12)) ?? 0);
+  const texts = shortenApart(names, room, 12, measureText);
+  const draw = (at: number, y: number): JSX.Element => (
+    <text key={at} x={room + 4} y={y + 4} text-anchor="end" fill={INK} data-tip={names[at]}>
+      {texts[at]}
     </text>
   );
+  return { width: room + 14, draw };
 }
 
 /** A forest plot. The intervals share one axis, in SDs, and the real units stand beside them. */
-export function forestPlot({ coefficients, outcome }: RegressionResult, size: Size): JSX.Element {
+export function forestPlot(result: RegressionResult, terms: Terms, size: Size): JSX.Element {
+  const { coefficients } = result;
+  const outcome = terms(result.outcome).title;
+  const names = rowNames(
+    coefficients.map(({ name }) => terms(name).title),
+    size,
+  );
   const row = Math.min(70, (size.height - 60) / coefficients.length);
   const plot = {
-    left: NAME_WIDTH,
+    left: names.width,
     right: size.width - 220,
     top: 10,
     bottom: 10 + row * coefficients.length,
@@ -41,10 +50,11 @@ export function forestPlot({ coefficients, outcome }: RegressionResult, size: Si
     [low, high].map((end) => (estimate === 0 ? 0 : (end * standardised) / estimate)),
   );
   const [low = 0, high = 0] = extent([0, ...ends.flat()]);
-  const x = amountAxis(`SDs of ${outcome} for one SD, with 95% interval`, nice(low, high, 6), [
-    plot.left,
-    plot.right,
-  ]);
+  const x = amountAxis(
+    "Change in the outcome, in SDs for one SD, with 95% interval",
+    nice(low, high, 6),
+    [plot.left, plot.right],
+  );
   const none: Axis = { title: "", at: () => 0, ticks: [], band: 0 };
   return (
     <g font-size="12">
@@ -54,13 +64,14 @@ export function forestPlot({ coefficients, outcome }: RegressionResult, size: Si
         const y = plot.top + (at + 0.5) * row;
         const colour = term.p >= 0.05 ? MUTED : term.estimate > 0 ? ABOVE : BELOW;
         const text = (value: number) => formatNumber(value, term.high - term.low);
-        const real = `${text(term.estimate)} (${text(term.low)} to ${text(term.high)}) a unit`;
+        const { title, level } = terms(term.name);
+        const real = `${text(term.estimate)} (${text(term.low)} to ${text(term.high)})${level ? "" : " per unit"}`;
         return (
           <g
             key={term.name}
-            data-tip={`${term.name}\nChange in ${outcome}: ${real}\np = ${format(".2~g")(term.p)}`}
+            data-tip={`${title}\nChange in ${outcome}: ${real}\np = ${format(".2~g")(term.p)}`}
           >
-            <RowName name={term.name} y={y} />
+            {names.draw(at, y)}
             <path
               d={`M${ends[at]?.map((end) => `${x.at(end)},${y}`).join("L")}`}
               stroke={colour}
@@ -78,9 +89,11 @@ export function forestPlot({ coefficients, outcome }: RegressionResult, size: Si
 }
 
 /** Each component's share of the variance, above its loadings. */
-export function loadingPlot({ attributes, components }: PcaResult, size: Size): JSX.Element {
-  const shown = components.slice(0, 8);
-  const column = Math.min(240, (size.width - NAME_WIDTH) / shown.length);
+export function loadingPlot(result: PcaResult, terms: Terms, size: Size): JSX.Element {
+  const attributes = result.attributes.map((name) => terms(name).label);
+  const names = rowNames(["Share of the variance", ...attributes], size);
+  const shown = result.components.slice(0, 8);
+  const column = Math.min(240, (size.width - names.width) / shown.length);
   const head = 130;
   const row = Math.min(52, (size.height - head - 34) / attributes.length);
   const entries = [
@@ -89,16 +102,14 @@ export function loadingPlot({ attributes, components }: PcaResult, size: Size): 
   ];
   return (
     <g font-size="12">
-      <RowName name="Share of the variance" y={head - 45} />
-      {attributes.map((name, at) => (
-        <RowName key={name} name={name} y={head + (at + 0.5) * row} />
-      ))}
+      {names.draw(0, head - 45)}
+      {attributes.map((_, at) => names.draw(at + 1, head + (at + 0.5) * row))}
       {shown.map(({ share, loadings }, number) => {
         const height = (80 * share) / (shown[0]?.share ?? 1);
         return (
           <g
             key={number}
-            transform={`translate(${NAME_WIDTH + (number + 0.5) * column},0)`}
+            transform={`translate(${names.width + (number + 0.5) * column},0)`}
             text-anchor="middle"
           >
             <rect x="-16" y={head - 26 - height} width="32" height={height} fill={RULE} />

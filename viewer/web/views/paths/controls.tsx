@@ -61,6 +61,7 @@ export function SourceControls({
   const [startedEmpty] = useState(!request.time || !request.value);
   const options = (some: ColumnDescription[]): Option[] =>
     some.map((column) => [column.name, labelOf(column)]);
+  const measured = columns.find(({ name }) => name === request.value);
   const times = options(columns.filter(isTime));
   const forward =
     request.direction === PathDirection.FORWARD ||
@@ -68,7 +69,9 @@ export function SourceControls({
   return (
     <>
       <details open={startedEmpty}>
-        <summary>Readings{request.value && ` of ${request.value}`}</summary>
+        <summary>
+          Readings{request.value && ` of ${measured ? labelOf(measured) : request.value}`}
+        </summary>
         {tables.length > 1 && (
           <Select
             label="Table of readings"

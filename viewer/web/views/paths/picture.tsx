@@ -177,7 +177,8 @@ export function PathPicture(props: PictureProps): JSX.Element {
             y={layout.folded.top * rowHeight + 11}
             fill={INK}
             stroke="#fff"
-            stroke-width="3"
+            stroke-width="6"
+            stroke-linejoin="round"
             paint-order="stroke"
             pointer-events="none"
           >

@@ -16,7 +16,14 @@ const FROM_PEOPLE = 3;
 const LEAST_COSINE = 0.3;
 const two = format(".2f");
 
-function fromData(inUse: string[], { pairs, topTwentieth }: RelationsResult): Suggestion[] {
+/** A variable's label, or `undefined` if the table has no such variable. */
+type Labels = (name: string) => string | undefined;
+
+function fromData(
+  inUse: string[],
+  { pairs, topTwentieth }: RelationsResult,
+  labels: Labels,
+): Suggestion[] {
   const touching = pairs.filter(({ x, y }) => inUse.includes(x) !== inUse.includes(y));
   const found = (["cr2", "mi3Plus"] as const).flatMap((measure) =>
     ranked(touching, measure)
@@ -29,7 +36,9 @@ function fromData(inUse: string[], { pairs, topTwentieth }: RelationsResult): Su
           rank,
           variable,
           partner,
-          reasons: [`${score} with ${partner} is in the top 5% (n = ${formatCount(pair.n)}).`],
+          reasons: [
+            `${score} with ${labels(partner)} is in the top 5% (n = ${formatCount(pair.n)}).`,
+          ],
         };
       }),
   );
@@ -54,7 +63,7 @@ export function cosine(a: Map<string, number>, b: Map<string, number>): number {
   return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0;
 }
 
-function fromPeople(inUse: string[], viewings: string[][]): Suggestion[] {
+function fromPeople(inUse: string[], viewings: string[][], labels: Labels): Suggestion[] {
   const counts = togetherCounts(viewings);
   const found = [...counts]
     .filter(([variable]) => !inUse.includes(variable))
@@ -69,7 +78,9 @@ function fromPeople(inUse: string[], viewings: string[][]): Suggestion[] {
   return sort(found, ({ alike }) => -alike).map(({ variable, partner, alike }) => ({
     variable,
     partner,
-    reasons: [`People view it in the same company as ${partner} (similarity ${two(alike)}).`],
+    reasons: [
+      `People view it in the same company as ${labels(partner)} (similarity ${two(alike)}).`,
+    ],
   }));
 }
 
@@ -79,17 +90,18 @@ function firstOfEach(suggestions: Suggestion[], most: number): Suggestion[] {
   return [...first.values()].slice(0, most);
 }
 
-/** `offered` says whether the table has a variable, since the viewings span all tables. */
+/** The viewings span all tables. */
 export function suggest(
   inUse: string[],
   relations: RelationsResult | undefined,
   viewings: string[][],
-  offered: (name: string) => boolean,
+  labels: Labels,
 ): Suggestion[] {
-  const all = firstOfEach(relations ? fromData(inUse, relations) : [], FROM_DATA);
+  const all = firstOfEach(relations ? fromData(inUse, relations, labels) : [], FROM_DATA);
   const viewed = fromPeople(
     inUse,
-    viewings.map((names) => names.filter(offered)),
+    viewings.map((names) => names.filter(labels)),
+    labels,
   );
   for (const one of firstOfEach(viewed, FROM_PEOPLE)) {
     const known = all.find(({ variable }) => variable === one.variable);

@@ -37,8 +37,12 @@ export function Suggestions({ panels, hand }: { panels: string[][]; hand: Hand }
   const { relations, columns, show } = useLinks();
   const viewings = useViewings(panels);
   const inUse = [...new Set(panels.flat())];
+  const labels = (name: string): string | undefined => {
+    const column = columns.get(name);
+    return column && labelOf(column);
+  };
   const suggestions = useMemo(
-    () => suggest(inUse, relations.result, viewings, (name) => columns.has(name)),
+    () => suggest(inUse, relations.result, viewings, labels),
     [JSON.stringify(inUse), relations.result, viewings, columns],
   );
   return (
@@ -53,7 +57,7 @@ export function Suggestions({ panels, hand }: { panels: string[][]; hand: Hand }
               onClick={() => show?.("scatter", { x: partner, y: variable })}
             >
               <b>
-                <Name text={labelOf(columns.get(variable) ?? { name: variable, label: "" })} />
+                <Name text={labels(variable) ?? variable} />
               </b>
               <small>{reasons.join(" ")}</small>
             </button>
