@@ -222,11 +222,6 @@ Block Block::copy_of(std::string_view bytes) {
   return {memory, {static_cast<const char*>(memory.get()), bytes.size()}};
 }
 
-std::string encoding_name(Encoding encoding) {
-  constexpr std::array kNames = {"plain", "dictionary", "run-length", "bitmap"};
-  return kNames.at(static_cast<std::size_t>(encoding));
-}
-
 EncodedValues EncodedValues::encode(std::span<const double> entries,
                                     std::span<const std::uint32_t> entry_of_row) {
   const std::optional<Domain> domain =

@@ -39,8 +39,6 @@ struct Block {
 
 enum class Encoding : std::uint8_t { kPlain, kDictionary, kRunLength, kBitmap };
 
-std::string encoding_name(Encoding encoding);
-
 // All but the plain encoding store a code for each row: its value's position in the domain.
 class EncodedValues {
  public:

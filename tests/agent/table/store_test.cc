@@ -41,7 +41,7 @@ bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)
 TEST(Encodings, EachColumnGetsTheEncodingThatSuitsItAndKeepsItsValues) {
   for (const auto& shape : kShapes) {
     const EncodedValues values = encoded(shape.value);
-    EXPECT_EQ(encoding_name(values.encoding()), encoding_name(shape.encoding));
+    EXPECT_EQ(values.encoding(), shape.encoding);
     const std::vector<double> decoded = values.at(row_range(0, kRows));
     for (std::uint32_t row = 0; row < kRows; ++row)
       ASSERT_TRUE(same(decoded[row], shape.value(row))) << row;
