@@ -253,6 +253,21 @@ describe("a table with times", () => {
       assert.ok(Math.abs(bar.y - frame.y) < 1);
     }));
 
+  it("has its histogram selected bar by bar with the keyboard", () =>
+    visit(workspace([["histogram", { x: "seen" }]]), async (page) => {
+      const press = async (...keys) => {
+        for (const key of keys) await page.getByRole("button", { name: /^Selection/ }).press(key);
+        await settled(page);
+      };
+      // The first arrow lands in the middle, and the last bar holds the two visits of March.
+      await press("ArrowRight", "ArrowRight", "ArrowRight", "Enter");
+      assert.equal(await subtitle(page), "6 rows · 2 selected");
+      await press("Shift+ArrowLeft", "Shift+ArrowLeft", "Enter");
+      assert.equal(await subtitle(page), "6 rows · 6 selected");
+      await press("Escape");
+      assert.equal(await subtitle(page), "6 rows");
+    }));
+
   it("gives a step of the scroll to a view of another tab", () =>
     visit(workspace([["graph", { attributes: "dose" }]], { scroll: "seen" }), async (page) => {
       await button(page, "Step forward").click();

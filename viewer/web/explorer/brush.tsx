@@ -1,19 +1,19 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
 import { INK } from "../figure/palette";
-import { boxOfReach, type Cell, moved, type Reach } from "./brush_keys";
+import { boxOfReach, divided, type Extent, moved, type Reach } from "./brush_keys";
 import type { Plot } from "./guides";
 
 interface Props {
   plot: Plot;
-  /** With this, the keyboard's box has the plot's height, and this many places across. */
-  bars?: number;
+  /** With this, the keyboard's box has the plot's height, and steps from bar to bar. */
+  bars?: Extent[];
   /** A click gives a box of no size. */
   onBrush(box: Plot): void;
   children: ComponentChildren;
 }
 
-const GRID: Cell = [24, 16];
+const [COLUMNS, ROWS] = [24, 16];
 const NOWHERE: Plot = { left: -1e6, right: -1e6, top: -1e6, bottom: -1e6 };
 const KEYS = "Arrows move a box, and Shift stretches it. Enter selects, and Escape clears.";
 
@@ -36,10 +36,11 @@ function rectOf({ left, right, top, bottom }: Plot) {
 export function Brush({ plot, bars, onBrush, children }: Props): JSX.Element {
   const [dragged, setBox] = useState<Plot>();
   const [reach, setReach] = useState<Reach>();
-  const grid: Cell = bars ? [bars, 1] : GRID;
-  const box = dragged ?? (reach && boxOfReach(reach, grid, plot));
+  const columns = bars ?? divided(plot.left, plot.right, COLUMNS);
+  const rows = divided(plot.top, plot.bottom, bars ? 1 : ROWS);
+  const box = dragged ?? (reach && boxOfReach(reach, columns, rows));
   const press = (event: KeyboardEvent): void => {
-    const next = moved(reach, grid, event.key, event.shiftKey);
+    const next = moved(reach, [columns.length, rows.length], event.key, event.shiftKey);
     if (next) setReach(next);
     else if (event.key === "Enter" && box) onBrush(box);
     else if (event.key === "Escape") onBrush(NOWHERE);

@@ -2,6 +2,7 @@
 import type { Plot } from "./guides";
 
 export type Cell = [column: number, row: number];
+export type Extent = [from: number, to: number];
 
 export interface Reach {
   /** Where Shift was first held. */
@@ -32,14 +33,19 @@ export function moved(
   return { anchor: stretching && reach ? reach.anchor : cursor, cursor };
 }
 
+/** The length from `from` to `to` in equal parts. */
+export function divided(from: number, to: number, parts: number): Extent[] {
+  const at = (part: number): number => from + ((to - from) * part) / parts;
+  return Array.from({ length: parts }, (_, part) => [at(part), at(part + 1)]);
+}
+
 /** A hair inside the cells, so that it does not touch a bar that fills the next one. */
-export function boxOfReach({ anchor, cursor }: Reach, [columns, rows]: Cell, plot: Plot): Plot {
-  const x = (column: number): number => plot.left + ((plot.right - plot.left) * column) / columns;
-  const y = (row: number): number => plot.top + ((plot.bottom - plot.top) * row) / rows;
-  return {
-    left: x(Math.min(anchor[0], cursor[0])) + 0.01,
-    right: x(Math.max(anchor[0], cursor[0]) + 1) - 0.01,
-    top: y(Math.min(anchor[1], cursor[1])),
-    bottom: y(Math.max(anchor[1], cursor[1]) + 1),
+export function boxOfReach({ anchor, cursor }: Reach, columns: Extent[], rows: Extent[]): Plot {
+  const ends = (parts: Extent[], a: number, b: number): Extent => {
+    const all = [parts[a] ?? [], parts[b] ?? []].flat();
+    return all.length > 0 ? [Math.min(...all) + 0.01, Math.max(...all) - 0.01] : [0, 0];
   };
+  const [left, right] = ends(columns, anchor[0], cursor[0]);
+  const [top, bottom] = ends(rows, anchor[1], cursor[1]);
+  return { left, right, top, bottom };
 }

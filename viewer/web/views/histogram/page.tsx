@@ -1,4 +1,4 @@
-import { extent, group, nice, range } from "d3";
+import { extent, group, nice, range, sort } from "d3";
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { amountAxis, axisFor } from "../../explorer/axis";
@@ -129,7 +129,11 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
     return (
       <g>
         <Axes plot={plot} x={across} y={up} />
-        <Brush plot={plot} bars={placed.length} onBrush={select}>
+        <Brush
+          plot={plot}
+          bars={sort(placed, ({ left }) => left).map(({ left, right }) => [left, right])}
+          onBrush={select}
+        >
           {series.map(({ name, colour }, at) => (
             <SeriesMarks
               key={name}

@@ -3,6 +3,7 @@ import { extent, max, range } from "d3";
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { Brush } from "../../explorer/brush";
+import { divided } from "../../explorer/brush_keys";
 import { ABOVE, INK, MUTED, RULE } from "../../figure/palette";
 import { formatCount } from "../../text/format";
 import { type Column, textOf } from "./patients";
@@ -86,7 +87,7 @@ export function Histogram({ column, selected, span, onSpan }: Props): JSX.Elemen
       >
         <Brush
           plot={{ left: 0, top: 0, right: WIDTH, bottom: HEIGHT }}
-          bars={spans.length}
+          bars={divided(0, WIDTH, spans.length)}
           onBrush={({ left, right }) => brush(left, right)}
         >
           {spans.map((values, at) => (
