@@ -1,4 +1,4 @@
-#include "agent/table/check.h"
+#include "agent/cohort/check.h"
 
 #include "agent/commands/commands.h"
 #include "agent/site/configuration.h"

@@ -1,8 +1,8 @@
 // The commands of cohortmap-agent.
 #pragma once
 
+#include "agent/cohort/cohort.h"
 #include "agent/site/state.h"
-#include "agent/table/cohort.h"
 #include "common/cli/command_line.h"
 
 namespace cohortmap::agent {

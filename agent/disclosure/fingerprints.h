@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "agent/table/frame.h"
+#include "agent/columns/frame.h"
 #include "common/base/digest.h"
 
 namespace cohortmap::agent {

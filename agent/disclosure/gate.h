@@ -9,13 +9,13 @@
 #include <stop_token>
 #include <string>
 
+#include "agent/cohort/cohort.h"
 #include "agent/disclosure/audit_log.h"
 #include "agent/disclosure/ledger.h"
 #include "agent/disclosure/released.h"
 #include "agent/site/configuration.h"
 #include "agent/site/state.h"
 #include "agent/summaries/summariser.h"
-#include "agent/table/cohort.h"
 #include "cohortmap/v1/site_link.pb.h"
 #include "common/base/keyed_mutex.h"
 

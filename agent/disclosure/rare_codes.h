@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "agent/table/frame.h"
+#include "agent/columns/frame.h"
 
 namespace cohortmap::agent {
 

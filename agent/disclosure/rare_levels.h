@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "agent/table/frame.h"
+#include "agent/columns/frame.h"
 
 namespace cohortmap::agent {
 

@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "agent/cohort/cohort.h"
 #include "agent/disclosure/fingerprints.h"
 #include "agent/disclosure/ledger.h"
 #include "agent/disclosure/noise.h"
-#include "agent/table/cohort.h"
 #include "cohortmap/v1/report.pb.h"
 
 namespace cohortmap::agent {

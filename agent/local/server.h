@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "agent/table/cohort.h"
+#include "agent/cohort/cohort.h"
 #include "common/base/files.h"
 
 namespace cohortmap::agent {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "agent/table/cohort.h"
+#include "agent/cohort/cohort.h"
 #include "cohortmap/v1/table.pb.h"
 
 namespace cohortmap::agent {

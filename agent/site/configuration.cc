@@ -1,6 +1,6 @@
 #include "agent/site/configuration.h"
 
-#include "agent/table/setting.h"
+#include "agent/mapping/setting.h"
 #include "common/wire/release_rules.h"
 
 namespace cohortmap::agent {

@@ -5,11 +5,11 @@
 #include <fstream>
 #include <map>
 
+#include "agent/cohort/assemble.h"
+#include "agent/cohort/filter.h"
+#include "agent/expressions/evaluate.h"
 #include "agent/sources/delimited.h"
 #include "agent/sources/workbook.h"
-#include "agent/table/assemble.h"
-#include "agent/table/evaluate.h"
-#include "agent/table/filter.h"
 
 namespace cohortmap::agent {
 namespace {

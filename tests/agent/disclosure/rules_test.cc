@@ -5,7 +5,7 @@
 #include "agent/disclosure/noise.h"
 #include "agent/disclosure/rare_levels.h"
 #include "agent/disclosure/screen.h"
-#include "agent/table/site_folder.h"
+#include "agent/site_folder.h"
 
 namespace cohortmap::agent {
 namespace {

@@ -2,8 +2,8 @@
 #include <sqlite3.h>
 #include <sys/fsuid.h>
 
-#include "agent/table/site_folder.h"
-#include "agent/table/streamed.h"
+#include "agent/cohort/streamed.h"
+#include "agent/site_folder.h"
 
 namespace cohortmap::agent {
 namespace {

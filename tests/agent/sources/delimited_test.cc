@@ -3,8 +3,8 @@
 #include <rapidcheck.h>
 #include <zlib.h>
 
+#include "agent/site_folder.h"
 #include "agent/sources/limits.h"
-#include "agent/table/site_folder.h"
 #include "common/base/text_table.h"
 
 namespace cohortmap::agent {

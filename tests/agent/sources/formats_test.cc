@@ -2,7 +2,7 @@
 #include <readstat.h>
 #include <zip.h>
 
-#include "agent/table/site_folder.h"
+#include "agent/site_folder.h"
 #include "common/base/files.h"
 
 namespace cohortmap::agent {

@@ -6,7 +6,7 @@
 #include <iostream>
 #include <stdexcept>
 
-#include "agent/table/cohort.h"
+#include "agent/cohort/cohort.h"
 #include "common/base/parallel.h"
 
 namespace {

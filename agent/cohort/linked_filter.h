@@ -1,0 +1,15 @@
+// Filters that reach another table through the patient's ID: has('diagnoses', code = 'I50').
+#pragma once
+
+#include <functional>
+
+#include "agent/cohort/cohort.h"
+
+namespace cohortmap::agent {
+
+// Runs the request with `select`, which need not know has(). It and `not has()` may stand wherever
+// a top-level `and` joins them to the rest.
+Frame select_linked(const FrameRequest& request,
+                    const std::function<Frame(const FrameRequest&)>& select);
+
+}  // namespace cohortmap::agent

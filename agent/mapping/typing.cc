@@ -1,0 +1,359 @@
+#include "agent/mapping/typing.h"
+
+#include <algorithm>
+#include <deque>
+#include <set>
+#include <unordered_map>
+
+#include "agent/mapping/conventions.h"
+#include "agent/mapping/inference.h"
+#include "agent/sources/spelling.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+
+namespace cohortmap::agent {
+namespace {
+
+constexpr std::size_t kNoEntry = SIZE_MAX;
+
+// Types one column.
+class Typist {
+ public:
+  Typist(const RawTable& table, const RawColumn& raw, const ColumnRule& rule,
+         const Conventions& conventions, std::vector<Note>& notes)
+      : table_(table),
+        raw_(raw),
+        rule_(rule),
+        conventions_(conventions),
+        notes_(notes),
+        hint_(hint_of(rule.name)),
+        verbatim_(rule.verbatim),
+        entry_of_row_(raw.entry_of_row()),
+        uses_(raw.entries()),
+        values_(raw.entries(), kMissing) {
+    if (hint_ == NameHint::kNone) hint_ = hint_of(raw.name);
+  }
+
+  Column run() {
+    for (const std::uint32_t entry : entry_of_row_) ++uses_[entry];
+    clean();
+    info_ = {.name = rule_.name,
+             .type = rule_.type ? *rule_.type : infer(),
+             .label = rule_.label.empty() ? raw_.label : rule_.label,
+             .unit = rule_.unit,
+             .higher = rule_.higher,
+             .lower = rule_.lower};
+    if (has_levels(info_.type)) {
+      rule_.levels.empty() ? find_levels() : match_levels();
+    } else {
+      info_.type == ColumnType::kDate ? read_dates() : read_numbers();
+    }
+    const bool day_numbers = !rule_.type && has_day_numbers();
+    if (day_numbers) {
+      notes_.push_back({table_.origin + ", column " + quote(raw_.name) +
+                            " is read as numbers. If they are a spreadsheet's " +
+                            "dates, derive them with the expression date(1899, 12, 30) + x.",
+                        true});
+    }
+    const bool birth =
+        (info_.type == ColumnType::kDate || day_numbers) && hint_ == NameHint::kBirthDate;
+    const bool personal = info_.type == ColumnType::kIdentifier || info_.type == ColumnType::kText;
+    info_.withheld = personal || !rule_.offer.value_or(!birth);
+    if (!info_.problem.empty()) std::ranges::fill(values_, kMissing);
+    return {info_, fault_, verbatim_, std::make_shared<Levels>(levels_),
+            EncodedValues::encode(values_, entry_of_row_)};
+  }
+
+ private:
+  // Applies recodes and missing marks. A missing entry's text is empty from here on.
+  void clean() {
+    std::vector<std::string> marks = conventions_.missing;
+    marks.insert(marks.end(), rule_.conventions.missing.begin(), rule_.conventions.missing.end());
+    texts_.reserve(raw_.entries());
+    for (std::size_t i = 0; i < raw_.entries(); ++i) {
+      std::string_view text = raw_.entry(i);
+      if (const std::string* recoded = find_recode(text)) {
+        text = *recoded;
+      } else if (std::ranges::any_of(marks, [&](const auto& mark) { return same(text, mark); }) ||
+                 (is_missing_mark(text) && std::ranges::count(rule_.levels, text) == 0)) {
+        text = {};
+      }
+      texts_.push_back(text);
+      if (!text.empty()) known_ += uses_[i];
+    }
+  }
+
+  [[nodiscard]] bool same(std::string_view text, std::string_view declared) const {
+    if (text == declared) return true;
+    if (verbatim_ || has_leading_zero(text)) return false;
+    const Readings number = read_number(text);
+    return (std::isnan(number.first) ? number.second : number.first) == read_plain_number(declared);
+  }
+
+  [[nodiscard]] const std::string* find_recode(std::string_view text) const {
+    if (rule_.recode.empty()) return nullptr;
+    auto found = rule_.recode.find(text);
+    if (found == rule_.recode.end() && !verbatim_ && !std::isnan(read_plain_number(text))) {
+      found = rule_.recode.find(exact_text(read_plain_number(text)));
+    }
+    return found == rule_.recode.end() ? nullptr : &found->second;
+  }
+
+  ColumnType infer() {
+    if (!rule_.levels.empty() || raw_.stored == Stored::kLabels) return ColumnType::kCategorical;
+    if (hint_ == NameHint::kPerson) return ColumnType::kIdentifier;
+    if (!rule_.unit.empty() || rule_.conversion.scale != 1) return ColumnType::kNumeric;
+    Inference found = infer_type({texts_, uses_}, hint_, raw_.name == "column_1");
+    verbatim_ = found.verbatim;
+    may_be_personal_ = found.may_be_personal;
+    numbers_ = std::move(found.numbers);
+    if (found.codes_by_their_zeros) {
+      note(
+          "has leading zeros, so it is read as codes. If it holds quantities, set type = "
+          "\"numeric\".");
+    }
+    if (found.stray_word) {
+      notes_.push_back({where(*found.stray_word) + " is not a number, so the column is read as " +
+                            "categories. If it holds quantities, set type = \"numeric\".",
+                        true});
+    }
+    return found.type;
+  }
+
+  // Picks one reading for the whole column. Sets a problem if a cell has none, or has two that
+  // nothing decides between.
+  void choose(const std::vector<Readings>& readings, Convention declared, Convention of_table,
+              const std::string& kind, const std::string& setting) {
+    Votes votes;
+    for (std::size_t i = 0; i < readings.size(); ++i) votes.add(readings[i], uses_[i]);
+    Convention convention = declared != Convention::kUnknown ? declared : votes.majority();
+    if (convention == Convention::kUnknown) convention = of_table;
+    std::set<std::string> marks;
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+      if (texts_[i].empty()) continue;
+      const auto [first, second] = readings[i];
+      values_[i] = convention == Convention::kSecond ? second : first;
+      if (std::isnan(values_[i])) {
+        if (is_missing_among_numbers(texts_[i])) {
+          marks.insert(quote(texts_[i]));
+          continue;
+        }
+        if (readings[i].any()) {
+          return fail(i, "is not written like the other " + kind + "s",
+                      "Correct it, or set " + setting + ".");
+        }
+        return fail(
+            i, "is not a " + kind,
+            std::string("Correct it, or list it under missing values.") +
+                (rule_.type ? "" : " If the column holds categories, set type = \"categorical\"."));
+      }
+      if (convention == Convention::kUnknown && first != second && !plainly_decimal(i, kind)) {
+        return fail(i, "is an ambiguous " + kind, "Set " + setting + " under [source].");
+      }
+    }
+    if (!marks.empty()) {
+      note("has " + join(std::vector(marks.begin(), marks.end()), " and ") + ", read as missing.");
+    }
+  }
+
+  // A spreadsheet that loses a date's format shows a number of days: 43861 for 2020-01-31.
+  [[nodiscard]] bool has_day_numbers() const {
+    if (info_.type != ColumnType::kNumeric || !names_a_date(raw_.name)) return false;
+    return std::ranges::any_of(values_, [](double days) { return days > 10'000 && days < 60'000; });
+  }
+
+  // 1.234 raises no doubt except in a file from a land of decimal commas.
+  [[nodiscard]] bool plainly_decimal(std::size_t entry, const std::string& kind) const {
+    return kind == "number" && !table_.semicolons && texts_[entry].find(',') == std::string::npos;
+  }
+
+  void read_numbers() {
+    numbers_.resize(texts_.size());
+    bool truths = false;
+    for (std::size_t i = 0; i < texts_.size(); ++i) {
+      if (!numbers_[i].any()) numbers_[i] = read_number(texts_[i]);
+      // A recoded value is the mapping's own, and has a decimal point whatever the file has.
+      const bool recoded = texts_[i].data() != raw_.entry(i).data();
+      if (recoded || (table_.typed_numbers && !std::isnan(read_plain_number(texts_[i])))) {
+        numbers_[i].second = numbers_[i].first;
+      }
+      truths |= !numbers_[i].any() && !std::isnan(read_truth(texts_[i]));
+    }
+    const auto is_flag = [](double value) { return std::isnan(value) || value == 0 || value == 1; };
+    if (truths && std::ranges::all_of(numbers_, is_flag, &Readings::first)) {
+      for (std::size_t i = 0; i < texts_.size(); ++i) {
+        if (!numbers_[i].any()) numbers_[i] = {read_truth(texts_[i]), read_truth(texts_[i])};
+      }
+    }
+    choose(numbers_,
+           raw_.stored == Stored::kNumber ? Convention::kFirst : rule_.conventions.decimal,
+           conventions_.decimal, "number", R"(decimal = "." or decimal = ",")");
+    if (rule_.conversion.scale != 1 || rule_.conversion.offset != 0) {
+      for (double& value : values_) {
+        value = value * rule_.conversion.scale + rule_.conversion.offset;
+        if (std::isinf(value)) value = kMissing;
+      }
+    }
+    apply_range();
+    const auto other = std::ranges::find_if_not(values_, is_flag);
+    if (info_.type == ColumnType::kBinary && other != values_.end()) {
+      fail(other - values_.begin(), "is neither 0 nor 1",
+           "Recode it, or list it under missing values.");
+    }
+    const bool any = std::ranges::any_of(values_, [](double value) { return !std::isnan(value); });
+    if (!rule_.type && any && other == values_.end() && info_.problem.empty()) {
+      info_.type = ColumnType::kBinary;
+    }
+  }
+
+  void read_dates() {
+    const int first_year =
+        rule_.conventions.first_year != 0 ? rule_.conventions.first_year : conventions_.first_year;
+    std::vector<Readings> dates(texts_.size());
+    for (std::size_t i = 0; i < texts_.size(); ++i) {
+      std::string text(texts_[i]);
+      if (text.size() == 8 && all_digits(text)) text.insert(6, "-").insert(4, "-");
+      dates[i] = read_date(text, first_year);
+      if (!dates[i].any() && read_date(text, kAnyCentury).any()) {
+        return fail(
+            i, "is a date with an ambiguous two-digit year",
+            "Set the earliest year that it can mean under [source], as in first_year = 1930.");
+      }
+    }
+    choose(dates, rule_.conventions.date_order, conventions_.date_order, "date",
+           R"(date_order = "dmy" or date_order = "mdy")");
+    apply_range();
+  }
+
+  void apply_range() {
+    if (!rule_.range) return;
+    std::size_t cells = 0;
+    std::size_t first = kNoEntry;
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      if (!(values_[i] < rule_.range->first || values_[i] > rule_.range->second)) continue;
+      values_[i] = kMissing;
+      cells += uses_[i];
+      first = std::min(first, i);
+    }
+    if (cells == 0) return;
+    notes_.push_back({where(first) + " is outside the plausible range. Such values (" +
+                          with_commas(cells) + " in all) are read as missing.",
+                      true});
+  }
+
+  // The one spelling of a category or an identifier that is a number.
+  std::string_view canonical(std::string_view text) {
+    if (verbatim_ || has_leading_zero(text) || text.find('.') == std::string_view::npos)
+      return text;
+    const double number = read_plain_number(text);
+    if (std::isnan(number)) return text;
+    if (info_.type == ColumnType::kCategorical) return respelled_.emplace_back(exact_text(number));
+    const std::size_t last = text.find_last_not_of('0');
+    return text[last] == '.' && last > 0 ? text.substr(0, last) : text;
+  }
+
+  void find_levels() {
+    // Most comparisons are settled by the first eight bytes, which are kept beside the entry.
+    std::vector<std::pair<std::uint64_t, std::uint32_t>> order;
+    order.reserve(texts_.size());
+    std::size_t letters = 0;
+    std::size_t spaces = 0;
+    for (std::size_t i = 0; i < texts_.size(); ++i) {
+      if (texts_[i].empty()) continue;
+      const std::string_view text = texts_[i] = canonical(texts_[i]);
+      std::uint64_t start = 0;
+      for (std::size_t at = 0; at < 8; ++at) {
+        start = start << 8U | (at < text.size() ? static_cast<std::uint8_t>(text[at]) : 0U);
+      }
+      order.emplace_back(start, i);
+      letters += text.size();
+      if (may_be_personal_) spaces += std::ranges::count(text, ' ');
+    }
+    std::ranges::sort(order, [&](const auto& a, const auto& b) {
+      return a.first != b.first ? a.first < b.first : texts_[a.second] < texts_[b.second];
+    });
+    levels_.reserve(order.size());
+    for (const auto& [start, entry] : order) {
+      if (levels_.empty() || levels_.back() != texts_[entry]) levels_.push_back(texts_[entry]);
+      values_[entry] = static_cast<double>(levels_.size() - 1);
+    }
+    if (!may_be_personal_) return;
+    const bool mostly_unique = levels_.size() > 20 && levels_.size() * 2 > known_;
+    const bool sentences = letters > 40 * order.size() && levels_.size() * 10 > known_;
+    if (sentences || (mostly_unique && spaces >= 2 * order.size())) {
+      info_.type = ColumnType::kText;
+    } else if (mostly_unique) {
+      info_.type = ColumnType::kIdentifier;
+    }
+  }
+
+  void match_levels() {
+    levels_.assign(rule_.levels.begin(), rule_.levels.end());
+    if (info_.type != ColumnType::kOrdinal) std::ranges::sort(levels_);
+    std::unordered_map<std::string, std::size_t> position;
+    for (std::size_t i = 0; i < levels_.size(); ++i) position.emplace(levels_[i], i);
+    for (std::size_t i = 0; i < levels_.size(); ++i) position.emplace(lower_case(levels_[i]), i);
+    for (std::size_t i = 0; i < texts_.size(); ++i) {
+      if (texts_[i].empty()) continue;
+      const std::string text(texts_[i]);
+      auto found = position.find(text);
+      if (found == position.end()) found = position.find(lower_case(text));
+      if (found == position.end() && !verbatim_) {
+        found = position.find(exact_text(read_plain_number(text)));
+      }
+      if (found == position.end()) {
+        return fail(i, "is not one of the dictionary's levels",
+                    "Recode it, or list it under missing values." + suggest(text, rule_.levels));
+      }
+      values_[i] = static_cast<double>(found->second);
+    }
+  }
+
+  // `budapest.csv line 212, column "chol": "2l6"`.
+  [[nodiscard]] std::string where(std::size_t entry) const {
+    return table_.place(std::ranges::find(entry_of_row_, entry) - entry_of_row_.begin()) +
+           ", column " + quote(raw_.name) + ": " + quote(raw_.entry(entry));
+  }
+
+  void fail(std::size_t entry, const std::string& complaint, const std::string& advice) {
+    if (!fault_.empty()) return;
+    fault_ = where(entry) + " " + complaint + ". " + advice;
+    info_.problem = "It has a value that " + complaint + "; the site's log gives the place.";
+  }
+
+  void note(const std::string& text) {
+    notes_.push_back({"Column " + quote(raw_.name) + " " + text});
+  }
+
+  const RawTable& table_;
+  const RawColumn& raw_;
+  const ColumnRule& rule_;
+  const Conventions& conventions_;
+  std::vector<Note>& notes_;
+  NameHint hint_;
+  bool verbatim_;
+  bool may_be_personal_ = false;
+  std::size_t known_ = 0;  // Cells that are not missing.
+
+  std::vector<std::uint32_t> entry_of_row_;
+
+  // One of each for every entry.
+  std::vector<std::uint32_t> uses_;
+  std::vector<std::string_view> texts_;
+  std::vector<Readings> numbers_;
+  std::vector<double> values_;
+
+  std::deque<std::string> respelled_;
+  std::vector<std::string_view> levels_;
+  ColumnInfo info_;
+  std::string fault_;
+};
+
+}  // namespace
+
+Column type_column(const RawTable& table, const RawColumn& raw, const ColumnRule& rule,
+                   const Conventions& conventions, std::vector<Note>& notes) {
+  return Typist(table, raw, rule, conventions, notes).run();
+}
+
+}  // namespace cohortmap::agent
