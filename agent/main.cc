@@ -11,6 +11,6 @@ int main(int argc, char** argv) {
        "Answers a consortium's questions about a hospital's patients, with summaries only",
        {join_command(), serve_command(), check_command(), preview_command(), audit_command(),
         doctor_command(), cli::backup_command(State::format()),
-        cli::restore_command(State::format()), local_command()}},
+        cli::restore_command(State::format()), local_command(), split_command()}},
       argc, argv);
 }

@@ -10,6 +10,7 @@
 #include "agent/cohort/assemble.h"
 #include "agent/cohort/filter.h"
 #include "agent/cohort/linked_filter.h"
+#include "agent/cohort/parts.h"
 #include "agent/cohort/streamed.h"
 #include "agent/columns/snapshot.h"
 #include "common/base/digest.h"
@@ -124,7 +125,9 @@ class WatchedSource final : public CohortSource {
   explicit WatchedSource(CohortSettings settings) : settings_(std::move(settings)) {}
 
   std::string fingerprint() override { return fingerprint_of(*plan()); }
-  std::vector<fs::path> files() override { return plan()->files(); }
+  std::vector<fs::path> files() override {
+    return settings_.part_file.empty() ? plan()->files() : std::vector<fs::path>();
+  }
 
   std::shared_ptr<const Cohort> current() override {
     const std::lock_guard lock(load_mutex_);
@@ -205,6 +208,7 @@ class WatchedSource final : public CohortSource {
 
   [[nodiscard]] std::vector<Table> stored_tables(const Mapping& mapping,
                                                  const std::string& fingerprint) const {
+    if (!settings_.part_file.empty()) return read_part(settings_.part_file);
     if (settings_.snapshots.empty()) return read_sources(mapping);
     if (auto kept = read_snapshot(snapshot_path(), fingerprint)) return std::move(*kept);
     std::vector<Table> tables = read_sources(mapping);

@@ -45,6 +45,8 @@ struct CohortSettings {
   // Serve only the `part`th (from 0) of `parts` runs of consecutive rows.
   std::uint32_t part = 0;
   std::uint32_t parts = 1;
+  // Serve this file of write_parts(), which was cut from `data`, and watch nothing.
+  std::filesystem::path part_file;
   // Nothing leaves this machine, so a column's problem gives its place and value, and is not
   // logged.
   bool site_mode_only = false;

@@ -11,6 +11,7 @@ cli::Command join_command();
 cli::Command serve_command();
 cli::Command local_command();
 cli::Command check_command();
+cli::Command split_command();
 cli::Command preview_command();
 cli::Command audit_command();
 cli::Command doctor_command();

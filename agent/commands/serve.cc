@@ -57,6 +57,7 @@ void serve(const cli::Arguments& arguments) {
   if (!arguments.has("--no-snapshots")) settings.snapshots = state.snapshots();
   settings.parts = arguments.number("--parts", 1, 1, 1000);
   settings.part = arguments.number("--part", 1, 1, settings.parts) - 1;
+  settings.part_file = arguments.text("--part-file");
   const std::unique_ptr<CohortSource> source = open_cohort(settings);
   std::optional<LocalSocket> local;
   if (!configuration.local.socket.empty())
@@ -110,7 +111,9 @@ cli::Command serve_command() {
             "Join first, unless the site has joined already; - reads standard input"},
            {"--no-snapshots", "", "Write no copy of the cohort, and read it afresh at each start"},
            {"--parts", "N", "For trials: cut the rows into N runs"},
-           {"--part", "I", "Serve only the Ith of them"}}),
+           {"--part", "I", "Serve only the Ith of them"},
+           {"--part-file", "FILE",
+            "For trials: serve this part, which `split` cut from the cohort"}}),
       [](const cli::Arguments& arguments) { denial_is_bad_input([&] { serve(arguments); }); }};
 }
 

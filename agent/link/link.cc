@@ -34,6 +34,8 @@ class Link {
     const tls::CertificateFacts facts = tls::read_certificate(membership_.identity.certificate);
     const Seconds between_checks = std::clamp<Seconds>((facts.expires - facts.issued) / 20, 1, 600);
     renewal_ = repeat_every(std::chrono::seconds(between_checks), [this] { current_membership(); });
+    // The many agents of a cut file would use up the account's inotify instances.
+    if (source.files().empty()) return;
     watch_ = watch_files(
         [&source, this] {
           std::vector<std::filesystem::path> files = source.files();

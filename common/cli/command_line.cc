@@ -24,9 +24,13 @@ void declare(CLI::App& app, const Program& program, const Command& command) {
       continue;
     }
     CLI::Option* option = parser->add_option(flag.name)->description(flag.help);
-    option->required(flag.required)->option_text(flag.value + (flag.repeated ? " ..." : " "));
+    // A value such as "FILE..." takes every word up to the next flag.
+    const bool several = flag.value.ends_with("...");
+    option->required(flag.required)
+        ->option_text(flag.value + (flag.repeated && !several ? " ..." : " "));
     if (flag.repeated) option->take_all();
-    if (flag.repeated && flag.positional()) option->expected(1, -1)->allow_extra_args();
+    if (several || (flag.repeated && flag.positional()))
+      option->expected(1, -1)->allow_extra_args();
   }
 }
 

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { syntheticFile } from "./support/cohorts.mjs";
-import { output, programs, run, scratch, start, startViewer, until } from "./support/programs.mjs";
+import { assertClose, fails, fileOf, output, programs, result, run, scratch, start, startViewer, until } from "./support/programs.mjs";
 
 /** The processes whose command line names the folder. */
 function processesIn(folder) {
@@ -64,5 +64,111 @@ describe("a throwaway consortium", () => {
     const options = { cwd: "/", env: { PATH: "/nowhere" } };
     const text = await output(join(prefix, "bin/cohortmap"), ["describe", ...site], options);
     assert.match(text, /north-3 .*answered/);
+  });
+});
+
+describe("cutting files into sites", () => {
+  const OPEN = ["--exact", "--min-cell=1"];
+  const sizes = ({ sites }) => Object.fromEntries(sites.map((s) => [s.name, s.patients]));
+  const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
+  /** A file in which each of the places has so many rows. */
+  function trial(name, rowsByPlace) {
+    const places = rowsByPlace.flatMap(([place, rows]) => Array(rows).fill(quoted(place)));
+    return fileOf(name, `ward,age\n${places.map((p, i) => `${p},${30 + (i % 50)}\n`).join("")}`);
+  }
+
+  it("names a site after each value, however awkward, and loses no row", async () => {
+    const long = "é".repeat(40);
+    const file = trial("trial.csv", [
+      ["UK", 11],
+      ["uk", 12],
+      ["", 13],
+      ['a,"b', 14],
+      ["a__b", 15],
+      ["--help", 16],
+      [`x${long}1`, 17],
+      [`x${long}2`, 18],
+    ]);
+    const args = ["describe", "--site", file, "--split-by=WARD", ...OPEN, "--json"];
+    const { stdout, stderr } = await run("cohortmap", args);
+    assert.deepEqual(sizes(JSON.parse(stdout)), {
+      UK: 11,
+      uk: 12,
+      "(missing)": 13,
+      a__b: 14,
+      "a__b-2": 15,
+      "--help": 16,
+      [`x${"é".repeat(23)}`]: 17,
+      [`x${"é".repeat(23)}-2`]: 18,
+    });
+    assert.match(stderr, /have no "WARD" \(13\) are the site "\(missing\)"/);
+    assert.match(stderr, /differ only in case, such as "UK" and "uk"/);
+  });
+
+  it("takes several files after one --site, and keeps their values apart", async () => {
+    const files = ["north", "south"].map((name, i) => trial(`${name}.csv`, [["A", 20 + i]]));
+    const ask = async (...more) => sizes(await result(["describe", "--site", ...files, ...more]));
+    assert.deepEqual(await ask(...OPEN), { north: 20, south: 21 });
+    assert.deepEqual(await ask("--split-by=ward", ...OPEN), { "north-A": 20, "south-A": 21 });
+    const overwrite = ["describe", "--site", ...files, "--out", files[1]];
+    await fails(run("cohortmap", overwrite), 2, /same file as --site/);
+  });
+
+  it("types each part as the whole file is typed", async () => {
+    // By itself, ward A would have a 0/1 column.
+    const rows = Array.from({ length: 40 }, (_, i) => (i < 20 ? `A,${i % 2}` : `B,${i}.5`));
+    const file = fileOf("doses.csv", `ward,dose\n${rows.join("\n")}\n`);
+    const flags = ["--split-by=ward", "--sites=A", ...OPEN];
+    const { columns } = await result(["describe", "--site", file, ...flags]);
+    const dose = columns.find(({ name }) => name === "dose");
+    assert.match(dose.type, /numeric/i);
+    assert.deepEqual([dose.count, dose.mean], [20, 0.5]);
+  });
+
+  it("sends the rows of a further table where their patient goes", async () => {
+    const ids = Array.from({ length: 30 }, (_, i) => i);
+    const people = fileOf("p.csv", `id,ward\n${ids.map((i) => `${i},${"AAB"[i % 3]}\n`).join("")}`);
+    const visits = ids.flatMap((i) => [`${i},${i % 3 === 2 ? 90 : 60}\n`, `${i},70\n`]);
+    const mapping = fileOf(
+      "site.toml",
+      `[source]\npatient_id = "id"\n[tables.people]\nfile = "${people}"\n` +
+        `[tables.visits]\nfile = "${fileOf("v.csv", `id,pulse\n${visits.join("")}`)}"\n`,
+    );
+    const flags = ["--split-by=ward", "--table=visits", "--sites=B", ...OPEN];
+    const { columns } = await result(["describe", "--site", mapping, ...flags]);
+    assertClose(columns.find(({ name }) => name === "pulse").mean, 80);
+  });
+
+  it("says once what many sites have in common", async () => {
+    const file = trial("trial.csv", [["big", 40], ...[..."abcdef"].map((ward) => [ward, 2])]);
+    const args = ["graph", "--site", file, "--split-by=ward", "--attributes=age", "--groups=2"];
+    const { stderr } = await run("cohortmap", args);
+    assert.deepEqual(stderr.match(/.* not in the result/g), [
+      "warning: 6 sites (a, b, c, ...) are not in the result",
+    ]);
+    assert.ok((stderr.match(/ sites\] /g) ?? []).length <= 6, stderr);
+  });
+
+  it("refuses too many sites, an unknown column, and flags that do not go together", async () => {
+    const wards = Array.from({ length: 1001 }, (_, i) => [`w${i}`, 1]);
+    const file = trial("many.csv", wards);
+    for (const [flags, message] of [
+      [["--site", file, "--split-by=ward"], /would make 1,001 sites, and there is room for 1,000/],
+      [["--site", file, file, "--split=501"], /at most 1,000 sites/],
+      [["--site", file, "--split-by=wart"], /no column "wart". Did you mean "ward"/],
+      [["--site", file, "--split-by=ward", "--split=2"], /Choose one/],
+      [["--local", file, "--split-by=ward"], /does not go with --local/],
+      [["--split-by=ward"], /goes with --site/],
+    ]) {
+      await fails(run("cohortmap", ["describe", ...flags]), 2, message);
+    }
+  });
+
+  it("cuts the files of the demo", async () => {
+    const env = { TMPDIR: scratch() };
+    const file = trial("trial.csv", [..."AB"].map((ward) => [ward, 20]));
+    const viewer = await startViewer(["demo", file, "--split-by=ward"], { env });
+    assert.equal(processesIn(env.TMPDIR).filter((line) => line.includes("--part-file")).length, 2);
+    await viewer.stop();
   });
 });

@@ -39,7 +39,7 @@ void check_destination(const std::vector<cli::Flag>& flags, const cli::Arguments
     throw Error(ErrorKind::kInput, "Cannot write " + path.string() + ": " + system_reason() + ".");
   }
   for (const cli::Flag& flag : flags) {
-    if (flag.name == "--out" || !flag.value.ends_with("FILE")) continue;
+    if (flag.name == "--out" || flag.value.find("FILE") == std::string::npos) continue;
     for (const std::string& input : arguments.all(flag.name)) {
       if (std::error_code absent; fs::equivalent(path, input, absent)) {
         throw Error(ErrorKind::kInput,
@@ -49,12 +49,25 @@ void check_destination(const std::vector<cli::Flag>& flags, const cli::Arguments
   }
 }
 
+// What more than a few sites have in common is said once.
 void warn_about_sites(const Message& result) {
+  constexpr std::size_t kFew = 4;
+  std::map<std::pair<bool, std::string>, std::vector<std::string>> sharing;
   for (const v1::SiteReport& site : site_reports(result)) {
     const bool absent =
         site.status() == v1::SITE_STATUS_OFFLINE || site.status() == v1::SITE_STATUS_REFUSED;
-    if (!site.reason().empty())
-      log::warning(site.name() + (absent ? " is not in the result. " : ": ") + site.reason());
+    if (!site.reason().empty()) sharing[{absent, site.reason()}].push_back(site.name());
+  }
+  for (const auto& [news, names] : sharing) {
+    const auto& [absent, reason] = news;
+    if (names.size() > kFew) {
+      log::warning(with_commas(names.size()) + " sites (" +
+                   join(std::span(names).first(kFew - 1), ", ") + ", ...)" +
+                   (absent ? " are not in the result. " : ": ") + reason);
+      continue;
+    }
+    for (const std::string& name : names)
+      log::warning(name + (absent ? " is not in the result. " : ": ") + reason);
   }
 }
 

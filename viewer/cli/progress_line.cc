@@ -8,8 +8,11 @@
 namespace cohortmap::viewer {
 namespace {
 
-constexpr std::chrono::milliseconds kWorthShowing(700);
+constexpr std::chrono::milliseconds kBetweenRewrites(100);
 constexpr const char* kClearLine = "\r\x1b[K";
+// A line that wrapped could not be rewritten.
+constexpr const char* kWrapOff = "\x1b[?7l";
+constexpr const char* kWrapOn = "\x1b[?7h";
 
 }  // namespace
 
@@ -18,13 +21,16 @@ ProgressLine::~ProgressLine() {
 }
 
 void ProgressLine::show(const v1::Progress& progress) {
-  if (std::chrono::steady_clock::now() - started_ < kWorthShowing) return;
+  const auto waited = std::chrono::steady_clock::now() - started_;
+  if (waited < next_at_) return;
   const std::string line = printable(
       "[" + std::to_string(progress.sites_done()) + "/" + std::to_string(progress.sites_total()) +
       " sites] " + (progress.site().empty() ? "" : progress.site() + ": ") + progress.stage());
   if (line == shown_) return;
   shown_ = line;
-  write_all(STDERR_FILENO, isatty(STDERR_FILENO) != 0 ? kClearLine + line : line + "\n");
+  const bool terminal = isatty(STDERR_FILENO) != 0;
+  next_at_ = terminal ? waited + kBetweenRewrites : 4 * waited;
+  write_all(STDERR_FILENO, terminal ? kClearLine + (kWrapOff + line) + kWrapOn : line + "\n");
 }
 
 }  // namespace cohortmap::viewer

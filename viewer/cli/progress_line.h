@@ -8,7 +8,8 @@
 
 namespace cohortmap::viewer {
 
-// A terminal gets one line that is rewritten; a file gets a line for each change.
+// A terminal gets one line that is rewritten. Anything else gets a line, and then one each time
+// that the wait has grown fourfold, so a few in all, however many sites there are.
 class ProgressLine {
  public:
   ~ProgressLine();
@@ -17,6 +18,7 @@ class ProgressLine {
 
  private:
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::duration next_at_ = std::chrono::milliseconds(700);
   std::string shown_;
 };
 

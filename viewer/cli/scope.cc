@@ -2,6 +2,7 @@
 
 #include "common/base/text.h"
 #include "common/wire/release_rules.h"
+#include "viewer/cli/progress_line.h"
 #include "viewer/client/login.h"
 
 namespace cohortmap::viewer {
@@ -30,8 +31,10 @@ std::string as_text(const std::string& given) {
 
 std::vector<cli::Flag> scope_flags() {
   return {
-      {"--site", "FILE", "A site of a throwaway consortium, which is gone on exit", false, true},
+      {"--site", "FILE...", "The sites of a throwaway consortium, which is gone on exit", false,
+       true},
       {"--split", "N", "Cut each --site file into N sites of consecutive rows"},
+      {"--split-by", "COLUMN", "Cut each --site file into a site for each value of this column"},
       {"--exact", "", "Turn off the throwaway sites' noise and differencing guard"},
       {"--min-cell", "N", "The throwaway sites' floor (default 10)"},
       {"--local", "FILE", "Site mode, on a file or an agent's socket: patient rows, no gate"},
@@ -67,7 +70,7 @@ Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const
     return;
   }
   if (!arguments.has("--overlay")) {
-    forbid(arguments, {"--site", "--sites", "--split", "--min-cell"},
+    forbid(arguments, {"--site", "--sites", "--split", "--split-by", "--min-cell"},
            " does not go with --local, which is one site with no gate, unless you add --overlay.");
   }
   client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
@@ -78,19 +81,27 @@ Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const
 QueryClient Scope::open_consortium(const cli::Arguments& arguments, const std::stop_token& stop,
                                    const MoreSites& more) {
   if (arguments.has("--site") || more) {
-    Throwaway plan{.dictionary = arguments.text("--dictionary"),
-                   .split = arguments.number("--split", 1, 1, 200),
+    if (arguments.has("--split-by")) {
+      forbid(arguments, {"--split"}, " and --split-by are two ways to cut a file. Choose one.");
+      if (arguments.text("--split-by").empty())
+        throw Error(ErrorKind::kInput, "--split-by needs the name of a column.");
+    }
+    Throwaway plan{.sites = {.dictionary = arguments.text("--dictionary"),
+                             .split = arguments.number("--split", 1, 1, kMostSites),
+                             .split_by = arguments.text("--split-by")},
                    .min_cell = arguments.number("--min-cell", 10, 1, kLargestFloor),
                    .exact = arguments.has("--exact"),
                    .seed = arguments.number("--seed", 0)};
     if (!processes_) processes_.emplace();
-    if (more) plan.files = more(processes_->folder());
-    for (const std::string& file : arguments.all("--site")) plan.files.emplace_back(file);
-    return start_consortium(plan, *processes_, stop);
+    if (more) plan.sites.files = more(processes_->folder());
+    for (const std::string& file : arguments.all("--site")) plan.sites.files.emplace_back(file);
+    ProgressLine progress;
+    return start_consortium(
+        plan, *processes_, [&](const v1::Progress& news) { progress.show(news); }, stop);
   }
   const std::string reason =
       " goes with --site. In a real consortium each site decides that itself.";
-  forbid(arguments, {"--split", "--exact", "--min-cell"}, reason);
+  forbid(arguments, {"--split", "--split-by", "--exact", "--min-cell"}, reason);
   if (!arguments.has("--local")) forbid(arguments, {"--dictionary"}, reason);
   if (const std::optional<Token> token = current_login()) return QueryClient(*token);
   throw Error(ErrorKind::kInput,

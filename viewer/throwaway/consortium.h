@@ -3,18 +3,16 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <stop_token>
-#include <vector>
 
 #include "viewer/client/query_client.h"
-#include "viewer/throwaway/processes.h"
+#include "viewer/throwaway/sites.h"
 
 namespace cohortmap::viewer {
 
 struct Throwaway {
-  std::vector<std::filesystem::path> files;
-  std::filesystem::path dictionary;
-  std::uint32_t split = 1;
+  SiteFiles sites;
   std::uint32_t min_cell = 10;
   bool exact = false;  // No noise and no differencing guard.
   std::uint32_t seed = 0;
@@ -22,6 +20,7 @@ struct Throwaway {
 
 // Returns once every site is online.
 QueryClient start_consortium(const Throwaway& plan, Processes& processes,
+                             const std::function<void(const v1::Progress&)>& report,
                              const std::stop_token& stop);
 
 // Site mode: one agent, reached through a pair of sockets that has no name.

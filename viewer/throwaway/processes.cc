@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
+#include <sys/statvfs.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <set>
 
 #include "common/base/digest.h"
@@ -64,6 +66,18 @@ int wait_for(pid_t child) {
   return status;
 }
 
+// In memory where there is plenty, since each site flushes its files some twenty times as it
+// starts.
+fs::path place_for_folder() {
+  constexpr const char* kInMemory = "/dev/shm";
+  constexpr std::uint64_t kPlenty = 2ULL << 30U;
+  struct statvfs space {};
+  const bool fits = statvfs(kInMemory, &space) == 0 && space.f_bavail * space.f_frsize >= kPlenty &&
+                    access(kInMemory, W_OK) == 0;
+  return fits && std::getenv("TMPDIR") == nullptr ? kInMemory
+                                                  : fs::absolute(fs::temp_directory_path());
+}
+
 [[noreturn]] void fail(int status) {
   const bool bad_input = WIFEXITED(status) && WEXITSTATUS(status) == 2;
   throw Error(bad_input ? ErrorKind::kInput : ErrorKind::kInternal,
@@ -99,7 +113,7 @@ Processes::~Processes() {
 
 const fs::path& Processes::folder() {
   if (!folder_.empty()) return folder_;
-  folder_ = fs::absolute(fs::temp_directory_path()) / ("cohortmap-" + to_hex(random_bytes(8)));
+  folder_ = place_for_folder() / ("cohortmap-" + to_hex(random_bytes(8)));
   janitor_ = launch(
       {{"/bin/sh", "-c", R"(trap '' HUP INT TERM; read -r _; command -p rm -rf -- "$0")", folder_},
        {lifeline_.read.get(), -1, -1}});
