@@ -156,6 +156,7 @@ Column store_values(const Values& values, ColumnRule rule, bool personal, Table&
                                                 : ColumnType::kNumeric;
     }
   }
+  rule.settled = true;
   if (personal && !rule.offer) rule.offer = false;
   RawColumn raw;
   raw.name = rule.name;

@@ -6,6 +6,7 @@
 
 #include "agent/cohort/aggregate.h"
 #include "agent/cohort/filter.h"
+#include "agent/cohort/patient_ids.h"
 #include "agent/cohort/row_keys.h"
 #include "agent/mapping/conventions.h"
 #include "agent/mapping/typing.h"
@@ -88,6 +89,8 @@ class Assembly {
     for (Column& column : table_.columns) {
       column.info.withheld |= !rule_.offer_unlisted && rule_named(column.info.name) == nullptr;
     }
+    if (!table_.patient_id.empty()) table_.identity.column = table_.patient_id;
+    if (Scope(table_).find(table_.identity.column) == nullptr) table_.identity.column.clear();
     table_.offered = rule_.offer;
     return std::move(table_);
   }
@@ -150,9 +153,7 @@ class Assembly {
                rule.type == ColumnType::kText;
       });
       for (ColumnRule& rule : rules_of[i]) {
-        // Nor can it pass off a record number as a quantity.
-        const bool personal = rule.place.empty() && hint_of(names[i]) == NameHint::kPerson;
-        if ((withheld || personal) && !rule.offer) rule.offer = false;
+        if (withheld && !rule.offer) rule.offer = false;
         if (is_patient_id(rule.name, names[i])) rule.type = ColumnType::kIdentifier;
         plan.emplace_back(i, std::move(rule));
       }
@@ -162,19 +163,18 @@ class Assembly {
 
   void find_patients() {
     if (found_patients_) return;
+    if (rule_.patient_id.empty()) {
+      if (table_.patients_recur) return;
+      if (rule_.one_row_per_patient) table_.identity.basis = PatientBasis::kOneRowEach;
+      return recognise_patients(table_);
+    }
     for (Column& column : table_.columns) {
       if (!is_patient_id(column.info.name, column.source)) continue;
       column.require_sound();
-      // Rows without an ID share the key 0, so together they count as one patient.
-      const std::vector<PatientKey> keys = column.hashes();
-      if (const std::size_t unnamed = std::ranges::count(keys, 0)) {
-        table_.notes.push_back({with_commas(unnamed) + " rows of " + quote(table_.name) +
-                                    " have no patient ID, and together count as one patient.",
-                                true});
-      }
-      table_.patients = Block::copy_of(keys);
+      key_patients_by(table_, column);
       table_.patient_id = column.info.name;
-      column.info.withheld = table_.patients_recur = found_patients_ = true;
+      table_.identity.basis = PatientBasis::kDeclaredId;
+      found_patients_ = true;
       return;
     }
   }
@@ -185,6 +185,7 @@ class Assembly {
     if (old == nullptr) old = scope.find(in_place_of);
     if (old == nullptr) return table_.columns.push_back(std::move(column));
     if (old->info.name == table_.patient_id) table_.patient_id = column.info.name;
+    if (old->info.name == table_.identity.column) table_.identity.column = column.info.name;
     table_.columns[old - table_.columns.data()] = std::move(column);
   }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "agent/cohort/assemble.h"
+#include "agent/cohort/patient_ids.h"
 #include "agent/cohort/streamed.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
@@ -54,7 +55,9 @@ std::string brief(const Column& column, double value) {
 std::string content_of(const Column& column, const std::vector<double>& known) {
   const ColumnInfo& info = column.info;
   if (!info.problem.empty()) return "CANNOT BE USED";
-  if (info.withheld) return "withheld";
+  if (info.withheld)
+    return column.why_withheld.empty() ? "withheld"
+                                       : "withheld: " + std::string(column.why_withheld);
   if (known.empty()) return "no values";
   if (!has_levels(info.type)) {
     const auto [least, most] = std::ranges::minmax(known);
@@ -102,9 +105,12 @@ void describe_table(const Table& table, CheckReport& report) {
     const std::span<const PatientKey> keys = table.patients.as<PatientKey>();
     text += ", " + with_commas(std::set(keys.begin(), keys.end()).size()) + " patients.\n";
   } else {
-    text += ". No patient_id is declared, so each row counts as a patient.\n";
+    text += ".\n";
   }
   std::vector<std::string> remarks;
+  if (table.offered && table.identity.basis != PatientBasis::kDeclaredId)
+    remarks.push_back((table.patients_recur ? "Warning: " : "Note: ") +
+                      how_patients_are_counted(table));
   for (const Note& note : table.notes)
     remarks.push_back((note.warning ? "Warning: " : "Note: ") + note.text);
 
@@ -130,12 +136,14 @@ void describe_table(const Table& table, CheckReport& report) {
     }
     const std::string doubt = doubt_about(column, std::move(known));
     if (!doubt.empty()) remarks.push_back("Note: " + doubt);
-    if (!table.patients_recur && column.info.type == ColumnType::kIdentifier &&
-        hint_of(column.info.name) == NameHint::kPerson &&
-        column.levels->get().size() < table.rows() - missing) {
-      remarks.push_back("Note: Values of " + quote(column.info.name) +
-                        " recur. If it names patients, set it as patient_id under [source].");
-    }
+  }
+  if (table.offered && std::ranges::any_of(table.columns, [&](const Column& column) {
+        return !column.why_withheld.empty() && column.info.name != table.identity.column;
+      })) {
+    remarks.emplace_back(
+        "Note: To offer a withheld column that identifies nobody, give it a type and an offer "
+        "under "
+        "[columns], as in NAME = { type = \"categorical\", offer = true }.");
   }
   for (const std::string& remark : remarks) text += "  " + remark + "\n";
   text += "\n";
@@ -208,6 +216,17 @@ std::string starter_source(const TableRule& rule) {
   return text;
 }
 
+std::string starter_patients(const Table& table) {
+  const Patients& identity = table.identity;
+  if (identity.basis == PatientBasis::kOneRowEach) return "one_row_per_patient = true\n";
+  const std::string line = "patient_id = " + toml_text(identity.column) + "\n";
+  if (identity.known() && table.patients_recur && !identity.column.empty())
+    return "# This column was taken for the patient's ID. Correct it if it is not.\n" + line;
+  return "# Name the column that identifies a patient, or say that each row is another "
+         "patient.\n# " +
+         line + "# one_row_per_patient = true\n";
+}
+
 std::string starter_column(const Column& column, bool in_dictionary) {
   std::string text = "\n[columns." + toml_key(column.info.name) + "]\n";
   if (!column.source.empty() && column.source != column.info.name)
@@ -268,20 +287,7 @@ std::string starter_mapping(const CohortSettings& settings) {
   if (!mapping.dictionary.empty())
     text += "dictionary = " + toml_text(fs::absolute(mapping.dictionary).string()) + "\n";
   text += "\n[source]\n" + starter_source(rule);
-  if (table.patient_id.empty()) {
-    const Column* likeliest = nullptr;
-    for (const Column& column : table.columns) {
-      if (column.info.type != ColumnType::kIdentifier ||
-          hint_of(column.info.name) != NameHint::kPerson)
-        continue;
-      if (likeliest == nullptr || column.levels->get().size() < likeliest->levels->get().size())
-        likeliest = &column;
-    }
-    text +=
-        "# If a patient can have several rows, name the column that identifies them.\n# patient_id "
-        "= " +
-        toml_text(likeliest != nullptr ? likeliest->info.name : "") + "\n";
-  }
+  if (table.patient_id.empty()) text += starter_patients(table);
   const NameIndex variables(mapping.variables);
   std::vector<std::string> unmatched;
   for (const Column& column : table.columns) {

@@ -11,6 +11,7 @@
 #include "agent/cohort/filter.h"
 #include "agent/cohort/linked_filter.h"
 #include "agent/cohort/parts.h"
+#include "agent/cohort/patient_ids.h"
 #include "agent/cohort/streamed.h"
 #include "agent/columns/snapshot.h"
 #include "common/base/digest.h"
@@ -55,8 +56,12 @@ class StoredCohort final : public Cohort {
     return infos;
   }
 
+  [[nodiscard]] Patients patients(const std::string& table) const override {
+    return tables_[find(table)].identity;
+  }
+
   [[nodiscard]] Frame select(const FrameRequest& request) const override {
-    return select_linked(request, [this](const FrameRequest& part) {
+    return select_linked(request, *this, [this](const FrameRequest& part) {
       const std::size_t i = find(part.table);
       return streamed_[i] ? streamed_[i]->select(part) : select_frame(tables_[i], part);
     });
@@ -97,6 +102,16 @@ bool is_gone(const fs::path& path) {
   return !path.empty() && !fs::exists(path, failure) && !failure;
 }
 
+void log_withheld_columns(const Table& table) {
+  std::vector<std::string> names;
+  for (const Column& column : table.columns) {
+    if (column.info.withheld) names.push_back(column.info.name);
+  }
+  if (names.empty()) return;
+  log::info("Some columns are withheld. `cohortmap-agent check` says why, and how to offer one.",
+            {{"table", table.name}, {"columns", join(names, ",")}});
+}
+
 // What the mapping files say, as of one look at them.
 struct Plan {
   Mapping mapping;  // The last sound one, if there is a fault.
@@ -128,6 +143,7 @@ class WatchedSource final : public CohortSource {
   std::vector<fs::path> files() override {
     return settings_.part_file.empty() ? plan()->files() : std::vector<fs::path>();
   }
+  std::string mapping_stamp() override { return plan()->mapping_stamp; }
 
   std::shared_ptr<const Cohort> current() override {
     const std::lock_guard lock(load_mutex_);
@@ -139,6 +155,7 @@ class WatchedSource final : public CohortSource {
       tried_ = fingerprint;
       try {
         cohort_ = load(*now, fingerprint);
+        loaded_under_ = now->mapping_stamp;
         failure_ = nullptr;
       } catch (const std::exception& error) {
         failure_ = std::current_exception();
@@ -196,6 +213,7 @@ class WatchedSource final : public CohortSource {
         if (note.warning) log::warning(note.text);
       }
       if (!table.offered) continue;
+      if (!settings_.site_mode_only) log_withheld_columns(table);
       const std::uint64_t rows = table.rows();
       if (settings_.parts > 1) {
         table = table.gather(row_range(rows * settings_.part / settings_.parts,
@@ -232,6 +250,9 @@ class WatchedSource final : public CohortSource {
     }
     std::vector<Table> tables = stored_tables(plan.mapping, fingerprint);
     for (Table& table : tables) {
+      if (!settings_.site_mode_only && table.patients_recur &&
+          table.identity.basis != PatientBasis::kDeclaredId)
+        log::warning(how_patients_are_counted(table), {{"table", table.name}});
       for (Column& column : table.columns) {
         if (column.fault.empty()) continue;
         if (settings_.site_mode_only) {
@@ -258,11 +279,14 @@ class WatchedSource final : public CohortSource {
                          });
     if (removed) remove_snapshots();
     if (!cohort_) return;
-    if (removed) cohort_.reset();
-    log::error(
-        removed ? "The data has been removed, and is withdrawn."
-                : "The data could not be loaded again, so its previous version stays in service.",
-        {{"reason", error.what()}});
+    const char* outcome =
+        "The data could not be loaded again, so its previous version stays in service.";
+    if (removed || plan.mapping_stamp != loaded_under_) {
+      cohort_.reset();
+      outcome = removed ? "The data has been removed, and is withdrawn."
+                        : "The data cannot be loaded under the new mapping, and is withdrawn.";
+    }
+    log::error(outcome, {{"reason", error.what()}});
   }
 
   const CohortSettings settings_;
@@ -272,7 +296,8 @@ class WatchedSource final : public CohortSource {
 
   std::mutex load_mutex_;
   std::shared_ptr<const Cohort> cohort_;
-  std::string tried_;  // The fingerprint of the last attempt.
+  std::string loaded_under_;  // The stamp of the mapping that shaped `cohort_`.
+  std::string tried_;         // The fingerprint of the last attempt.
   std::chrono::steady_clock::time_point tried_at_;
   std::exception_ptr failure_;
 };

@@ -32,6 +32,7 @@ class Cohort {
   [[nodiscard]] virtual std::string version() const = 0;
   [[nodiscard]] virtual std::vector<std::string> tables() const = 0;
   [[nodiscard]] virtual std::vector<ColumnInfo> columns(const std::string& table) const = 0;
+  [[nodiscard]] virtual Patients patients(const std::string& table) const = 0;
   [[nodiscard]] virtual Frame select(const FrameRequest& request) const = 0;
 };
 
@@ -61,11 +62,15 @@ class CohortSource {
   // restart on unchanged data.
   [[nodiscard]] virtual std::string fingerprint() = 0;
 
+  // The same, for the mapping and the dictionary alone.
+  [[nodiscard]] virtual std::string mapping_stamp() = 0;
+
   // The files whose change changes the fingerprint.
   [[nodiscard]] virtual std::vector<std::filesystem::path> files() = 0;
 
-  // Loads on first use and after a change. A reload that fails is logged and leaves the previous
-  // data in service, but data that has been removed is withdrawn, and this throws.
+  // Loads on first use and after a change. A reload that fails is logged, and leaves the previous
+  // data in service only if the mapping is as it was and the data has not been removed. Otherwise
+  // this throws until the fault is mended.
   [[nodiscard]] virtual std::shared_ptr<const Cohort> current() = 0;
 };
 

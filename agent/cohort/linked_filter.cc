@@ -48,7 +48,7 @@ bool reaches_out(const Expression& part) {
 
 }  // namespace
 
-Frame select_linked(const FrameRequest& request,
+Frame select_linked(const FrameRequest& request, const Cohort& cohort,
                     const std::function<Frame(const FrameRequest&)>& select) {
   if (trim(request.where).empty()) return select(request);
   const Expression whole = parse_expression(request.where);
@@ -72,7 +72,8 @@ Frame select_linked(const FrameRequest& request,
     require(arguments.size() == 2 && arguments[0].kind == Expression::Kind::kText,
             "has() takes a table and a condition, as in has('diagnoses', code = 'I50').");
     const Frame other = select({arguments[0].text, {}, spelled(arguments[1]), request.visible});
-    require(frame.patients_recur && other.patients_recur,
+    require(cohort.patients(request.table).basis == PatientBasis::kDeclaredId &&
+                cohort.patients(arguments[0].text).basis == PatientBasis::kDeclaredId,
             "has() needs a patient_id for both tables in the site's mapping.");
     std::unordered_set<PatientKey> patients(other.patients.begin(), other.patients.end());
     patients.erase(0);  // The key of every row without an ID.

@@ -8,8 +8,9 @@
 namespace cohortmap::agent {
 
 // Runs the request with `select`, which need not know has(). It and `not has()` may stand wherever
-// a top-level `and` joins them to the rest.
-Frame select_linked(const FrameRequest& request,
+// a top-level `and` joins them to the rest. Tables are linked only by a declared ID, since two
+// that were merely recognised may number different things.
+Frame select_linked(const FrameRequest& request, const Cohort& cohort,
                     const std::function<Frame(const FrameRequest&)>& select);
 
 }  // namespace cohortmap::agent

@@ -113,6 +113,7 @@ StreamedTable::StreamedTable(TableRule rule) : rule_(std::move(rule)) {
     ColumnRule& made = fixed.emplace_back(
         given != rule_.columns.end() ? *given : ColumnRule{.name = column.info.name});
     made.place = rule_.place;
+    made.settled = true;
     made.offer = !column.info.withheld;
     made.from.clear();
     if (column.source.empty()) continue;

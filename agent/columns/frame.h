@@ -46,15 +46,31 @@ struct FrameColumn {
 };
 
 // Names one patient for as long as their record stands, across reloads and restarts: a hash of the
-// declared ID, or without one, of the row's content and of how many equal rows came before it.
+// patient's ID, or without one, of the row's content and of how many equal rows came before it.
 using PatientKey = std::uint64_t;
+
+// How an agent knows which rows are one patient's.
+enum class PatientBasis : std::uint8_t {
+  kUnknown,
+  kOneRowEach,    // The site says so, with one_row_per_patient.
+  kRecognisedId,  // A column is named or looks like a patient's ID.
+  kDeclaredId,    // The site names it, with patient_id.
+};
+
+struct Patients {
+  PatientBasis basis = PatientBasis::kUnknown;
+  std::string column;  // The column that tells them apart, if the table has one.
+
+  // If so, all of a patient's rows have one PatientKey. Otherwise they may have several.
+  [[nodiscard]] bool known() const { return basis != PatientBasis::kUnknown; }
+};
 
 struct Frame {
   std::vector<FrameColumn> columns;
   // Positions in the table, ascending from 0. For a streamed table, positions in what was fetched.
   std::vector<std::uint32_t> rows;
   std::vector<PatientKey> patients;  // One for each row.
-  bool patients_recur = false;       // An ID is declared, so rows can share a key.
+  bool patients_recur = false;       // The keys are of an ID, so rows can share one.
 
   [[nodiscard]] std::size_t size() const { return rows.size(); }
 

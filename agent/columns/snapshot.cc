@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::string_view kMagic = "CMAPSNAP";
 // Raised when the layout changes, and when the same source would be typed differently.
-constexpr std::uint64_t kFormat = 1;
+constexpr std::uint64_t kFormat = 2;
 constexpr std::size_t kChecksumAt = 16;
 constexpr std::size_t kBodyAt = 24;
 
@@ -44,6 +44,8 @@ struct Writer {
     text(table.name);
     text(table.patient_id);
     number(table.patients_recur ? 1 : 0);
+    number(static_cast<std::uint64_t>(table.identity.basis));
+    text(table.identity.column);
     block(table.patients);
     number(table.columns.size());
     for (const Column& column : table.columns) {
@@ -87,6 +89,8 @@ struct Reader {
     table.name = text();
     table.patient_id = text();
     table.patients_recur = number() != 0;
+    table.identity.basis = static_cast<PatientBasis>(number());
+    table.identity.column = text();
     table.patients = block();
     for (std::uint64_t left = number(); left > 0; --left) {
       ColumnInfo info;

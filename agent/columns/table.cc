@@ -68,7 +68,8 @@ Column Column::gather(std::span<const std::uint32_t> rows) const {
   std::vector<double> after;
   after.reserve(rows.size());
   for (const std::uint32_t row : rows) after.push_back(row == kNoRow ? kMissing : before[row]);
-  return {info, fault, verbatim, levels, EncodedValues::encode(after), source};
+  return {info,   fault, verbatim, levels,      EncodedValues::encode(after),
+          source, hint,  guessed,  why_withheld};
 }
 
 std::vector<std::uint64_t> Column::hashes() const {

@@ -10,6 +10,7 @@
 
 #include "agent/columns/encoded.h"
 #include "agent/columns/frame.h"
+#include "agent/mapping/hints.h"
 #include "agent/mapping/names.h"
 #include "agent/sources/raw_table.h"
 
@@ -48,7 +49,13 @@ struct Column {
   bool verbatim = false;  // Its levels are codes, kept as they were spelled.
   std::shared_ptr<const Levels> levels;
   EncodedValues values;
-  std::string source;  // Its name in the source; empty if it is derived. Not kept in a snapshot.
+
+  // These serve while a table is assembled or checked, and are not kept in a snapshot.
+  std::string source;  // Its name in the source; empty if it is derived.
+  NameHint hint = NameHint::kNone;
+  bool guessed = false;           // Neither the mapping nor the source says what it holds.
+  std::string_view why_withheld;  // A literal. Empty unless the agent chose to withhold it.
+
   std::shared_ptr<Projection> projection = std::make_shared<Projection>();
 
   // Throws if the column has a problem.
@@ -72,8 +79,9 @@ std::string spell_value(const Column& column, double value);
 struct Table {
   std::string name;
   std::vector<Column> columns;
-  Block patients;  // A PatientKey for each row.
-  std::string patient_id;
+  Block patients;          // A PatientKey for each row.
+  std::string patient_id;  // As declared.
+  Patients identity;
   bool patients_recur = false;
   bool offered = true;
   std::vector<Note> notes;

@@ -1,6 +1,8 @@
 #include "agent/commands/commands.h"
 #include "agent/link/membership.h"
+#include "agent/mapping/mapping.h"
 #include "agent/site/configuration.h"
+#include "agent/site/served_data.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/tls/probe.h"
@@ -48,6 +50,14 @@ void examine_disk(const State& state) {
   passed("There is room for the audit log.");
 }
 
+void examine_cohort(const State& state, CohortSettings settings) {
+  recall_served_data(state, settings);
+  if (!names_data(settings))
+    return passed("The mapping can be read. Give --data to try it on the cohort.");
+  const std::shared_ptr<const Cohort> cohort = open_cohort(settings)->current();
+  passed("The cohort can be read under its mapping, as " + join(cohort->tables(), ", ") + ".");
+}
+
 void doctor(const cli::Arguments& arguments) {
   bool sound = true;
   if (arguments.has("--token")) {
@@ -64,6 +74,7 @@ void doctor(const cli::Arguments& arguments) {
       passed("The policy has a floor of " +
              std::to_string(read_configuration(state.configuration()).policy.min_cell) + ".");
     });
+    sound &= examine([&] { examine_cohort(state, cohort_settings(arguments)); });
   }
   if (!sound)
     throw Error(ErrorKind::kUnavailable, "Something needs attention; see the line marked FAILED.");
@@ -74,12 +85,12 @@ void doctor(const cli::Arguments& arguments) {
 cli::Command doctor_command() {
   cli::Flag state = state_flag();
   state.required = false;
-  return {"doctor",
-          "Explain why the agent cannot connect",
+  return {"doctor", "Explain why the agent cannot connect, or releases nothing",
           "--state /var/lib/cohortmap-agent",
-          {state,
-           {"--token", "TOKEN",
-            "Before joining: test the way to this token's coordinator, without using it up"}},
+          with_data_flags(
+              {state,
+               {"--token", "TOKEN",
+                "Before joining: test the way to this token's coordinator, without using it up"}}),
           doctor};
 }
 

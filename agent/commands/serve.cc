@@ -2,10 +2,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <utility>
+
 #include "agent/commands/commands.h"
 #include "agent/link/link.h"
 #include "agent/link/membership.h"
 #include "agent/local/socket.h"
+#include "agent/site/served_data.h"
 #include "common/base/log.h"
 #include "common/base/parallel.h"
 #include "common/base/stop.h"
@@ -38,6 +41,23 @@ void join_from(const cli::Arguments& arguments) {
              ".\nNext: cohortmap-agent serve --state " + state.folder.string() + " --data FILE\n");
 }
 
+// Loads the cohort at the start and after each edit of its mapping, so that the operator learns of
+// a fault before anyone asks. New data waits for a question, since it may still be being written.
+std::jthread follow_mapping(CohortSource& source) {
+  return std::jthread([&source](const std::stop_token& stop) {
+    std::optional<std::string> seen;
+    for (bool going = true; going; going = sleep_for(std::chrono::milliseconds(500), stop)) {
+      const std::string stamp = source.mapping_stamp();
+      if (std::exchange(seen, stamp) == stamp) continue;
+      try {
+        log::info("Loaded the cohort", {{"tables", join(source.current()->tables(), ",")}});
+      } catch (const std::exception& error) {
+        log::error(std::string(error.what()) + " Nothing is released until this is mended.");
+      }
+    }
+  });
+}
+
 void serve(const cli::Arguments& arguments) {
   const StopSignal signal;
   cli::choose_log_format(arguments);
@@ -62,14 +82,8 @@ void serve(const cli::Arguments& arguments) {
   std::optional<LocalSocket> local;
   if (!configuration.local.socket.empty())
     local.emplace(configuration.local.socket, state.configuration(), *source);
-  // Loading while the link comes up shows a bad file to the operator before anyone asks.
-  const std::jthread preload([&] {
-    try {
-      log::info("Loaded the cohort", {{"tables", join(source->current()->tables(), ",")}});
-    } catch (const std::exception& error) {
-      log::warning(error.what());
-    }
-  });
+  remember_served_data(state, settings);
+  const std::jthread loader = follow_mapping(*source);
   keep_link(state, *source, limits, signal.token());
 }
 

@@ -30,14 +30,20 @@ void Histories::read(std::string id, std::vector<std::string> columns) {
                        visible};
   // This also proves that the filter and the columns name nothing withheld.
   if (visible || id.empty()) readings_ = screen_.cohort_.select(request);
-  const bool declared = readings_.patients_recur;
-  if (declared && visible) {
-    if (id.empty()) return;
-    const std::vector<ColumnInfo> open = screen_.columns();
+  const Patients patients = screen_.cohort_.patients(request.table);
+  const bool declared = patients.basis == PatientBasis::kDeclaredId;
+  if (id.empty()) {
+    if (!declared && !patients.column.empty()) {
+      screen_.note("Patients are told apart by " + quote(patients.column) +
+                   ". Name another column with --id.");
+    }
+    if (visible && readings_.patients_recur) return;
+    id = patients.column;
+  } else if (declared && visible) {
     const auto named = [&](const ColumnInfo& one) {
       return lower_case(one.name) == lower_case(id);
     };
-    if (std::ranges::none_of(open, named)) return;
+    if (std::ranges::none_of(screen_.columns(), named)) return;
   }
   request.visible = {};
   if (visible) {
@@ -51,18 +57,7 @@ void Histories::read(std::string id, std::vector<std::string> columns) {
     readings_ = screen_.cohort_.select(request);
     return;
   }
-  request.columns.emplace_back();
-  for (const ColumnInfo& column : screen_.cohort_.columns(request.table)) {
-    if (declared ? !column.withheld : column.type != ColumnType::kIdentifier) continue;
-    if (!column.problem.empty()) continue;
-    request.columns.back() = id = column.name;
-    Frame with_id = screen_.cohort_.select(request);
-    if (declared && with_id.size() > 0 && key_of(with_id.columns.back(), 0) != with_id.patients[0])
-      continue;
-    readings_ = std::move(with_id);
-    return;
-  }
-  if (!declared)
+  if (!readings_.patients_recur)
     throw Error::shared(ErrorKind::kInput, "Say which column tells patients apart, with --id.");
 }
 

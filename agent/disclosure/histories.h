@@ -17,7 +17,7 @@ class Histories {
  public:
   // Reads `columns` in the rows that pass the filter. `id` may name an identifier that is withheld,
   // which does not open it to the filter or to `columns`. Without `id`, the table's declared
-  // patient ID serves, or else its first identifier.
+  // patient ID serves, or else the one that was recognised.
   Histories(Screen& screen, const std::string& id, std::vector<std::string> columns);
 
   // `columns`, and then the ID unless the declared one serves unseen. Nothing of it may be

@@ -154,6 +154,7 @@ void read_column(const Setting& section, std::vector<ColumnRule>& rules, bool of
     rule.recode[entry.key()] = entry.text();
   }
   read_type(section, rule);
+  rule.settled = of_site && (rule.type || !rule.levels.empty());
   read_units(section, rule);
   read_conventions(section, rule.conventions);
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "agent/mapping/names.h"
+#include "agent/mapping/hints.h"
 
 namespace cohortmap::agent {
 namespace {

@@ -90,7 +90,6 @@ ColumnType decide(Entries entries, NameHint hint, bool may_number_rows, Inferenc
   found.codes_by_their_zeros = numeric && census.leading_zero;
   if (!found.verbatim && census.words > 0 && census.numbers > census.words)
     found.stray_word = census.first_word;
-  if (hint == NameHint::kName) return ColumnType::kIdentifier;
   if (hint == NameHint::kProse) return ColumnType::kText;
   // Diagnoses in a small cohort can be nearly all different without being identifiers.
   found.may_be_personal = hint != NameHint::kCode && !(lettered && census.distinct_words < cells);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "agent/columns/frame.h"
-#include "agent/mapping/names.h"
+#include "agent/mapping/hints.h"
 #include "agent/sources/spelling.h"
 
 namespace cohortmap::agent {

@@ -19,7 +19,7 @@ constexpr std::int64_t kFormat = 1;
 constexpr std::string_view kReadingKeys =
     " encoding separator sheet header_row first_row last_row catalog value_labels table query"
     " password_file password_variable postgres odbc stream refresh_minutes patient_id"
-    " offer_unlisted where keep";
+    " one_row_per_patient offer_unlisted where keep";
 constexpr std::string_view kTableKeys = " file from columns join roll_up offer";
 
 std::string connection_string(const Setting& setting) {
@@ -62,6 +62,7 @@ void read_reading(const Setting& section, TableRule& rule) {
   if (const Setting minutes = section["refresh_minutes"])
     rule.refresh = std::chrono::minutes(minutes.count());
   section["patient_id"].into(rule.patient_id, &Setting::text);
+  section["one_row_per_patient"].into(rule.one_row_per_patient, &Setting::flag);
   section["offer_unlisted"].into(rule.offer_unlisted, &Setting::flag);
   section["where"].into(rule.where, &Setting::expression);
   section["keep"].into(rule.keep, &Setting::texts);
@@ -155,19 +156,25 @@ void check_top_level(const Setting& root, bool is_dictionary, bool is_configurat
 
 bool is_toml(const fs::path& path) { return lower_case(path.extension().string()) == ".toml"; }
 
-}  // namespace
-
-std::vector<std::string> top_level_keys() {
-  return words(
-      {"format title data dictionary source columns tables variables policy limits local"});
+// A save that failed or is half done must not put on offer what the file withheld.
+void require_content(const Document& document) {
+  for (const Setting& entry : document.root().entries()) {
+    if (entry.key() == "format" || entry.key() == "title") continue;
+    if (!entry.is_table() || !entry.entries().empty()) return;
+  }
+  throw bad_mapping(document.path.filename().string(),
+                    "It is empty, or describes nothing. Restore it, or stop naming it.");
 }
 
-Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& files) {
+// Nothing if the files are sound but name no data.
+std::optional<Mapping> read_documents(const CohortSettings& settings,
+                                      std::vector<fs::path>& files) {
   std::deque<Document> documents;  // From the most general to the most particular.
   const auto open = [&](const fs::path& path, bool is_dictionary) {
     files.push_back(path);
     Document document(path);
     check_top_level(document.root(), is_dictionary, path == settings.configuration);
+    if (path != settings.configuration) require_content(document);
     is_dictionary ? documents.push_front(std::move(document))
                   : documents.push_back(std::move(document));
   };
@@ -214,14 +221,8 @@ Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& file
       })) {
     mapping.tables.clear();
   }
-  if (mapping.tables.empty()) {
-    if (data.empty() && !shared.source.is_server()) {
-      throw Error::shared(
-          ErrorKind::kInput,
-          "No data is named. Give a data file, or describe the tables under [tables].");
-    }
-    mapping.tables.push_back(shared);
-  }
+  const bool no_data = mapping.tables.empty() && data.empty() && !shared.source.is_server();
+  if (mapping.tables.empty()) mapping.tables.push_back(shared);
   const auto first = std::ranges::find_if(mapping.tables, &TableRule::offer);
   if (first == mapping.tables.end())
     throw bad_mapping(mapping.tables[0].place, "No table is offered.");
@@ -229,8 +230,27 @@ Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& file
     for (const Setting& column : document.root()["columns"].entries())
       read_column(column, first->columns, true);
   }
+  if (no_data) return std::nullopt;
   for (const TableRule& rule : mapping.tables) check_table(rule);
   return mapping;
+}
+
+}  // namespace
+
+std::vector<std::string> top_level_keys() {
+  return words(
+      {"format title data dictionary source columns tables variables policy limits local"});
+}
+
+Mapping read_mapping(const CohortSettings& settings, std::vector<fs::path>& files) {
+  if (std::optional<Mapping> mapping = read_documents(settings, files)) return std::move(*mapping);
+  throw Error::shared(ErrorKind::kInput,
+                      "No data is named. Give a data file, or describe the tables under [tables].");
+}
+
+bool names_data(const CohortSettings& settings) {
+  std::vector<fs::path> files;
+  return read_documents(settings, files).has_value();
 }
 
 Error bad_mapping(const std::string& place, const std::string& message) {

@@ -38,6 +38,9 @@ struct ColumnRule {
   std::string expression;         // Derives it where the source has none of those.
 
   std::optional<ColumnType> type;
+  // The site has said what it holds, or the agent has worked it out, so its name and the look of
+  // its values do not make it an identifier.
+  bool settled = false;
   bool verbatim = false;  // Codes, in which "250.0" and "250" differ.
   std::string label;
   std::string unit;
@@ -85,6 +88,7 @@ struct TableRule {
 
   std::string patient_id;
   bool patient_id_is_shared = false;  // Declared for all tables, so this one may lack it.
+  bool one_row_per_patient = false;
   bool offer = true;
   bool offer_unlisted = true;
   bool stream = false;
@@ -99,6 +103,9 @@ struct Mapping {
 
 // Appends each TOML file to `files` before reading it, so that a faulty one can be watched too.
 Mapping read_mapping(const CohortSettings& settings, std::vector<std::filesystem::path>& files);
+
+// Throws as read_mapping() does, except that it returns false if no data is named.
+bool names_data(const CohortSettings& settings);
 
 // A fault in a mapping. Its text can quote the site's paths and values, so none of it is shareable.
 Error bad_mapping(const std::string& place, const std::string& message);

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "agent/mapping/conventions.h"
+#include "agent/mapping/identifiers.h"
 #include "agent/mapping/inference.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
@@ -15,6 +16,19 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr std::size_t kNoEntry = SIZE_MAX;
+
+// A new name does not hide what the source's name or label says of a person.
+NameHint hint_for(const RawColumn& raw, const ColumnRule& rule) {
+  const NameHint given = hint_of(rule.name);
+  const NameHint original = rule.name == raw.name ? given : hint_of(raw.name);
+  if (concerns_a_person(std::min(given, original))) return std::min(given, original);
+  if (const NameHint labelled = hint_of(raw.label); concerns_a_person(labelled)) {
+    // "Age from the date of birth" and "Days to phone call" are sentences, and not names.
+    if (std::ranges::count(raw.label, ' ') <= 3) return labelled;
+  }
+  return given == NameHint::kNone || given == NameHint::kMeasure ? std::min(given, original)
+                                                                 : given;
+}
 
 // Types one column.
 class Typist {
@@ -26,17 +40,16 @@ class Typist {
         rule_(rule),
         conventions_(conventions),
         notes_(notes),
-        hint_(hint_of(rule.name)),
+        hint_(hint_for(raw, rule)),
         verbatim_(rule.verbatim),
         entry_of_row_(raw.entry_of_row()),
         uses_(raw.entries()),
-        values_(raw.entries(), kMissing) {
-    if (hint_ == NameHint::kNone) hint_ = hint_of(raw.name);
-  }
+        values_(raw.entries(), kMissing) {}
 
   Column run() {
     for (const std::uint32_t entry : entry_of_row_) ++uses_[entry];
     clean();
+    if (!rule_.settled) look_for_identifier();
     info_ = {.name = rule_.name,
              .type = rule_.type ? *rule_.type : infer(),
              .label = rule_.label.empty() ? raw_.label : rule_.label,
@@ -55,13 +68,18 @@ class Typist {
                             "dates, derive them with the expression date(1899, 12, 30) + x.",
                         true});
     }
-    const bool birth =
-        (info_.type == ColumnType::kDate || day_numbers) && hint_ == NameHint::kBirthDate;
     const bool personal = info_.type == ColumnType::kIdentifier || info_.type == ColumnType::kText;
-    info_.withheld = personal || !rule_.offer.value_or(!birth);
+    if (doubt_.empty() && !personal)
+      doubt_ = personal_values({texts_, uses_}, values_, info_.type, hint_);
+    info_.withheld = personal || !rule_.offer.value_or(doubt_.empty());
     if (!info_.problem.empty()) std::ranges::fill(values_, kMissing);
-    return {info_, fault_, verbatim_, std::make_shared<Levels>(levels_),
-            EncodedValues::encode(values_, entry_of_row_)};
+    Column column{info_, fault_, verbatim_, std::make_shared<Levels>(levels_),
+                  EncodedValues::encode(values_, entry_of_row_)};
+    column.hint = hint_;
+    column.guessed =
+        !rule_.type && rule_.levels.empty() && rule_.unit.empty() && raw_.stored != Stored::kLabels;
+    if (info_.withheld) column.why_withheld = doubt_;
+    return column;
   }
 
  private:
@@ -99,9 +117,18 @@ class Typist {
     return found == rule_.recode.end() ? nullptr : &found->second;
   }
 
+  void look_for_identifier() {
+    doubt_ = identifying_name({texts_, uses_}, hint_);
+    // An amount with a unit may have any number of digits, and a birth date keeps its type.
+    if (!doubt_.empty() || !rule_.unit.empty() || hint_ == NameHint::kBirthDate) return;
+    doubt_ = identifying_values({texts_, uses_}, hint_);
+    if (!doubt_.empty() && hint_ == NameHint::kNone) hint_ = NameHint::kPersonalNumber;
+  }
+
   ColumnType infer() {
-    if (!rule_.levels.empty() || raw_.stored == Stored::kLabels) return ColumnType::kCategorical;
-    if (hint_ == NameHint::kPerson) return ColumnType::kIdentifier;
+    if (!rule_.levels.empty()) return ColumnType::kCategorical;
+    if (!doubt_.empty()) return ColumnType::kIdentifier;
+    if (raw_.stored == Stored::kLabels) return ColumnType::kCategorical;
     if (!rule_.unit.empty() || rule_.conversion.scale != 1) return ColumnType::kNumeric;
     Inference found = infer_type({texts_, uses_}, hint_, raw_.name == "column_1");
     verbatim_ = found.verbatim;
@@ -278,13 +305,17 @@ class Typist {
       values_[entry] = static_cast<double>(levels_.size() - 1);
     }
     if (!may_be_personal_) return;
-    const bool mostly_unique = levels_.size() > 20 && levels_.size() * 2 > known_;
+    const bool few_but_like_names =
+        levels_.size() >= 10 && levels_.size() * 10 >= known_ * 9 && letters >= 5 * order.size();
+    const bool mostly_unique =
+        few_but_like_names || (levels_.size() > 20 && levels_.size() * 2 > known_);
     const bool sentences = letters > 40 * order.size() && levels_.size() * 10 > known_;
     if (sentences || (mostly_unique && spaces >= 2 * order.size())) {
       info_.type = ColumnType::kText;
     } else if (mostly_unique) {
       info_.type = ColumnType::kIdentifier;
     }
+    if (info_.type != ColumnType::kCategorical) doubt_ = "most of its values differ";
   }
 
   void match_levels() {
@@ -347,6 +378,7 @@ class Typist {
   std::vector<std::string_view> levels_;
   ColumnInfo info_;
   std::string fault_;
+  std::string_view doubt_;  // Why it may point to a person.
 };
 
 }  // namespace

@@ -51,7 +51,7 @@ bool Permitted::includes(std::string_view name) const {
 
 Configuration read_configuration(const std::filesystem::path& path) {
   const Document document(path);
-  if (trim(document.bytes).empty()) {
+  if (document.content.empty()) {
     // A save that failed or is half done must not turn a strict policy into the default one.
     throw bad_mapping("agent.toml", "It is empty. Restore it, or write [policy] for the defaults.");
   }

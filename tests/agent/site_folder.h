@@ -28,7 +28,8 @@ class SiteFolder : public ScratchFolder {
                                      const std::string& dictionary = {}) const {
     return open_cohort({.data = write("site.csv", content),
                         .configuration = write("agent.toml", mapping),
-                        .dictionary = write("dictionary.toml", dictionary)})
+                        .dictionary = dictionary.empty() ? std::filesystem::path()
+                                                         : write("dictionary.toml", dictionary)})
         ->current();
   }
 

@@ -186,6 +186,56 @@ TEST_F(Store, AChangeOfMappingIsFollowed) {
               testing::UnorderedElementsAre(settings_.configuration, settings_.data));
 }
 
+TEST_F(Store, AFaultyMappingWithdrawsTheDataUntilItIsMended) {
+  settings_.configuration = folder_.write("agent.toml", "[policy]");
+  source_ = open_cohort(settings_);
+  for (const char* fault : {"[columns]\nx = { ofer = false }", "[columns]\nxx = { offer = false }",
+                            "[source]\noffer_unlistd = false", "[columns"}) {
+    EXPECT_EQ(whole(*source_->current()).size(), 3);
+    const std::string fingerprint = source_->fingerprint();
+    folder_.write("agent.toml", fault);
+    EXPECT_NE(source_->fingerprint(), fingerprint);
+    EXPECT_THAT(error_of([&] { return source_->current(); }).what(), HasSubstr("agent.toml line"));
+    folder_.write("agent.toml", "[policy]");
+  }
+}
+
+TEST_F(Store, OldDataIsNotServedUnderAnOlderMapping) {
+  settings_.configuration = folder_.write("agent.toml", "[policy]");
+  source_ = open_cohort(settings_);
+  const auto first = source_->current();
+  folder_.write("a.csv", "x,y\n1,a\n2\n3,c\n");
+  EXPECT_EQ(source_->current(), first);
+  folder_.write("agent.toml", "[columns.x]\noffer = false");
+  EXPECT_THAT(error_of([&] { return source_->current(); }).what(), HasSubstr("line 3"));
+  folder_.write("a.csv", "x,y\n7,c\n");
+  EXPECT_TRUE(source_->current()->columns("")[0].withheld);
+}
+
+TEST_F(Store, AnEmptiedOrRemovedDictionaryWithdrawsTheData) {
+  const std::string sound = "format = 1\n[variables.x]\noffer = false";
+  settings_.dictionary = folder_.write("d.toml", sound);
+  source_ = open_cohort(settings_);
+  for (const char* emptied : {"", " \n", "# Version 2\n", "format = 1\n[variables]\n"}) {
+    EXPECT_TRUE(source_->current()->columns("")[0].withheld);
+    folder_.write("d.toml", emptied);
+    EXPECT_THAT(error_of([&] { return source_->current(); }).what(),
+                HasSubstr("d.toml: It is empty"));
+    folder_.write("d.toml", sound);
+  }
+  EXPECT_TRUE(source_->current()->columns("")[0].withheld);
+  fs::remove(settings_.dictionary);
+  EXPECT_THAT(error_of([&] { return source_->current(); }).what(), HasSubstr("d.toml"));
+}
+
+TEST_F(Store, ASnapshotKeepsHowPatientsAreKnown) {
+  folder_.write("a.csv", "mrn,x\n7,1\n7,2\n");
+  EXPECT_TRUE(source_->current()->patients("").known());
+  const Patients kept = open_cohort(settings_)->current()->patients("");
+  EXPECT_EQ(kept.basis, PatientBasis::kRecognisedId);
+  EXPECT_EQ(kept.column, "mrn");
+}
+
 TEST_F(Store, AFolderThatCannotBeWrittenCostsOnlyTheSnapshot) {
   settings_.snapshots = settings_.data / "inside a file";
   EXPECT_EQ(whole(*open_cohort(settings_)->current()).size(), 3);

@@ -264,7 +264,7 @@ TEST(Check, SaysWhatWasUnderstoodAndWhatWasNot) {
   EXPECT_FALSE(report.sound);
   for (const char* part :
        {"30 rows", "200 to 229 mg/dL", "a.csv line 9, column \"pulse\": \"6o\"", "missing = [0]",
-        "\"mrn\" recur", "not found here: temperature, pain, fever, bmi"}) {
+        "\"mrn\" is taken for it", "not found here: temperature, pain, fever, bmi"}) {
     EXPECT_THAT(report.text, HasSubstr(part));
   }
   EXPECT_TRUE(check_cohort({.data = folder.write("b.csv", "x\n5\n")}).sound);
