@@ -184,8 +184,13 @@ Column derive_column(Table& table, const ColumnRule& rule) {
     column.fault = input.fault;
     return column;
   }
-  return store_values(evaluate(expression, scope, row_range(0, table.rows())), rule, personal,
-                      table);
+  Column column =
+      store_values(evaluate(expression, scope, row_range(0, table.rows())), rule, personal, table);
+  for (const std::string& name : columns_in(expression)) {
+    const ColumnInfo& input = scope.named(name).info;
+    if (column.info.caveat.empty() && !input.withheld) column.info.caveat = input.caveat;
+  }
+  return column;
 }
 
 void join_table(Table& table, const Table& other, const JoinRule& rule) {

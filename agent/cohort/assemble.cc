@@ -9,6 +9,7 @@
 #include "agent/cohort/patient_ids.h"
 #include "agent/cohort/row_keys.h"
 #include "agent/mapping/conventions.h"
+#include "agent/mapping/lab_results.h"
 #include "agent/mapping/typing.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"
@@ -59,6 +60,9 @@ class Assembly {
     }
     for (const std::vector<Note>& some : notes)
       table_.notes.insert(table_.notes.end(), some.begin(), some.end());
+    // A streamed table fetches columns by their names in the database.
+    for (std::size_t i = 0; i < plan.size() && !rule_.stream; ++i)
+      add_pressures(raw, raw.columns[plan[i].first], plan[i].second);
     find_patients();
   }
 
@@ -159,6 +163,20 @@ class Assembly {
       }
     }
     return plan;
+  }
+
+  // "130/66" in the column bp gives bp_systolic and bp_diastolic.
+  void add_pressures(const RawTable& raw, const RawColumn& source, const ColumnRule& whole) {
+    if (whole.type == ColumnType::kIdentifier || whole.type == ColumnType::kText) return;
+    const std::vector<RawColumn> halves = split_pressures(source);
+    for (std::size_t i = 0; i < halves.size(); ++i) {
+      const ColumnRule half{.name = whole.name + (i == 0 ? "_systolic" : "_diastolic"),
+                            .unit = "mmHg",
+                            .conventions = whole.conventions,
+                            .offer = whole.offer};
+      if (Scope(table_).find(half.name) != nullptr) continue;
+      table_.columns.push_back(type_column(raw, halves[i], half, rule_.conventions, table_.notes));
+    }
   }
 
   void find_patients() {

@@ -74,27 +74,6 @@ std::string content_of(const Column& column, const std::vector<double>& known) {
               : "");
 }
 
-// Values that often stand for "not measured".
-std::string doubt_about(const Column& column, std::vector<double> known) {
-  if (column.source.empty() || has_levels(column.info.type) ||
-      column.info.type == ColumnType::kDate || known.size() < 20)
-    return {};
-  std::ranges::sort(known);
-  const auto above_lowest = std::ranges::upper_bound(known, known.front());
-  const auto highest = std::ranges::lower_bound(known, known.back());
-  if (above_lowest >= highest) return {};
-  const double spread = *(highest - 1) - *above_lowest;
-  for (const double mark : {0, -1, -9, -99, -999, 99, 999, 9999}) {
-    const bool low = known.front() == mark && *above_lowest - mark > std::max(spread / 8, 5.0);
-    const bool high = known.back() == mark && mark - *(highest - 1) > std::max(spread, 5.0);
-    if (!low && !high) continue;
-    return "Column " + quote(column.info.name) + " has " + exact_text(mark) +
-           ", far from its other values. If that means \"not measured\", set missing = [" +
-           exact_text(mark) + "].";
-  }
-  return {};
-}
-
 void describe_table(const Table& table, CheckReport& report) {
   std::string& text = report.text;
   text += "Table " + quote(table.name) + ": " + with_commas(table.rows()) + " rows, " +
@@ -134,8 +113,6 @@ void describe_table(const Table& table, CheckReport& report) {
       report.sound = false;
       remarks.push_back("Problem: " + column.fault);
     }
-    const std::string doubt = doubt_about(column, std::move(known));
-    if (!doubt.empty()) remarks.push_back("Note: " + doubt);
   }
   if (table.offered && std::ranges::any_of(table.columns, [&](const Column& column) {
         return !column.why_withheld.empty() && column.info.name != table.identity.column;
@@ -210,6 +187,9 @@ std::string starter_source(const TableRule& rule) {
   choice("decimal", rule.conventions.decimal, ".", ",");
   choice("date_order", rule.conventions.date_order, "dmy", "mdy");
   if (!source.catalog.empty()) words("catalog", fs::absolute(source.catalog).string());
+  if (source.quotes) text += *source.quotes ? "quotes = true\n" : "quotes = false\n";
+  if (const BeyondLimit beyond = rule.conventions.beyond_limit; beyond != BeyondLimit::kUnsaid)
+    words("beyond_limit", beyond == BeyondLimit::kLimit ? "limit" : "missing");
   if (!source.value_labels) text += "value_labels = false\n";
   if (!rule.conventions.missing.empty())
     text += "missing = " + toml_list(rule.conventions.missing) + "\n";

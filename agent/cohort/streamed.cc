@@ -120,6 +120,7 @@ StreamedTable::StreamedTable(TableRule rule) : rule_(std::move(rule)) {
     made.from = {column.source};
     made.expression.clear();
     made.verbatim = column.verbatim;
+    made.unit = column.info.unit;
     // Rows that were not sampled may hold other numbers than 0 and 1.
     const bool unsure =
         !made.type && column.info.type == ColumnType::kBinary && first.table.rows() == kSampledRows;
@@ -221,8 +222,13 @@ Frame StreamedTable::select(const FrameRequest& request) const {
   TableRule rule = rule_;
   rule.columns = rules_for(request);
   rule.keep.clear();
-  return select_frame(assemble_table(database->fetch(statement(request, *database)).table, rule),
-                      request);
+  Frame frame = select_frame(
+      assemble_table(database->fetch(statement(request, *database)).table, rule), request);
+  // A caveat about just the fetched rows would tell of the few patients that a filter picks out.
+  const Scope sampled(sample_);
+  for (FrameColumn& column : frame.columns)
+    column.info.caveat = sampled.named(column.info.name).info.caveat;
+  return frame;
 }
 
 }  // namespace cohortmap::agent

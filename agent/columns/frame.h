@@ -34,6 +34,8 @@ struct ColumnInfo {
   bool withheld = false;
   // Why the column cannot be used, in words that may leave the site. Empty for a sound column.
   std::string problem;
+  // What every result that uses the column should warn of, in words that may leave the site.
+  std::string caveat;
 };
 
 struct FrameColumn {

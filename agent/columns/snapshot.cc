@@ -51,7 +51,7 @@ struct Writer {
     for (const Column& column : table.columns) {
       const ColumnInfo& info = column.info;
       for (const auto& part :
-           {info.name, info.label, info.unit, info.higher, info.lower, info.problem})
+           {info.name, info.label, info.unit, info.higher, info.lower, info.problem, info.caveat})
         text(part);
       number(static_cast<std::uint64_t>(info.type));
       number(info.withheld ? 1 : 0);
@@ -94,8 +94,8 @@ struct Reader {
     table.patients = block();
     for (std::uint64_t left = number(); left > 0; --left) {
       ColumnInfo info;
-      for (auto* part :
-           {&info.name, &info.label, &info.unit, &info.higher, &info.lower, &info.problem})
+      for (auto* part : {&info.name, &info.label, &info.unit, &info.higher, &info.lower,
+                         &info.problem, &info.caveat})
         *part = text();
       info.type = static_cast<ColumnType>(number());
       info.withheld = number() != 0;

@@ -65,6 +65,7 @@ Histories::Histories(Screen& screen, const std::string& id, std::vector<std::str
     : screen_(screen) {
   const std::size_t asked = columns.size();
   read(id, std::move(columns));
+  for (std::size_t i = 0; i < asked; ++i) screen_.note(readings_.columns[i].info.caveat);
   const FrameColumn* by = readings_.columns.size() > asked ? &readings_.columns.back() : nullptr;
   std::unordered_map<std::uint64_t, std::uint32_t> known;
   for (std::uint32_t row = 0; row < readings_.size(); ++row) {

@@ -68,6 +68,7 @@ const Frame& Screen::admit(Frame frame, std::size_t required) {
   frame_ = std::move(frame);
   if (!enough(all_rows(frame_)))
     too_few(floor(), selection_.where().empty() ? "are in the table" : "pass the filter");
+  for (const FrameColumn& column : frame_.columns) note(column.info.caveat);
   drop_incomplete(required);
   if (protection_.ledger != nullptr) protection_.ledger->exclusively([&] { guard(required); });
   for (std::size_t i = required; i < frame_.columns.size(); ++i) {

@@ -122,6 +122,11 @@ void read_conventions(const Setting& section, Conventions& conventions) {
   if (const Setting mark = section["decimal"]) conventions.decimal = mark.one_of(".", ",");
   if (const Setting order = section["date_order"])
     conventions.date_order = order.one_of("dmy", "mdy");
+  if (const Setting beyond = section["beyond_limit"]) {
+    conventions.beyond_limit = beyond.one_of("limit", "missing") == Convention::kFirst
+                                   ? BeyondLimit::kLimit
+                                   : BeyondLimit::kLeftOut;
+  }
   section["first_year"].into(conventions.first_year, &Setting::count);
   for (const std::string& mark : section["missing"].texts()) conventions.missing.push_back(mark);
 }

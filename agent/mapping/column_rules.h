@@ -7,7 +7,8 @@
 namespace cohortmap::agent {
 
 // A column, a table and [source] may each have these.
-inline constexpr std::string_view kConventionKeys = " decimal date_order first_year missing";
+inline constexpr std::string_view kConventionKeys =
+    " decimal date_order first_year missing beyond_limit";
 
 // The keys in lists that are parted by spaces.
 std::vector<std::string> words(std::initializer_list<std::string_view> lists);

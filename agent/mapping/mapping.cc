@@ -19,7 +19,7 @@ constexpr std::int64_t kFormat = 1;
 constexpr std::string_view kReadingKeys =
     " encoding separator sheet header_row first_row last_row catalog value_labels table query"
     " password_file password_variable postgres odbc stream refresh_minutes patient_id"
-    " one_row_per_patient offer_unlisted where keep";
+    " quotes may_be_empty one_row_per_patient offer_unlisted where keep";
 constexpr std::string_view kTableKeys = " file from columns join roll_up offer";
 
 std::string connection_string(const Setting& setting) {
@@ -45,6 +45,8 @@ void read_reading(const Setting& section, TableRule& rule) {
     if (text.size() != 1 || text.find_first_of("\"\r\n") == 0) separator.must_be("one character");
     source.separator = text[0];
   }
+  section["quotes"].into(source.quotes, &Setting::flag);
+  section["may_be_empty"].into(source.may_be_empty, &Setting::flag);
   section["sheet"].into(source.sheet, &Setting::text);
   section["header_row"].into(source.header_row, &Setting::count);
   section["first_row"].into(source.first_row, &Setting::count);

@@ -18,11 +18,15 @@ namespace cohortmap::agent {
 // Which of a text's two Readings holds.
 enum class Convention : std::uint8_t { kUnknown, kFirst, kSecond };
 
+// What a result such as "<0.5" or ">90" counts as.
+enum class BeyondLimit : std::uint8_t { kUnsaid, kLimit, kLeftOut };
+
 struct Conventions {
   Convention decimal = Convention::kUnknown;     // Point, then comma.
   Convention date_order = Convention::kUnknown;  // Day first, then month first.
   int first_year = 0;                            // Of the hundred that two digits can stand for.
   std::vector<std::string> missing;              // Beyond the usual marks.
+  BeyondLimit beyond_limit = BeyondLimit::kUnsaid;
 };
 
 // The dictionary's unit is scale * the site's + offset.

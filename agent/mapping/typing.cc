@@ -8,6 +8,8 @@
 #include "agent/mapping/conventions.h"
 #include "agent/mapping/identifiers.h"
 #include "agent/mapping/inference.h"
+#include "agent/mapping/lab_results.h"
+#include "agent/mapping/missing_codes.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
@@ -16,6 +18,8 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr std::size_t kNoEntry = SIZE_MAX;
+// In a smaller column, any value can lie far from the rest.
+constexpr std::size_t kCellsToJudgeSpread = 20;
 
 // A new name does not hide what the source's name or label says of a person.
 NameHint hint_for(const RawColumn& raw, const ColumnRule& rule) {
@@ -50,10 +54,11 @@ class Typist {
     for (const std::uint32_t entry : entry_of_row_) ++uses_[entry];
     clean();
     if (!rule_.settled) look_for_identifier();
+    take_lab_results();
     info_ = {.name = rule_.name,
              .type = rule_.type ? *rule_.type : infer(),
              .label = rule_.label.empty() ? raw_.label : rule_.label,
-             .unit = rule_.unit,
+             .unit = rule_.unit.empty() ? unit_of_cells_ : rule_.unit,
              .higher = rule_.higher,
              .lower = rule_.lower};
     if (has_levels(info_.type)) {
@@ -61,13 +66,11 @@ class Typist {
     } else {
       info_.type == ColumnType::kDate ? read_dates() : read_numbers();
     }
-    const bool day_numbers = !rule_.type && has_day_numbers();
-    if (day_numbers) {
-      notes_.push_back({table_.origin + ", column " + quote(raw_.name) +
-                            " is read as numbers. If they are a spreadsheet's " +
-                            "dates, derive them with the expression date(1899, 12, 30) + x.",
-                        true});
+    if (info_.type == ColumnType::kNumeric && info_.problem.empty()) {
+      remark_on_day_numbers();
+      remark_on_missing_codes();
     }
+    info_.caveat = join(caveats_, " ");
     const bool personal = info_.type == ColumnType::kIdentifier || info_.type == ColumnType::kText;
     if (doubt_.empty() && !personal)
       doubt_ = personal_values({texts_, uses_}, values_, info_.type, hint_);
@@ -88,17 +91,61 @@ class Typist {
     std::vector<std::string> marks = conventions_.missing;
     marks.insert(marks.end(), rule_.conventions.missing.begin(), rule_.conventions.missing.end());
     texts_.reserve(raw_.entries());
+    recoded_.resize(raw_.entries());
+    std::size_t failed_formulas = 0;
+    std::size_t first_failed = kNoEntry;
     for (std::size_t i = 0; i < raw_.entries(); ++i) {
       std::string_view text = raw_.entry(i);
       if (const std::string* recoded = find_recode(text)) {
         text = *recoded;
+        recoded_[i] = true;
       } else if (std::ranges::any_of(marks, [&](const auto& mark) { return same(text, mark); }) ||
                  (is_missing_mark(text) && std::ranges::count(rule_.levels, text) == 0)) {
+        text = {};
+      } else if (is_formula_error(text)) {
+        failed_formulas += uses_[i];
+        first_failed = std::min(first_failed, i);
         text = {};
       }
       texts_.push_back(text);
       if (!text.empty()) known_ += uses_[i];
     }
+    if (failed_formulas == 0) return;
+    notes_.push_back({where(first_failed) + " is a formula that failed. Such cells (" +
+                          with_commas(failed_formulas) + " in all) are read as missing.",
+                      true});
+  }
+
+  // Leaves the bare numbers of results such as "<0.5" and "6.7 mmol/L".
+  void take_lab_results() {
+    const bool other = rule_.type ? rule_.type != ColumnType::kNumeric
+                                  : !doubt_.empty() || raw_.stored == Stored::kLabels;
+    if (other || !rule_.levels.empty() || raw_.stored == Stored::kNumber) return;
+    std::optional<LabResults> results =
+        read_lab_results({texts_, uses_}, rule_.type || !rule_.unit.empty());
+    if (!results) return;
+    unit_of_cells_ = results->unit;
+    const bool converted = rule_.conversion.scale != 1 || rule_.conversion.offset != 0;
+    if (!rule_.unit.empty() && !unit_of_cells_.empty() &&
+        converted == (lower_case(rule_.unit) == lower_case(unit_of_cells_))) {
+      other_unit_ = results->first_with_unit;
+    }
+    // The unit of the cells is not that of the converted numbers.
+    if (converted) unit_of_cells_.clear();
+    texts_ = std::move(results->numbers);
+    lab_results_ = true;
+    if (results->limits.empty()) return;
+    const BeyondLimit own = rule_.conventions.beyond_limit;
+    const BeyondLimit beyond = own != BeyondLimit::kUnsaid ? own : conventions_.beyond_limit;
+    if (beyond == BeyondLimit::kLeftOut) {
+      for (const std::size_t entry : results->limits) texts_[entry] = {};
+    }
+    caveats_.push_back(
+        quote(rule_.name) + " has results beyond a limit of measurement, which " +
+        (beyond == BeyondLimit::kLeftOut ? "are left out." : "count as that limit."));
+    if (beyond != BeyondLimit::kUnsaid) return;
+    notes_.push_back({where(results->limits[0]) + " counts as its limit, and so do others like " +
+                      R"(it. To leave them out, set beyond_limit = "missing".)"});
   }
 
   [[nodiscard]] bool same(std::string_view text, std::string_view declared) const {
@@ -129,7 +176,12 @@ class Typist {
     if (!rule_.levels.empty()) return ColumnType::kCategorical;
     if (!doubt_.empty()) return ColumnType::kIdentifier;
     if (raw_.stored == Stored::kLabels) return ColumnType::kCategorical;
-    if (!rule_.unit.empty() || rule_.conversion.scale != 1) return ColumnType::kNumeric;
+    if (!rule_.unit.empty() || rule_.conversion.scale != 1 || lab_results_)
+      return ColumnType::kNumeric;
+    if (known_ == 0 && raw_.stored != Stored::kNumber) {
+      if (raw_.stored == Stored::kDate || names_a_date(raw_.name)) return ColumnType::kDate;
+      if (raw_.stored == Stored::kText) return ColumnType::kCategorical;
+    }
     Inference found = infer_type({texts_, uses_}, hint_, raw_.name == "column_1");
     verbatim_ = found.verbatim;
     may_be_personal_ = found.may_be_personal;
@@ -184,9 +236,35 @@ class Typist {
   }
 
   // A spreadsheet that loses a date's format shows a number of days: 43861 for 2020-01-31.
-  [[nodiscard]] bool has_day_numbers() const {
-    if (info_.type != ColumnType::kNumeric || !names_a_date(raw_.name)) return false;
-    return std::ranges::any_of(values_, [](double days) { return days > 10'000 && days < 60'000; });
+  void remark_on_day_numbers() {
+    if (rule_.type || !info_.unit.empty() || known_ == 0) return;
+    const auto day = [](double days) { return days > 10'000 && days < 60'000; };
+    // From 1990 to 2039.
+    const auto recent = [](double days) { return !(days < 32'874 || days > 51'135); };
+    const bool named = names_a_date(raw_.name) && std::ranges::any_of(values_, day);
+    if (!named && !(known_ >= 10 && std::ranges::any_of(values_, day) &&
+                    std::ranges::all_of(values_, recent)))
+      return;
+    notes_.push_back({table_.origin + ", column " + quote(raw_.name) +
+                          " is read as numbers. If they are a spreadsheet's " +
+                          "dates, derive them with the expression date(1899, 12, 30) + x.",
+                      true});
+  }
+
+  // Zero is so often real that only `check` mentions it.
+  void remark_on_missing_codes() {
+    if (known_ < kCellsToJudgeSpread) return;
+    std::vector<std::string> codes;
+    for (const double code : likely_missing_codes(values_)) codes.push_back(exact_text(code));
+    if (codes.empty()) return;
+    const bool warning = codes.size() > 1 || codes[0] != "0";
+    notes_.push_back({"Column " + quote(raw_.name) + " has " + join(codes, " and ") +
+                          ", far from its other values. If that means \"not measured\", set " +
+                          "missing = [" + join(codes, ", ") + "].",
+                      warning});
+    if (!warning) return;
+    caveats_.push_back(quote(rule_.name) + " has values that look like codes for \"missing\", " +
+                       "and they are counted as numbers. The site's log names them.");
   }
 
   // 1.234 raises no doubt except in a file from a land of decimal commas.
@@ -195,13 +273,16 @@ class Typist {
   }
 
   void read_numbers() {
+    if (other_unit_ != kNoEntry) {
+      return fail(other_unit_, "is in another unit than the mapping says",
+                  "Give the column's own unit under [columns].");
+    }
     numbers_.resize(texts_.size());
     bool truths = false;
     for (std::size_t i = 0; i < texts_.size(); ++i) {
       if (!numbers_[i].any()) numbers_[i] = read_number(texts_[i]);
       // A recoded value is the mapping's own, and has a decimal point whatever the file has.
-      const bool recoded = texts_[i].data() != raw_.entry(i).data();
-      if (recoded || (table_.typed_numbers && !std::isnan(read_plain_number(texts_[i])))) {
+      if (recoded_[i] || (table_.typed_numbers && !std::isnan(read_plain_number(texts_[i])))) {
         numbers_[i].second = numbers_[i].first;
       }
       truths |= !numbers_[i].any() && !std::isnan(read_truth(texts_[i]));
@@ -228,7 +309,7 @@ class Typist {
            "Recode it, or list it under missing values.");
     }
     const bool any = std::ranges::any_of(values_, [](double value) { return !std::isnan(value); });
-    if (!rule_.type && any && other == values_.end() && info_.problem.empty()) {
+    if (!rule_.type && !lab_results_ && any && other == values_.end() && info_.problem.empty()) {
       info_.type = ColumnType::kBinary;
     }
   }
@@ -364,6 +445,10 @@ class Typist {
   NameHint hint_;
   bool verbatim_;
   bool may_be_personal_ = false;
+  bool lab_results_ = false;
+  std::string unit_of_cells_;
+  std::size_t other_unit_ = kNoEntry;
+  std::vector<std::string> caveats_;
   std::size_t known_ = 0;  // Cells that are not missing.
 
   std::vector<std::uint32_t> entry_of_row_;
@@ -371,6 +456,7 @@ class Typist {
   // One of each for every entry.
   std::vector<std::uint32_t> uses_;
   std::vector<std::string_view> texts_;
+  std::vector<bool> recoded_;
   std::vector<Readings> numbers_;
   std::vector<double> values_;
 

@@ -51,6 +51,8 @@ void Fetched::add_column(const std::string& name, SqlType type, bool is_number) 
   check_shape(table.origin, types.size() + 1, 0);
   RawColumn& column = table.columns.emplace_back();
   column.name = trim(printable(name)).empty() ? "column_" + std::to_string(types.size() + 1) : name;
+  if (type == SqlType::kDate) column.stored = Stored::kDate;
+  if (type == SqlType::kText) column.stored = Stored::kText;
   if (is_number) column.stored = Stored::kNumber;
   types.push_back(type);
   names.push_back(name);

@@ -16,8 +16,20 @@ namespace {
 
 constexpr std::size_t kRecordsToSample = 60;
 
-Records records_of(char separator, const std::string& origin) {
-  return {separator, [&origin](const std::string& cause) { return unreadable(origin, cause); }};
+Records records_of(char separator, const std::string& origin, bool quotes) {
+  const auto fault = [&origin, separator](const std::string& cause) {
+    const bool unquoted = separator == '\t' && cause.find("quote") != std::string::npos;
+    return unreadable(
+        origin, cause,
+        unquoted ? "If no field is in quotes, set quotes = false under [source]." : "");
+  };
+  return {separator, fault, quotes ? Records::LooseQuotes::kRefuse : Records::LooseQuotes::kPlain};
+}
+
+// OHDSI's Athena parts fields by tabs, and leaves the quotes in a concept's name as they are.
+bool is_from_athena(std::string_view text) {
+  return text.starts_with("concept_id\tconcept_name\t") ||
+         text.starts_with("concept_id\tconcept_synonym_name\t");
 }
 
 struct Fit {
@@ -28,10 +40,10 @@ struct Fit {
   bool has_numbers = false;
 };
 
-Fit try_separator(std::string_view text, char separator, const std::string& origin) {
+Fit try_separator(std::string_view text, char separator, const std::string& origin, bool quotes) {
   Fit fit;
   std::map<std::size_t, std::size_t> records_with;
-  Records records = records_of(separator, origin);
+  Records records = records_of(separator, origin, quotes);
   records.feed(text, true);
   try {
     while (fit.records < kRecordsToSample && records.next()) {
@@ -56,11 +68,11 @@ Fit try_separator(std::string_view text, char separator, const std::string& orig
   return fit;
 }
 
-char find_separator(std::string_view text, const std::string& origin) {
+char find_separator(std::string_view text, const std::string& origin, bool quotes) {
   char best = ',';
   Fit best_fit;
   for (const char separator : {'\t', ';', '|', ','}) {
-    const Fit fit = try_separator(text, separator, origin);
+    const Fit fit = try_separator(text, separator, origin, quotes);
     if (!fit.header_is_cut && fit.agreeing * 2 < fit.records) continue;
     if (std::tie(fit.agreeing, fit.fields) > std::tie(best_fit.agreeing, best_fit.fields)) {
       best = separator;
@@ -68,7 +80,7 @@ char find_separator(std::string_view text, const std::string& origin) {
     }
   }
   if (best_fit.agreeing > 0) return best;
-  const Fit spaces = try_separator(text, ' ', origin);
+  const Fit spaces = try_separator(text, ' ', origin, quotes);
   return spaces.agreeing == spaces.records && spaces.has_numbers ? ' ' : best;
 }
 
@@ -85,8 +97,11 @@ class Parser {
     std::string_view lines = std::string_view(text).substr(0, text.rfind('\n') + 1);
     const std::size_t offered = lines.size();
     if (lines.empty()) return;
-    if (!records_)
-      records_ = std::make_unique<Records>(records_of(choose_separator(lines), table_.origin));
+    if (!records_) {
+      const bool quotes = source_.quotes.value_or(!is_from_athena(lines));
+      records_ = std::make_unique<Records>(
+          records_of(choose_separator(lines, quotes), table_.origin, quotes));
+    }
     for (records_->feed(lines, last); records_->next();) {
       layout_.add(records_->fields(), records_->line());
       if (!reserved_ && table_.lines.size() >= kRowsToEstimateFrom)
@@ -100,14 +115,14 @@ class Parser {
  private:
   static constexpr std::size_t kRowsToEstimateFrom = 1000;
 
-  char choose_separator(std::string_view& lines) {
+  char choose_separator(std::string_view& lines, bool quotes) {
     char separator = source_.separator;
     // Excel's hint. Passing over it but not its line break keeps the line numbers true.
     if (lines.starts_with("sep=") && lines.find_first_of("\r\n") == 5 && lines[4] != '"') {
       if (separator == 0) separator = lines[4];
       lines.remove_prefix(5);
     }
-    if (separator == 0) separator = find_separator(lines, table_.origin);
+    if (separator == 0) separator = find_separator(lines, table_.origin, quotes);
     table_.semicolons = separator == ';';
     return separator;
   }

@@ -50,6 +50,32 @@ bool annotates_header(const std::vector<std::string>& row, const std::vector<std
   return row.size() > 1 && words != 1;
 }
 
+// Whether the row below the header labels the columns, as survey tools write: it has only words,
+// over values in two columns or more, and a phrase among them. `below` has the rows that follow.
+template <typename Rows>
+bool labels_columns(const std::vector<std::string>& row, const Rows& below) {
+  std::size_t over_values = 0;
+  bool phrase = false;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    if (row[i].empty()) continue;
+    if (is_value(row[i]) || is_missing_mark(row[i]) || is_missing_among_numbers(row[i]))
+      return false;
+    std::size_t values = 0;
+    for (const auto& next : below) {
+      if (i >= next.cells.size()) continue;
+      if (next.cells[i] == row[i]) return false;
+      values += is_value(next.cells[i]) ? 1 : 0;
+    }
+    if (values * 2 <= below.size()) continue;
+    // A result such as "not done" can stand in two columns of one record, but a label cannot.
+    if (!is_letter(row[i][0]) && row[i].size() < 8) return false;
+    if (std::ranges::count(row, row[i]) > 1) return false;
+    ++over_values;
+    phrase |= row[i].find(' ') != std::string::npos;
+  }
+  return over_values >= 2 && phrase;
+}
+
 std::vector<std::string_view> views(const std::vector<std::string>& cells) {
   return {cells.begin(), cells.end()};
 }
@@ -117,6 +143,15 @@ void Layout::start_table() {
   }
   started_ = true;
   std::span<const Row> body = std::span(rows).subspan(header + 1);
+  if (source_.first_row == 0 && body.size() > 2 && labels_columns(body[0].cells, body.subspan(1))) {
+    for (std::size_t i = 0; i < std::min(body[0].cells.size(), table_.columns.size()); ++i)
+      table_.columns[i].label = printable(body[0].cells[i]);
+    table_.notes.push_back(
+        {table_.origin + " " + table_.row_word + " " + std::to_string(body[0].line) +
+             " is read as the columns' labels. If it is data, set first_row under [source].",
+         true});
+    body = body.subspan(1);
+  }
   if (source_.first_row == 0 && body.size() > 1 && annotates_header(body[0].cells, body[1].cells)) {
     table_.notes.push_back(
         {table_.origin + " " + table_.row_word + " " + std::to_string(body[0].line) +
@@ -210,7 +245,7 @@ void Layout::finish() {
   } else {
     store_held();
   }
-  if (table_.rows() == 0) {
+  if (table_.rows() == 0 && !source_.may_be_empty) {
     throw unreadable(table_.origin,
                      "it has a header but no " + table_.row_word + " of data below it.");
   }

@@ -1,5 +1,6 @@
 #include <libpq-fe.h>
 
+#include <algorithm>
 #include <array>
 
 #include "agent/sources/database.h"
@@ -32,9 +33,10 @@ enum Type : Oid {
 
 // The settings last for the transaction only, since a pooler such as PgBouncer hands a session to
 // others afterwards. Scans from the start give a table's rows in the same order each time. A cursor
-// is otherwise planned for a tenth of its rows, and waits for a lock without end.
+// is otherwise planned for a tenth of its rows, and waits for a lock without end. The time zone
+// is left alone, since it decides which rows a query gives; times arrive with their offset.
 constexpr const char* kBegin = R"(
-    BEGIN READ ONLY; SET LOCAL datestyle = 'ISO'; SET LOCAL timezone = 'UTC';
+    BEGIN READ ONLY; SET LOCAL datestyle = 'ISO';
     SET LOCAL extra_float_digits = 3; SET LOCAL synchronize_seqscans = off;
     SET LOCAL cursor_tuple_fraction = 1;
     SELECT set_config('lock_timeout', '30s', true) WHERE current_setting('lock_timeout') = '0')";
@@ -55,6 +57,12 @@ std::pair<Oid, std::string> spelled(const Parameter& parameter) {
   if (const auto* real = std::get_if<double>(&parameter)) return {kFloat8, exact_text(*real)};
   if (const auto* day = std::get_if<Day>(&parameter)) return {kDate, spell_date(day->days)};
   return {kText, std::get<std::string>(parameter)};
+}
+
+void warn_of_infinity(RawTable& table, int column) {
+  const std::string text =
+      "Column " + quote(table.columns[column].name) + " has dates of infinity, read as missing.";
+  if (std::ranges::count(table.notes, text, &Note::text) == 0) table.notes.push_back({text, true});
 }
 
 class Postgres final : public Database {
@@ -145,6 +153,10 @@ class Postgres final : public Database {
       for (int row = 0; row < PQntuples(batch); ++row) {
         std::string_view text(PQgetvalue(batch, row, i), PQgetlength(batch, row, i));
         if (type == kBool && !text.empty()) text = text == "t" ? "1" : "0";
+        if (type_of(type) == SqlType::kDate && text.ends_with("infinity")) {
+          warn_of_infinity(fetched.table, i);
+          text = {};
+        }
         fetched.add_cell(i, type == kBytes ? std::string_view() : text);
       }
     }

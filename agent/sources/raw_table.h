@@ -15,6 +15,8 @@ enum class Stored : std::uint8_t {
   kUnknown,
   kNumber,  // Spelled by exact_text().
   kLabels,  // Categories, even if they look like numbers.
+  kDate,    // These two give the type of a column that has no values to infer it from.
+  kText,
 };
 
 // A column's cells. Each spelling is kept once, as an entry, so that later steps work on the few

@@ -17,7 +17,8 @@ constexpr std::size_t kSignatureBytes = 512;
 RawTable read_database(const Source& source) {
   const std::unique_ptr<Database> database = open_database(source);
   RawTable table = database->fetch({select_all(*database, source)}).table;
-  if (table.rows() == 0) throw unreadable(table.origin, "the table or query has no rows.");
+  if (table.rows() == 0 && !source.may_be_empty)
+    throw unreadable(table.origin, "the table or query has no rows.");
   return table;
 }
 

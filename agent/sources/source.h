@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "agent/sources/raw_table.h"
@@ -23,6 +24,8 @@ struct Source {
   std::uint32_t last_row = 0;
 
   std::filesystem::path catalog;  // A SAS file's value labels.
+  std::optional<bool> quotes;     // Whether a field of a text file can be in quotes.
+  bool may_be_empty = false;
   bool value_labels = true;
 
   std::string table;

@@ -99,8 +99,10 @@ double read_offset(std::string_view text) {
   const std::string_view digits = take_while(text, is_digit);
   std::string_view minutes = digits.size() == 4 ? digits.substr(2) : "";
   if (take(text, ":")) minutes = take_while(text, is_digit);
+  // The local times of long ago are off by seconds too.
+  const std::string_view seconds = take(text, ":") ? take_while(text, is_digit) : "";
   if (sign == 0 || !text.empty() || (digits.size() != 2 && digits.size() != 4)) return kMissing;
-  return sign * (whole(digits.substr(0, 2)) * 3600.0 + whole(minutes) * 60.0);
+  return sign * (whole(digits.substr(0, 2)) * 3600.0 + whole(minutes) * 60.0 + whole(seconds));
 }
 
 // The time that follows a date, in seconds.
@@ -239,6 +241,13 @@ bool is_missing_mark(std::string_view text) {
                                                        "NaN", "nan", "NULL", "null", "\\N", "<NA>"};
   if (text.empty()) return true;
   return text.size() <= 4 && !is_digit(text[0]) && std::ranges::find(kMarks, text) != kMarks.end();
+}
+
+bool is_formula_error(std::string_view text) {
+  constexpr std::array<std::string_view, 15> kErrors = {
+      "#DIV/0!", "#VALUE!", "#REF!",  "#NAME?", "#NUM!",    "#ERROR!",  "#SPILL!", "#CALC!",
+      "#WERT!",  "#BEZUG!", "#ZAHL!", "#NV",    "#VALEUR!", "#NOMBRE!", "#¡DIV/0!"};
+  return text.starts_with('#') && std::ranges::find(kErrors, text) != kErrors.end();
 }
 
 bool is_missing_among_numbers(std::string_view text) {

@@ -60,6 +60,9 @@ bool is_missing_mark(std::string_view text);
 // Marks such as "X" and "None", which mean "missing" among numbers but can be real categories.
 bool is_missing_among_numbers(std::string_view text);
 
+// What a spreadsheet shows for a formula that failed, such as "#DIV/0!".
+bool is_formula_error(std::string_view text);
+
 constexpr bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 constexpr bool is_upper(char letter) { return letter >= 'A' && letter <= 'Z'; }
 constexpr bool is_lower(char letter) { return letter >= 'a' && letter <= 'z'; }

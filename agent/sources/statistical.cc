@@ -57,16 +57,20 @@ Clock clock_of(Package package, std::string format) {
     return among(" date adate edate jdate sdate qyr moyr wkyr datetime ymdhms ") ? Clock::kSeconds
                                                                                  : Clock::kNone;
   }
+  if (format.starts_with("nldatm")) return Clock::kSeconds;
   if (among(" datetime dateampm dtdate dtmonyy dtwkdatx dtyear dtyyqc e8601dt e8601dn e8601dz "
-            "b8601dt b8601dn b8601dz is8601dt is8601dn is8601dz nldatm mdyampm eurdfdt "))
+            "b8601dt b8601dn b8601dz is8601dt is8601dn is8601dz e8601dx e8601lx b8601dx b8601lx "
+            "mdyampm eurdfdt "))
     return Clock::kSeconds;
   // A further letter after one of these names the separator.
-  const bool days = format.starts_with("yymm") || format.starts_with("ddmmyy") ||
-                    format.starts_with("mmddyy") || format.starts_with("mmyy") ||
-                    format.starts_with("yyq") ||
-                    among(
-                        " date weekdate weekdatx worddate worddatx monyy yymon julian e8601da "
-                        "b8601da is8601da nldate eurdfdd eurdfde eurdfmy ");
+  const bool days =
+      format.starts_with("yymm") || format.starts_with("ddmmyy") || format.starts_with("mmddyy") ||
+      format.starts_with("mmyy") || format.starts_with("yyq") || format.starts_with("nldate") ||
+      format.starts_with("eurdf") ||
+      among(
+          " date weekdate weekdatx worddate worddatx monyy yymon julian e8601da "
+          "b8601da is8601da year month day weekday qtr qtrr monname downame julday weeku weekv "
+          "weekw yyweeku yyweekv yyweekw minguo nengo ");
   return days ? Clock::kDays : Clock::kNone;
 }
 
@@ -279,11 +283,15 @@ RawTable read_statistical(const Source& source, Package package) {
   for (std::size_t i = 0; i < table.columns.size(); ++i) {
     if (table.columns[i].rows() != table.rows())
       throw unreadable(table.origin, "it is cut short. Export it again.");
-    const auto labels = reading.labels.find(reading.label_sets[i]);
+    const std::string& set = reading.label_sets[i];
+    auto labels = reading.labels.find(set);
+    // A variable's format can carry a width, as in SEXFMT6., which the catalog's name never does.
+    if (labels == reading.labels.end() && package == Package::kSas)
+      labels = reading.labels.find(set.substr(0, set.find_last_not_of("0123456789.") + 1));
     if (source.value_labels && labels != reading.labels.end())
       apply_labels(table.columns[i], labels->second, table.notes);
   }
-  if (table.rows() == 0) throw unreadable(table.origin, "it has no rows.");
+  if (table.rows() == 0 && !source.may_be_empty) throw unreadable(table.origin, "it has no rows.");
   return std::move(table);
 }
 

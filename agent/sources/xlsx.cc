@@ -1,5 +1,6 @@
 #include <zip.h>
 
+#include <filesystem>
 #include <memory>
 #include <pugixml.hpp>
 
@@ -104,6 +105,20 @@ std::string cell_text(pugi::xml_node cell, const std::vector<std::string>& strin
   return is_utf8(value) ? std::string(value) : printable(value);
 }
 
+// The part that a relationship points to from within `folder`.
+std::string part_named(pugi::xml_node link, const std::filesystem::path& folder) {
+  return (folder / link.attribute("Target").value()).lexically_normal().relative_path().string();
+}
+
+std::filesystem::path find_workbook(Archive& archive) {
+  std::string part = "xl/workbook.xml";
+  each(archive.open("_rels/.rels"), "Relationship", [&](pugi::xml_node link) {
+    if (std::string_view(link.attribute("Type").value()).ends_with("/officeDocument"))
+      part = part_named(link, "/");
+  });
+  return part;
+}
+
 }  // namespace
 
 RawTable read_xlsx(std::string_view bytes, const Source& source) {
@@ -112,15 +127,17 @@ RawTable read_xlsx(std::string_view bytes, const Source& source) {
 
   std::map<std::string, std::string>
       parts;  // By relationship for sheets, and by kind for the rest.
-  each(archive.open("xl/_rels/workbook.xml.rels"), "Relationship", [&](pugi::xml_node link) {
+  const std::filesystem::path book = find_workbook(archive);
+  const std::filesystem::path links = book.parent_path() / "_rels" / book.filename();
+  each(archive.open(links.string() + ".rels"), "Relationship", [&](pugi::xml_node link) {
     const std::string type = link.attribute("Type").value();
-    const std::string target = link.attribute("Target").value();
     const std::string kind = type.substr(type.rfind('/') + 1);
     parts[kind == "worksheet" ? link.attribute("Id").value() : kind] =
-        target.starts_with('/') ? target.substr(1) : "xl/" + target;
+        part_named(link, book.parent_path());
   });
-  const pugi::xml_node workbook = archive.open("xl/workbook.xml");
-  if (!workbook) {
+  const pugi::xml_node workbook =
+      book.extension() == ".bin" ? pugi::xml_node() : archive.open(book.string());
+  if (local_name(workbook.name()) != "workbook") {
     throw unreadable(
         origin,
         "it is a ZIP archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");

@@ -77,7 +77,7 @@ bool Records::next() {
     while (*at_ == ' ') ++at_;
     // Spaces that part fields can also pad the end of a line.
     if (separator_ == ' ' && stops() && !fields_.empty()) break;
-    fields_.push_back(*at_ == '"' ? quoted() : bare());
+    fields_.push_back(*at_ == '"' && loose_ != LooseQuotes::kPlain ? quoted() : bare());
     if (at_ == end_) {
       at_ = start;
       next_line_ = line_;

@@ -19,8 +19,9 @@ class Records {
   static constexpr std::size_t kLongestField = 1U << 20U;
   static constexpr std::size_t kMostFields = 20'000;
 
-  // What to make of a field such as "a" b, in which text follows the closing quote.
-  enum class LooseQuotes : std::uint8_t { kRefuse, kKeep };
+  // What to make of a field such as "a" b, in which text follows the closing quote. With kPlain,
+  // a quote is a character like any other.
+  enum class LooseQuotes : std::uint8_t { kRefuse, kKeep, kPlain };
 
   // Makes the error to throw from a cause, which names the line and holds nothing of the text.
   using Fault = std::function<Error(const std::string& cause)>;

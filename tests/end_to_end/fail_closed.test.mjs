@@ -49,6 +49,14 @@ describe("patients that a site has not declared", () => {
   });
 });
 
+it("a result warns of codes for missing values, without quoting them", async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => ({ age: i % 20 ? 30 + i : 999, dose: i }));
+  const site = ["describe", "--site", csvFile("coded", rows)];
+  const notes = (await result(site)).sites[0].withheld.join(" ");
+  assert.match(notes, /"age" has values that look like codes/);
+  assert.doesNotMatch(notes, /999|dose/);
+});
+
 describe("a mapping that goes wrong while the site serves", () => {
   async function serving(t, policy) {
     const consortium = await Consortium.start(t);

@@ -193,6 +193,22 @@ describe("databases", { skip: skip || (!hasPostgres && "PostgreSQL is not instal
     }
   });
 
+  test("a query keeps the server's time zone, and an infinite date is missing", async () => {
+    server.sql(`CREATE TABLE nights (admitted timestamptz, until date);
+      INSERT INTO nights VALUES ('2020-01-02 03:00+00', 'infinity'), ('2020-01-01 03:00+00', NULL),
+        ('2020-01-01 20:00+00', '2020-02-01')`);
+    const pacific = sites.postgres.replace(
+      "dbname",
+      "options=-ctimezone=America/Los_Angeles dbname",
+    );
+    const query = "SELECT * FROM nights WHERE admitted::date = '2020-01-01' ORDER BY admitted DESC";
+    const site = mapping("nights", `${pacific}query = "${query}"`);
+    const { rows } = await result(["table", "--local", site]);
+    assert.equal(rows.length, 2);
+    assert.match(rows[0][0], /^2020-01-02[T ]03:00/);
+    assert.deepEqual([rows[0][1], rows[1][1]], [null, "2020-02-01"]);
+  });
+
   test("a filter's text need not exist in the database's code page", async () => {
     server.sql("CREATE DATABASE western ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
     for (const [name, settings] of Object.entries(sites)) {

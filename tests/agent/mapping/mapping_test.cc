@@ -239,6 +239,26 @@ TEST(Examples, TheOmopMappingGivesOneRowForEachPatient) {
             61);
 }
 
+TEST(Examples, TheOmopMappingNeedsNeitherDatesOfBirthNorDeaths) {
+  const SiteFolder folder;
+  folder.write("PERSON.csv",
+               "person_id,gender_concept_id,year_of_birth,month_of_birth,day_of_birth,"
+               "birth_datetime,race_source_value\n1,8507,1950,,,,a\n2,8532,1960,2,,,b\n");
+  folder.write("DEATH.csv", "person_id,death_date\n");
+  folder.write(
+      "VISIT_OCCURRENCE.csv",
+      "person_id,visit_concept_id,visit_start_date\n1,9201,2020-03-01\n2,9202,2020-03-01\n");
+  folder.write("MEASUREMENT.csv",
+               "person_id,measurement_concept_id,measurement_date,value_as_number\n"
+               "1,3004410,2020-03-01,6.5\n");
+  folder.write("CONDITION_OCCURRENCE.csv",
+               "person_id,condition_concept_id,condition_start_date,condition_source_value\n"
+               "1,7,2020-03-01,I10\n");
+  folder.write("CONCEPT.csv", "concept_id,concept_name\n7,Hypertension\n");
+  const auto cohort = folder.load_mapping(read_file("examples/omop.toml"));
+  EXPECT_EQ(spelled(cohort->select({.columns = {"age", "died"}})), "69|0;60|0");
+}
+
 TEST(Examples, TheDiabetesDictionaryGivesTheCaseStudysRows) {
   SKIP_WITHOUT_PUBLIC_DATA();
   const auto prepared = open_cohort({.data = kPublicData / "diabetes/hba1c.csv"})->current();

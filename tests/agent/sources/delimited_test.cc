@@ -111,10 +111,26 @@ TEST(Delimited, AStrayWordSpoilsOnlyItsColumnAndIsNeverShared) {
   EXPECT_EQ(spelled(cohort->select({.columns = {"AGE"}})), "50;51;52;53");
 }
 
-TEST(Delimited, InfinitiesAndSpreadsheetErrorsAreStrayWords) {
-  for (const std::string word : {"inf", "-Infinity", "1e999", "#DIV/0!", "2020-01-31"}) {
+TEST(Delimited, InfinitiesAreStrayWords) {
+  for (const std::string word : {"inf", "-Infinity", "1e999", "2020-01-31"}) {
     EXPECT_THAT(refusal("x\n2\n3\n" + word + "\n4\n"), HasSubstr("line 4")) << word;
   }
+}
+
+TEST(Delimited, ARowOfLabelsBelowTheHeaderLabelsTheColumns) {
+  const std::string rows = "61,1.5,f\n72,2.5,m\n";
+  const auto cohort = SiteFolder().load("q1,q2,q3\nAge in years,Dose,Sex\n" + rows);
+  EXPECT_EQ(spelled(whole(*cohort)), "61|1.5|'f';72|2.5|'m'");
+  EXPECT_EQ(cohort->columns("")[0].label, "Age in years");
+  EXPECT_EQ(SiteFolder().load("q1,q2,q3\nnot asked,refused,f\n" + rows)->select({}).size(), 3);
+}
+
+TEST(Delimited, QuotesCanBeOrdinaryCharacters) {
+  const std::string rows = "\tn\n1\t\"Odd\" gait\t5\n2\t\"Open\t6\n";
+  const std::string expected = R"('1'|'"Odd" gait'|5;'2'|'"Open'|6)";
+  EXPECT_EQ(read("concept_id\tconcept_name" + rows), expected);
+  EXPECT_EQ(read("term_id\tterm" + rows, "source.quotes = false"), expected);
+  EXPECT_THAT(refusal("term_id\tterm" + rows), HasSubstr("quotes = false"));
 }
 
 TEST(Delimited, CodesKeepTheirSpelling) {

@@ -171,6 +171,21 @@ TEST(Formats, ASasFileThatStillHoldsDeletedRowsIsRefused) {
   }
 }
 
+TEST(Formats, ASasFormatWithAWidthFindsItsLabels) {
+  const SiteFolder folder;
+  folder.write("a.sas7bcat", written(readstat_begin_writing_sas7bcat, {}, [](auto* writer, auto*) {
+                 readstat_label_set_t* arms =
+                     readstat_add_label_set(writer, READSTAT_TYPE_DOUBLE, "ARM");
+                 readstat_label_double_value(arms, 1, "placebo");
+                 readstat_label_double_value(arms, 2, "aspirin");
+               }));
+  const std::string bytes =
+      written(readstat_begin_writing_sas7bdat, {2, 1},
+              [](auto*, auto* column) { readstat_variable_set_format(column, "ARM7"); });
+  EXPECT_EQ(spelled(whole(*open_cohort({.data = folder.write("a.sas7bdat", bytes)})->current())),
+            "'aspirin';'placebo'");
+}
+
 TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
   const struct {
     std::string name;
@@ -181,6 +196,9 @@ TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
                {"a.por", readstat_begin_writing_por, "ADATE10", (141428 - 3228) * kSecondsInDay},
                {"a.xpt", readstat_begin_writing_xport, "YYMMDD10", 425},
                {"b.xpt", readstat_begin_writing_xport, "YYMMN6", 425},
+               {"c.xpt", readstat_begin_writing_xport, "YEAR4", 425},
+               {"d.xpt", readstat_begin_writing_xport, "NLDATEW", 425},
+               {"e.xpt", readstat_begin_writing_xport, "NLDATMW", 425 * kSecondsInDay},
                {"a.dta", readstat_begin_writing_dta, "%tm", 14}};
   for (const auto& one : cases) {
     const std::string bytes = written(one.begin, {one.stored}, [&](auto* writer, auto* column) {
@@ -198,11 +216,14 @@ TEST(Formats, CompressedPortableAndTransportFilesAreRead) {
 // A cover note comes before the sheet of rows.
 std::filesystem::path write_workbook(const SiteFolder& folder, const std::string& rows) {
   const std::pair<const char*, std::string> parts[] = {
-      {"xl/_rels/workbook.xml.rels",
+      {"_rels/.rels",
+       R"(<Relationships><Relationship Type="x/officeDocument" Target="xl/b/book.xml"/>
+          </Relationships>)"},
+      {"xl/b/_rels/book.xml.rels",
        R"(<Relationships><Relationship Id="a" Type="x/worksheet" Target="/xl/s.xml"/>
-          <Relationship Id="c" Type="x/worksheet" Target="cover.xml"/>
-          <Relationship Id="b" Type="x/styles" Target="t.xml"/></Relationships>)"},
-      {"xl/workbook.xml", R"(<x:workbook><x:workbookPr date1904="1"/>
+          <Relationship Id="c" Type="x/worksheet" Target="../cover.xml"/>
+          <Relationship Id="b" Type="x/styles" Target="../t.xml"/></Relationships>)"},
+      {"xl/b/book.xml", R"(<x:workbook><x:workbookPr date1904="1"/>
           <x:sheets><x:sheet name="cover" r:id="c"/><x:sheet name="s" r:id="a"/></x:sheets>
           </x:workbook>)"},
       {"xl/t.xml", R"(<styleSheet><numFmts><numFmt numFmtId="164" formatCode="00000"/>

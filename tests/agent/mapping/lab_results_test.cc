@@ -1,0 +1,86 @@
+#include "agent/cohort/check.h"
+#include "agent/mapping/missing_codes.h"
+#include "agent/site_folder.h"
+
+namespace cohortmap::agent {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+std::string read(const std::string& content, const std::string& mapping = {}) {
+  return spelled(whole(*SiteFolder().load(content, mapping)));
+}
+
+TEST(LabResults, ALimitCountsAsItsValueUnlessTheSiteLeavesItOut) {
+  const std::string crp = "crp\n<0.3\n2.5\n4\n7\n12\n30\n≥ 200\n";
+  EXPECT_EQ(read(crp), "0.3;2.5;4;7;12;30;200");
+  EXPECT_EQ(read(crp, "columns.crp.beyond_limit = 'missing'"), "~;2.5;4;7;12;30;~");
+  EXPECT_THAT(SiteFolder().load(crp)->columns("")[0].caveat, HasSubstr("count as that limit"));
+  EXPECT_EQ(read("k;x\n<2,5;1\n4,1;2\n", "columns.k.type = 'numeric'"), "2.5|1;4.1|2");
+}
+
+TEST(LabResults, BandsAndStagesStayCategories) {
+  EXPECT_EQ(read("x\n<30\n>30\nNO\n"), "'<30';'>30';'NO'");
+  EXPECT_EQ(read("x\n1\n2\n>2\n"), "'1';'2';'>2'");
+  EXPECT_EQ(read("x\n3m\n6m\n"), "'3m';'6m'");
+  EXPECT_EQ(read("x\n2a\n3a\n"), "'2a';'3a'");
+  EXPECT_EQ(read("x\n20/40\n20/20\n"), "'20/40';'20/20'");
+  EXPECT_EQ(read("x\n5 mmol/L\n90 mg/dL\n"), "'5 mmol/L';'90 mg/dL'");
+}
+
+TEST(LabResults, ASharedUnitBecomesTheColumnsAndMustAgreeWithTheDictionary) {
+  const SiteFolder folder;
+  const std::string cells = "sugar,ef\n5 mmol/L,55%\n7.5 mmol/l,40 %\n";
+  const auto cohort = folder.load(cells);
+  EXPECT_EQ(spelled(whole(*cohort)), "5|55;7.5|40");
+  EXPECT_EQ(cohort->columns("")[0].unit, "mmol/L");
+  EXPECT_EQ(cohort->columns("")[1].unit, "%");
+  const std::string dictionary = "variables.sugar = { unit = 'mg/dL', units = { 'mmol/L' = 18 } }";
+  EXPECT_THAT(folder.load(cells, "", dictionary)->columns("")[0].problem,
+              HasSubstr("another unit"));
+  EXPECT_EQ(spelled(whole(*folder.load(cells, "columns.sugar.unit = 'mmol/L'", dictionary))),
+            "90|55;135|40");
+}
+
+TEST(LabResults, APressureGainsTwoColumnsThatAreWithheldWithIt) {
+  const std::string cells = "rr\n128/82\nNA\n145 / 90 mmHg\n";
+  EXPECT_EQ(spelled(SiteFolder().load(cells)->select({.columns = {"rr_systolic", "rr_diastolic"}})),
+            "128|82;~|~;145|90");
+  const auto columns = SiteFolder().load(cells, "columns.rr.offer = false")->columns("");
+  EXPECT_EQ(std::ranges::count(columns, true, &ColumnInfo::withheld), 3);
+}
+
+TEST(MissingCodes, AreThoseFarFromTheOtherValues) {
+  const auto codes = [](const std::vector<double>& values) { return likely_missing_codes(values); };
+  EXPECT_THAT(codes({0, 3, 10, 77, 99, kMissing}), ElementsAre(77, 99));
+  EXPECT_THAT(codes({-9, 18, 60, 99, 999}), ElementsAre(-9, 999));
+  EXPECT_THAT(codes({20, 60, 77, 88, 99}), IsEmpty());
+  EXPECT_THAT(codes({-9, -4, -1, 0, 6}), IsEmpty());
+}
+
+TEST(MissingCodes, AreWarnedOfInWhatIsDerivedUntilTheyAreListed) {
+  std::string cells = "pain\n88\n";
+  for (int i = 0; i < 30; ++i) cells += std::to_string(i % 11) + "\n";
+  const std::string derived = "columns.twice.expression = 'pain * 2'\n";
+  for (const ColumnInfo& column : SiteFolder().load(cells, derived)->columns(""))
+    EXPECT_THAT(column.caveat, HasSubstr("look like codes"));
+  for (const ColumnInfo& column :
+       SiteFolder().load(cells, derived + "columns.pain.missing = [88]")->columns(""))
+    EXPECT_EQ(column.caveat, "");
+}
+
+TEST(Spreadsheets, AFailedFormulaIsMissingAndDayNumbersAreRemarkedOn) {
+  const SiteFolder folder;
+  std::string cells = "visit,ratio\n45000,#DIV/0!\n";
+  for (int i = 1; i < 12; ++i) cells += std::to_string(45000 + i) + ",2.5\n";
+  EXPECT_EQ(spelled(whole(*folder.load(cells)), 2), "45000|~;45001|2.5");
+  const CheckReport report = check_cohort({.data = folder / "site.csv"});
+  EXPECT_TRUE(report.sound);
+  EXPECT_THAT(report.text, HasSubstr(R"(line 2, column "ratio": "#DIV/0!" is a formula)"));
+  EXPECT_THAT(report.text, HasSubstr(R"("visit" is read as numbers. If they are a spreadsheet's)"));
+}
+
+}  // namespace
+}  // namespace cohortmap::agent
