@@ -172,7 +172,16 @@ void recognise_patients(Table& table) {
     best = &column;
     best_claim = claim;
   }
-  if (best == nullptr || !best_claim) return;
+  if (best == nullptr || !best_claim) {
+    // Too weak a sign to count patients by, but an analysis that must have an ID can try it.
+    const auto unnamed = std::ranges::find_if(table.columns, [](const Column& column) {
+      return column.info.type == ColumnType::kIdentifier && column.info.problem.empty() &&
+             (column.hint == NameHint::kNumberedId || !concerns_a_person(column.hint));
+    });
+    if (unnamed != table.columns.end() && table.identity.column.empty())
+      table.identity.column = unnamed->info.name;
+    return;
+  }
   table.identity.column = best->info.name;
   if (table.identity.basis == PatientBasis::kOneRowEach) return;
   // Several stays can be one patient's and several patients can share a name, so those raise the

@@ -20,10 +20,10 @@ constexpr std::string_view kPatients =
     " historia historiaclinica cartella nhs chi insurance versicherten versicherungs"
     " sozialversicherungs securitesociale national nationalinsurance socialsecurity personal"
     " personalidentity passport burgerservice rijksregister fodsels foedsels cpr ahv randomisation"
-    " randomization rand screening patienthealthsystem uniquepatient uniquesubject ";
+    " randomization rand child infant donor recipient resident volunteer patienthealthsystem "
+    "uniquepatient uniquesubject ";
 constexpr std::string_view kPatientNumbers =
-    " mrn ssn seqn bsn nhsno pesel nhc ipp kvnr svnr hetu henkilotunnus codicefiscale rodnecislo"
-    " uniquepid ";
+    " mrn ssn seqn bsn nhsno pesel nhc ipp kvnr svnr hetu henkilotunnus codicefiscale rodnecislo ";
 constexpr std::string_view kCases = " case study hospital ";
 constexpr std::string_view kEncounters =
     " encounter enc visit admission hadm stay icustay episode spell sample specimen accession"
@@ -122,12 +122,12 @@ struct Words {
   }
 
   // Whether it is one of `things` before or after a word for a number: PatNr, "numéro de patient".
-  [[nodiscard]] bool numbers(std::string_view things) const {
+  [[nodiscard]] bool numbers(std::string_view things, bool may_be_counted) const {
     static const std::vector<std::string> number_words = split(kNumberWords, ' ');
     const std::string_view text = joined;
     return std::ranges::any_of(number_words, [&](const std::string& word) {
-      // "num_patients" and "number of visits" count them.
-      const bool may_lead = word.starts_with("id") || !(text.ends_with('s') || word == "num");
+      // "num_patients" and "number_visit" count them.
+      const bool may_lead = word.starts_with("id") || !(text.ends_with('s') || may_be_counted);
       return (text.ends_with(word) && among(text.substr(0, text.size() - word.size()), things)) ||
              (text.starts_with(word) && may_lead && among(text.substr(word.size()), things));
     });
@@ -142,19 +142,22 @@ struct Words {
 NameHint numbering_hint(const Words& words) {
   // The second visit has visit number 2, and a hospital's ID is shared by its patients.
   if (words.is(" hospitalid idhospital ")) return NameHint::kKey;
-  if (words.numbers(" visit admission episode fall ") && !words.joined.ends_with("id") &&
+  if (words.numbers(" visit admission episode fall ", false) && !words.joined.ends_with("id") &&
       !words.is(" fallnummer fallnr "))
     return NameHint::kNone;
   const bool prefixed = words.all.size() > 2 && words.all.back() == "id" &&
                         among(words.all[words.all.size() - 2], " patient subject participant ");
-  if (words.numbers(kPatients) || prefixed || words.has(kPatientNumbers) ||
-      words.is(kPatientNumbers) || words.is(" personsourcevalue respondentsequencenumber "))
+  // "no_insurance" and "ssn_known" may be answers, which their values will show.
+  if (words.numbers(kPatients, false))
+    return words.has(" no ") ? NameHint::kId : NameHint::kPatient;
+  if (prefixed || words.is(" mrn ssn seqn uniquepid personsourcevalue respondentsequencenumber "))
     return NameHint::kPatient;
+  if (words.has(kPatientNumbers) || words.is(kPatientNumbers)) return NameHint::kId;
   if (words.is(" id pid eid identifier identifiant identifiervalue patient subject participant"
                " person proband paciente paziente "))
     return words.numbered ? NameHint::kNumberedId : NameHint::kId;
-  if (words.numbers(kCases)) return NameHint::kCase;
-  if (words.numbers(kEncounters) || words.has(" uuid guid ")) return NameHint::kEncounter;
+  if (words.numbers(kCases, true)) return NameHint::kCase;
+  if (words.numbers(kEncounters, false) || words.has(" uuid guid ")) return NameHint::kEncounter;
   return NameHint::kNone;
 }
 

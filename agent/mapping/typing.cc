@@ -80,7 +80,7 @@ class Typist {
                   EncodedValues::encode(values_, entry_of_row_)};
     column.hint = hint_;
     column.guessed =
-        !rule_.type && rule_.levels.empty() && rule_.unit.empty() && raw_.stored != Stored::kLabels;
+        !rule_.settled && !rule_.verbatim && rule_.levels.empty() && rule_.unit.empty();
     if (info_.withheld) column.why_withheld = doubt_;
     return column;
   }

@@ -105,7 +105,8 @@ TEST(Identifiers, ABirthDateIsWithheldWhateverItsType) {
 }
 
 TEST(Identifiers, ANameAloneDoesNotWithholdAnswersOrMeasurements) {
-  for (const char* name : {"ID14", "id", "PID", "patient", "phone", "dob_known", "first"}) {
+  for (const char* name :
+       {"ID14", "id", "PID", "patient", "phone", "dob_known", "first", "no_insurance"}) {
     EXPECT_FALSE(is_withheld(name, [](int i) { return to_string(i % 2); })) << name;
     EXPECT_FALSE(is_withheld(name, [](int i) { return i % 2 == 0 ? "Yes" : "No"; })) << name;
   }
