@@ -83,7 +83,7 @@ bool follows_patients(const Column& column, const Numbering& patients) {
   const std::size_t count = values.size();
   if (count < 3) return false;
   std::ranges::sort(values);
-  values.erase(std::ranges::unique(values).begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
   if (values.size() * 10 < count * (count < kTooManyForChance ? 10 : 8)) return false;
   if (!words) {
     const auto whole = [](double value) { return value == std::floor(value); };
@@ -104,7 +104,7 @@ struct Claim {
   std::size_t order;
   bool recurs;
 
-  auto operator<=>(const Claim&) const = default;
+  [[nodiscard]] auto standing() const { return std::tie(sparse, rank, missing, order, recurs); }
 };
 
 std::optional<Claim> claim_of(const Column& column) {
@@ -168,7 +168,7 @@ void recognise_patients(Table& table) {
     const std::optional<Claim> claim = claim_of(column);
     // Mostly empty, a column is the patient's ID only if its name leaves no doubt.
     if (!claim || (claim->sparse && column.hint > NameHint::kId)) continue;
-    if (best_claim && *best_claim <= *claim) continue;
+    if (best_claim && best_claim->standing() <= claim->standing()) continue;
     best = &column;
     best_claim = claim;
   }

@@ -41,11 +41,10 @@ describe("patients that a site has not declared", () => {
   it("are told apart in a path map by the column that it names", async () => {
     const paths = ["paths", "--time=day", "--value=value", "--cuts=8", "--step=1", "--periods=3"];
     const data = visits(25, 3);
-    assert.equal((await result([...paths, "--local", data])).patients, 25);
-    for (const scope of ["--local", "--site"]) {
-      const { stdout, stderr } = await run("cohortmap", [...paths, scope, data]);
-      assert.match(stdout + stderr, /told apart by "USUBJID"/);
-    }
+    const local = await result([...paths, "--local", data]);
+    assert.equal(local.patients, 25);
+    assert.match(local.sites[0].withheld.join(" "), /told apart by "USUBJID"/);
+    assert.match(await output("cohortmap", [...paths, "--site", data]), /told apart by "USUBJID"/);
   });
 });
 

@@ -108,7 +108,7 @@ TEST(Formats, AFileThatIsCutShortIsRefused) {
   }
 }
 
-// The bytes of a file with one column of numbers.
+// The bytes of a file with one column of numbers. A catalog has no values, and so no column.
 std::string written(readstat_error_t (*begin)(readstat_writer_t*, void*, long),
                     const std::vector<double>& values,
                     const std::function<void(readstat_writer_t*, readstat_variable_t*)>& describe) {
@@ -118,7 +118,8 @@ std::string written(readstat_error_t (*begin)(readstat_writer_t*, void*, long),
     static_cast<std::string*>(all)->append(static_cast<const char*>(data), size);
     return static_cast<ssize_t>(size);
   });
-  readstat_variable_t* column = readstat_add_variable(writer, "SEEN", READSTAT_TYPE_DOUBLE, 8);
+  readstat_variable_t* column =
+      values.empty() ? nullptr : readstat_add_variable(writer, "SEEN", READSTAT_TYPE_DOUBLE, 8);
   describe(writer, column);
   begin(writer, &bytes, std::ssize(values));
   for (const double value : values) {
@@ -173,7 +174,10 @@ TEST(Formats, ASasFileThatStillHoldsDeletedRowsIsRefused) {
 
 TEST(Formats, ASasFormatWithAWidthFindsItsLabels) {
   const SiteFolder folder;
-  folder.write("a.sas7bcat", written(readstat_begin_writing_sas7bcat, {}, [](auto* writer, auto*) {
+  const auto begin_catalog = [](readstat_writer_t* writer, void* bytes, long) {
+    return readstat_begin_writing_sas7bcat(writer, bytes);
+  };
+  folder.write("a.sas7bcat", written(begin_catalog, {}, [](auto* writer, auto*) {
                  readstat_label_set_t* arms =
                      readstat_add_label_set(writer, READSTAT_TYPE_DOUBLE, "ARM");
                  readstat_label_double_value(arms, 1, "placebo");
