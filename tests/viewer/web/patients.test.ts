@@ -12,6 +12,7 @@ import {
   NOTHING,
   type Span,
   selectedIn,
+  tellsApart,
 } from "../../../viewer/web/views/patients/selection";
 
 function column(name: string, values: number[], levels: string[] = []): Column {
@@ -95,6 +96,12 @@ test("picked patients become a filter by their IDs, or else by their ranges", ()
   const picked = { ...NOTHING, picked: [0, 1] };
   assert.equal(filterFor([age], picked, [0, 1], id), `"record no" in ('O''Neil', 'b')`);
   assert.equal(filterFor([age], picked, [0, 1]), "age between 40 and 50");
+});
+
+test("a column that others share does not tell picked patients apart", () => {
+  assert.equal(tellsApart(id, [1]), true);
+  assert.equal(tellsApart(id, [0, 1]), false);
+  assert.equal(tellsApart(id, [0, 2, 3]), true);
 });
 
 test("a lasso holds what is inside the loop, and not all of its box", () => {

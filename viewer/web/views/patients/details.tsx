@@ -22,6 +22,8 @@ interface Props {
   group: number | undefined;
   onSelect(selection: Selection): void;
   onGroup(id: number): void;
+  /** Picked patients have no ID to be kept by. */
+  byRanges: boolean;
   onFilter(): void;
 }
 
@@ -145,7 +147,7 @@ export function Details(props: Props): JSX.Element {
       {selected ? (
         <div class="row">
           <button type="button" disabled={selected.length === 0} onClick={props.onFilter}>
-            {selection.picked && !id ? "Filter to their ranges" : "Use as the filter"}
+            {props.byRanges ? "Filter to their ranges" : "Use as the filter"}
           </button>
           <button type="button" onClick={() => onSelect(NOTHING)}>
             Clear

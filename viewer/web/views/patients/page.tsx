@@ -39,7 +39,7 @@ import {
 import { Picture } from "./picture";
 import { fitted, onGrid } from "./places";
 import { useQuestions } from "./questions";
-import { filterFor, movesIn, NOTHING, type Selection, selectedIn } from "./selection";
+import { filterFor, movesIn, NOTHING, type Selection, selectedIn, tellsApart } from "./selection";
 import { TimeWindow } from "./time_window";
 import { Tree } from "./trees";
 import { useLayout } from "./use_layout";
@@ -107,13 +107,19 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
     () => patients && selectedIn(patients.columns, patients.count, selection),
     [patients, selection],
   );
+  // The ID is only a guess until it is chosen, or used to follow patients through time.
+  const keptBy = useMemo(
+    () =>
+      id && selected && (settings.text("id") || time || tellsApart(id, selected)) ? id : undefined,
+    [id, time, selected, settings.text("id")],
+  );
   useOffer(() => {
     if (!patients || !selected?.length) return undefined;
     const nodes = selected.flatMap((at) => patients.result.nodes[at] ?? []);
     const imputed = choices?.request.missing === MissingValues.IMPUTE;
     const listed =
       selection.picked && !patients.overlay && listFilter(patients.result, nodes, imputed);
-    const where = listed || filterFor(patients.columns, selection, selected, id);
+    const where = listed || filterFor(patients.columns, selection, selected, keptBy);
     return { label: `${formatCount(selected.length)} from Patients`, where };
   }, [selected]);
 
@@ -160,9 +166,9 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
     pick(collapsed && !opening ? undefined : patients?.members[group]);
   };
   const keepSelected = (): void => {
-    const where = filterFor(patients?.columns ?? [], selection, selected ?? [], id);
+    const where = filterFor(patients?.columns ?? [], selection, selected ?? [], keptBy);
     const label =
-      selection.picked && id ? `${formatCount(selected?.length ?? 0)} from Patients` : where;
+      selection.picked && keptBy ? `${formatCount(selected?.length ?? 0)} from Patients` : where;
     if (where) study.changeCohort(filterTo(study.cohort, { where, label }));
   };
   const noun = useMemo(
@@ -234,6 +240,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
             group={group < 0 ? undefined : group}
             onSelect={select}
             onGroup={chooseGroup}
+            byRanges={Boolean(selection.picked && !keptBy)}
             onFilter={keepSelected}
           />
         ) : null

@@ -62,6 +62,12 @@ function holding(column: Column, patients: number[], listed: boolean): Condition
     : [{ column: column.name, test: "between", values: literals([low, high]) }];
 }
 
+/** Whether no one else has any of these patients' values, as others would of a study's number. */
+export function tellsApart({ values }: Column, patients: number[]): boolean {
+  const theirs = new Set(patients.map((patient) => values[patient]));
+  return values.filter((value) => theirs.has(value)).length === patients.length;
+}
+
 /**
  * Brushed ranges are written as they are, and picked patients by their IDs. Without IDs it is the
  * narrowest ranges that hold them, which can let in others.
