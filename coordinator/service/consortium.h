@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "common/base/keyed_mutex.h"
+#include "coordinator/door/callers.h"
 #include "coordinator/service/metrics.h"
 #include "coordinator/sites/switchboard.h"
 #include "coordinator/store/cache.h"
@@ -35,6 +36,7 @@ struct Consortium {
   Registry registry;
   Cache cache;
   Switchboard switchboard;
+  Callers callers;
   Metrics metrics;
   KeyedMutex merges_in_flight;
   std::atomic<int> queries_running = 0;

@@ -36,6 +36,10 @@ struct Metrics::Parts {
   prometheus::Gauge& online = gauge("sites_online", "Sites with an open link");
   prometheus::Gauge& running = gauge("queries_running", "Queries in flight");
   prometheus::Gauge& cache = gauge("cache_bytes", "The size of the cache's entries");
+  prometheus::Gauge& members = gauge("member_connections", "Connections of sites and researchers");
+  prometheus::Gauge& strangers = gauge("stranger_connections", "Connections of unknown callers");
+  prometheus::Counter& dropped =
+      counters("strangers_dropped_total", "Connections of unknown callers that were cut").Add({});
   std::optional<prometheus::Exposer> exposer;
 };
 
@@ -64,6 +68,13 @@ void Metrics::count_site_answer(const std::string& site, const std::string& stat
 }
 
 void Metrics::count_merge() { parts_->merges.Increment(); }
+
+void Metrics::count_dropped_stranger() { parts_->dropped.Increment(); }
+
+void Metrics::set_connections(double members, double strangers) {
+  parts_->members.Set(members);
+  parts_->strangers.Set(strangers);
+}
 
 void Metrics::set_levels(double sites_online, double queries_running, double cache_bytes) {
   parts_->online.Set(sites_online);

@@ -19,6 +19,8 @@ class Metrics {
   void count_query(const std::string& analysis, const std::string& outcome, double seconds);
   void count_site_answer(const std::string& site, const std::string& status);
   void count_merge();
+  void count_dropped_stranger();
+  void set_connections(double members, double strangers);
   void set_levels(double sites_online, double queries_running, double cache_bytes);
 
  private:

@@ -14,29 +14,41 @@ namespace {
 constexpr int kMostQueries = 256;
 constexpr std::size_t kLargestRequest = 16U << 20U;
 
-class QueryService final : public v1::QueryService::Service {
+// gRPC then calls a handler before it reads the request, so the handler can check the caller first.
+using HandlersFirst = v1::QueryService::WithSplitStreamingMethod_Ask<
+    v1::QueryService::WithStreamedUnaryMethod_ListSites<v1::QueryService::Service>>;
+
+template <typename Request, typename Response, template <typename, typename> typename Stream>
+Request read_request(Stream<Request, Response>& stream) {
+  Request request;
+  if (stream.Read(&request)) return request;
+  throw Error(ErrorKind::kInput, "The call has no request, or a malformed one.");
+}
+
+class QueryService final : public HandlersFirst {
  public:
   explicit QueryService(Consortium& consortium) : consortium_(consortium) {}
 
-  grpc::Status Ask(grpc::ServerContext* context, const v1::AskRequest* ask,
-                   grpc::ServerWriter<v1::AskResponse>* writer) override {
+  grpc::Status StreamedAsk(
+      grpc::ServerContext* context,
+      grpc::ServerSplitStreamer<v1::AskRequest, v1::AskResponse>* writer) override {
     const auto started = std::chrono::steady_clock::now();
     std::string researcher;
     std::string analysis = "unknown";
-    const bool room = ++consortium_.queries_running <= kMostQueries;
     grpc::Status status = status_of([&] {
       const Researcher caller = identify(*context);
       researcher = caller.name;
-      if (!room)
+      if (++consortium_.queries_running > kMostQueries)
         throw Error(ErrorKind::kUnavailable,
                     "The coordinator has too many queries running. Ask again in a moment.");
-      if (ask->ByteSizeLong() - ask->request().ByteSizeLong() +
-              without_contents(ask->request()).ByteSizeLong() >
+      const v1::AskRequest ask = read_request(*writer);
+      if (ask.ByteSizeLong() - ask.request().ByteSizeLong() +
+              without_contents(ask.request()).ByteSizeLong() >
           kLargestRequest)
         throw Error(ErrorKind::kInput, "The request is over the limit of 16 MiB.");
-      analysis = analysis_for(ask->request()).name();
+      analysis = analysis_for(ask.request()).name();
       v1::AskResponse response;
-      Any result = answer(consortium_, caller, *ask, [&](const v1::Progress& progress) {
+      Any result = answer(consortium_, caller, ask, [&](const v1::Progress& progress) {
         *response.mutable_progress() = progress;
         if (context->IsCancelled() || !writer->Write(response))
           throw Error(ErrorKind::kCancelled, "The query was cancelled.");
@@ -45,12 +57,13 @@ class QueryService final : public v1::QueryService::Service {
       *response.mutable_result() = std::move(result);
       writer->WriteLast(response, {});
     });
-    --consortium_.queries_running;
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;
     const std::string outcome = status.ok()                              ? "answered"
                                 : status.error_code() == grpc::CANCELLED ? "cancelled"
                                                                          : "failed";
     consortium_.metrics.count_query(analysis, outcome, taken.count());
+    if (researcher.empty()) return status;  // A stranger must not fill the log.
+    --consortium_.queries_running;
     log::info("Query", {{"researcher", researcher},
                         {"analysis", analysis},
                         {"outcome", outcome},
@@ -58,17 +71,20 @@ class QueryService final : public v1::QueryService::Service {
     return status;
   }
 
-  grpc::Status ListSites(grpc::ServerContext* context, const v1::ListSitesRequest*,
-                         v1::ListSitesResponse* response) override {
+  grpc::Status StreamedListSites(
+      grpc::ServerContext* context,
+      grpc::ServerUnaryStreamer<v1::ListSitesRequest, v1::ListSitesResponse>* stream) override {
     return status_of([&] {
       const Researcher researcher = identify(*context);
-      response->set_researcher(researcher.name);
-      response->set_software(software_version());
+      read_request(*stream);
+      v1::ListSitesResponse response;
+      response.set_researcher(researcher.name);
+      response.set_software(software_version());
       for (const std::string& name : ResourceFolder(consortium_.state.resources()).names())
-        response->add_resources(name);
+        response.add_resources(name);
       for (const SiteRecord& record : sites_open_to(consortium_, researcher)) {
         const auto [online, state] = consortium_.presence(record);
-        v1::SiteInfo& site = *response->add_sites();
+        v1::SiteInfo& site = *response.add_sites();
         site.set_name(record.name);
         site.set_online(online);
         if (online || record.last_seen != 0)
@@ -80,6 +96,7 @@ class QueryService final : public v1::QueryService::Service {
         site.set_noise(state->noise());
         *site.mutable_certificate_expires() = to_timestamp(record.certificate_expires);
       }
+      stream->Write(response);
     });
   }
 
@@ -95,8 +112,10 @@ class QueryService final : public v1::QueryService::Service {
     }
     try {
       const std::string_view text(header->second.data(), header->second.size());
-      return consortium_.registry.authenticate(
+      Researcher researcher = consortium_.registry.authenticate(
           Token::parse(text.substr(kScheme.size()), TokenKind::kResearcher).secret);
+      consortium_.callers.vouch_for(context.peer());
+      return researcher;
     } catch (const Error& error) {
       throw Error(error.kind() == ErrorKind::kInput ? ErrorKind::kDenied : error.kind(),
                   error.what());

@@ -4,7 +4,6 @@
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
-#include <grpcpp/security/tls_credentials_options.h>
 #include <grpcpp/server_builder.h>
 #include <malloc.h>
 
@@ -14,6 +13,7 @@
 #include "common/base/stop.h"
 #include "common/tls/channel.h"
 #include "common/wire/messages.h"
+#include "coordinator/door/door.h"
 #include "coordinator/service/query_service.h"
 #include "coordinator/sites/site_services.h"
 
@@ -21,34 +21,23 @@ namespace cohortmap::coordinator {
 namespace {
 
 // The chain ends with the authority, which is how the holder of a token first gets it.
-void renew_own_certificate(const Consortium& consortium, const Address& address, Seconds lifetime) {
+// Returns whether there is a new one.
+bool renew_own_certificate(const Consortium& consortium, const Address& address, Seconds lifetime) {
   const State& state = consortium.state;
   if (!exists(state.server_key())) replace_file(state.server_key(), tls::make_key());
   if (exists(state.server_chain())) {
     const tls::CertificateFacts facts = tls::read_certificate(read_file(state.server_chain()));
-    if (facts.issued <= now() && now() < (facts.issued + facts.expires) / 2) return;
+    if (facts.issued <= now() && now() < (facts.issued + facts.expires) / 2) return false;
   }
   const std::string request = tls::make_signing_request(read_file(state.server_key()));
   replace_file(state.server_chain(),
                tls::certify_server(consortium.authority, request, address, lifetime) +
                    consortium.authority.certificate);
-}
-
-std::shared_ptr<grpc::ServerCredentials> credentials_for(const State& state) {
-  namespace experimental = grpc::experimental;
-  experimental::TlsServerCredentialsOptions options(
-      std::make_shared<experimental::FileWatcherCertificateProvider>(
-          state.server_key(), state.server_chain(), state.authority_certificate(), 1));
-  options.watch_identity_key_cert_pairs();
-  options.watch_root_certs();
-  // Researchers, and sites that are joining, have no certificate. One that is shown must be valid.
-  options.set_cert_request_type(GRPC_SSL_REQUEST_CLIENT_CERTIFICATE_AND_VERIFY);
-  return experimental::TlsServerCredentials(options);
+  return true;
 }
 
 void configure(grpc::ServerBuilder& builder) {
   constexpr int kKeepalive = tls::kUsualKeepalive * 1000;
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepalive);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepalive);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
@@ -56,7 +45,37 @@ void configure(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              static_cast<int>(tls::kShortestKeepalive) * 500);
   builder.SetMaxReceiveMessageSize(kLargestSummary + (1U << 20U));
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(4000));
+  // A hosted viewer puts all its researchers' questions on one connection.
+  builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, 320);
+  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(4000).Resize(std::size_t{4} << 30U));
+  // gRPC inflates a message in full before it checks its size. The first line stops that, and the
+  // others tell a client that compresses why its call fails.
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+}
+
+Door::Inside inside_of(Consortium& consortium,
+                       grpc::experimental::ExternalConnectionAcceptor& acceptor) {
+  return {.take =
+              [&](int socket) {
+                grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
+                connection.fd = socket;
+                acceptor.HandleNewConnection(&connection);
+              },
+          .is_member =
+              [&](const tls::CertificateFacts& shown) {
+                try {
+                  return consortium.registry.site_with_key(shown.key_digest) == shown.name;
+                } catch (const Error&) {
+                  return false;  // The link's service tells it why.
+                }
+              },
+          .stranger_dropped = [&] { consortium.metrics.count_dropped_stranger(); },
+          .count =
+              [&](std::size_t members, std::size_t strangers) {
+                consortium.metrics.set_connections(members, strangers);
+              }};
 }
 
 // Carries out what the operator's commands have written to the registry.
@@ -101,20 +120,17 @@ void serve(const State& state, const ServerSettings& settings,
   grpc::ServerBuilder builder;
   configure(builder);
   for (const auto& service : services) builder.RegisterService(service.get());
-  int port = 0;
-  // gRPC would count "localhost" as bound if either of its two addresses were free.
-  builder.AddListeningPort(
-      Address{listen.host == "localhost" ? "127.0.0.1" : listen.host, listen.port}.text(),
-      credentials_for(state), &port);
+  Listeners listeners = listen_at(listen);
+  const std::uint16_t port = listeners.port;
+  // gRPC has no port of its own. The door ends TLS, and hands it each connection in this process.
+  const auto acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      grpc::InsecureServerCredentials());
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();
-  if (!server) {
-    throw Error(
-        ErrorKind::kInternal,
-        "Cannot listen at " + listen.text() +
-            ". The port is in use or needs privileges, or the address is not this machine's.");
-  }
+  if (!server) throw Error(ErrorKind::kInternal, "gRPC could not start its server.");
   const std::shared_ptr<void> shut_down(
       nullptr, [&](void*) { server->Shutdown(std::chrono::system_clock::now()); });
+  Door door(std::move(listeners), state, consortium.callers, inside_of(consortium, *acceptor));
   if (address.port == 0) {
     address.port = port;
     consortium.registry.set_address(address);
@@ -126,10 +142,11 @@ void serve(const State& state, const ServerSettings& settings,
   const std::jthread housekeeping = repeat_every(std::chrono::seconds(1), [&] {
     consortium.metrics.set_levels(consortium.switchboard.sites_online(), consortium.queries_running,
                                   consortium.cache.trim(settings.cache_bytes));
-    renew_own_certificate(consortium, address, settings.certificate_lifetime);
+    if (renew_own_certificate(consortium, address, settings.certificate_lifetime))
+      door.reload_certificate();
   });
-  log::info("Serving", {{"address", address.text()},
-                        {"listen", Address{listen.host, static_cast<std::uint16_t>(port)}.text()}});
+  log::info("Serving",
+            {{"address", address.text()}, {"listen", Address{listen.host, port}.text()}});
   while_serving(address);
 }
 

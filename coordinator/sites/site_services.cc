@@ -1,7 +1,5 @@
 #include "coordinator/sites/site_services.h"
 
-#include <grpc/grpc_security_constants.h>
-
 #include <thread>
 
 #include "cohortmap/v1/site_link.grpc.pb.h"
@@ -75,15 +73,12 @@ class LinkService final : public v1::SiteLinkService::Service {
  private:
   // TLS has checked the certificate against the authority; the registry says if it still counts.
   tls::CertificateFacts identify(const grpc::ServerContext& context) {
-    const auto certificates =
-        context.auth_context()->FindPropertyValues(GRPC_X509_PEM_CERT_PROPERTY_NAME);
-    if (certificates.empty()) throw Error(ErrorKind::kDenied, "A link needs a site's certificate.");
-    tls::CertificateFacts facts =
-        tls::read_certificate({certificates[0].data(), certificates[0].size()});
-    if (consortium_.registry.site_with_key(facts.key_digest) != facts.name) {
+    const auto facts = consortium_.callers.certificate_of(context.peer());
+    if (!facts) throw Error(ErrorKind::kDenied, "A link needs a site's certificate.");
+    if (consortium_.registry.site_with_key(facts->key_digest) != facts->name) {
       throw Error(ErrorKind::kDenied, "The certificate's name and key are of different sites.");
     }
-    return facts;
+    return *facts;
   }
 
   static void check_state(const v1::SiteState& state) {
