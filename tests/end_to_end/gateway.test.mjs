@@ -1,37 +1,12 @@
 import assert from "node:assert/strict";
-import http from "node:http";
-import https from "node:https";
 import { after, before, describe, it } from "node:test";
 import { syntheticFile } from "./support/cohorts.mjs";
 import { Consortium } from "./support/consortium.mjs";
-import { startHostedViewer } from "./support/hosted.mjs";
+import { send, startHostedViewer, withCookie } from "./support/hosted.mjs";
 import { fails, run, startViewer } from "./support/programs.mjs";
 import { any } from "./support/wire.mjs";
 
-/** Unlike fetch(), it can set any header. */
-function send(viewer, path, { json, headers = {}, method = json ? "POST" : "GET" } = {}) {
-  const url = new URL(path, viewer.url);
-  const options = {
-    method,
-    ca: viewer.ca,
-    headers: { "content-type": "application/json", ...headers },
-  };
-  return new Promise((resolve, reject) => {
-    (url.protocol === "https:" ? https : http)
-      .request(url, options, async (response) => {
-        let text = "";
-        for await (const chunk of response) text += chunk;
-        const cookie = response.headers["set-cookie"]?.[0];
-        const last = () => JSON.parse(text.trim().split("\n").at(-1));
-        resolve({ status: response.statusCode, headers: response.headers, cookie, last });
-      })
-      .on("error", reject)
-      .end(typeof json === "object" ? JSON.stringify(json) : json);
-  });
-}
-
 const question = { request: any("DescribeRequest", {}) };
-const withCookie = ({ cookie }, more) => ({ cookie: cookie.split(";")[0], ...more });
 
 describe("the viewer on loopback", () => {
   let viewer;

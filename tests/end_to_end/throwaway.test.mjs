@@ -3,7 +3,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { syntheticFile } from "./support/cohorts.mjs";
-import { assertClose, fails, fileOf, output, programs, result, run, scratch, start, startViewer, until } from "./support/programs.mjs";
+import {
+  assertClose,
+  fails,
+  fileOf,
+  output,
+  programs,
+  result,
+  run,
+  scratch,
+  start,
+  startViewer,
+  until,
+} from "./support/programs.mjs";
 
 /** The processes whose command line names the folder. */
 function processesIn(folder) {
@@ -166,7 +178,10 @@ describe("cutting files into sites", () => {
 
   it("cuts the files of the demo", async () => {
     const env = { TMPDIR: scratch() };
-    const file = trial("trial.csv", [..."AB"].map((ward) => [ward, 20]));
+    const file = trial(
+      "trial.csv",
+      [..."AB"].map((ward) => [ward, 20]),
+    );
     const viewer = await startViewer(["demo", file, "--split-by=ward"], { env });
     assert.equal(processesIn(env.TMPDIR).filter((line) => line.includes("--part-file")).length, 2);
     await viewer.stop();

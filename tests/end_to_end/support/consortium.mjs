@@ -8,10 +8,11 @@ export const EXACT = "noise = false\ndifferencing = false";
 export class Site {
   constructor(consortium, name, data) {
     Object.assign(this, { consortium, name, data, state: join(scratch(), "state") });
+    this.from = consortium.from;
   }
 
   command(...args) {
-    return output("cohortmap-agent", [...args, "--state", this.state]);
+    return output("cohortmap-agent", [...args, "--state", this.state], { from: this.from });
   }
 
   /** Replaces agent.toml. `policy` holds lines of [policy], and may go on to other tables. */
@@ -29,7 +30,7 @@ export class Site {
 
   launch(options) {
     const args = ["serve", "--state", this.state, "--data", this.data];
-    this.process = start("cohortmap-agent", args, options);
+    this.process = start("cohortmap-agent", args, { from: this.from, ...options });
     return this.process;
   }
 
@@ -59,9 +60,12 @@ export class Consortium {
   sites = [];
   state = join(scratch(), "state");
 
-  /** With `t`, a test's context, everything is stopped when that test ends. */
-  static async start(t, { address = "127.0.0.1:0", serve = [] } = {}) {
-    const consortium = Object.assign(new Consortium(), { flags: serve });
+  /**
+   * With `t`, a test's context, everything is stopped when that test ends. `from` is a folder of
+   * other programs than today's; the coordinator, each site and the client can then be changed.
+   */
+  static async start(t, { address = "127.0.0.1:0", serve = [], from } = {}) {
+    const consortium = Object.assign(new Consortium(), { flags: serve, from, clientFrom: from });
     t?.after(() => consortium.stop());
     await consortium.command("init", "--address", address);
     await consortium.serve();
@@ -70,11 +74,13 @@ export class Consortium {
   }
 
   async command(...args) {
-    return (await output("cohortmap-coordinator", [...args, "--state", this.state])).trim();
+    const words = [...args, "--state", this.state];
+    return (await output("cohortmap-coordinator", words, { from: this.from })).trim();
   }
 
   async serve() {
-    this.process = start("cohortmap-coordinator", ["serve", "--state", this.state, ...this.flags]);
+    const args = ["serve", "--state", this.state, ...this.flags];
+    this.process = start("cohortmap-coordinator", args, { from: this.from });
     [, this.address] = await this.process.said(/Serving at (\S+)\n/);
   }
 
@@ -82,7 +88,7 @@ export class Consortium {
   async enrol(name, data, policy, options) {
     const site = new Site(this, name, data);
     const args = ["join", await this.command("invite", name), "--state", site.state];
-    await output("cohortmap-agent", args, options);
+    await output("cohortmap-agent", args, { from: site.from, ...options });
     if (policy !== undefined) site.setPolicy(policy);
     this.sites.push(site);
     return site;
@@ -93,7 +99,7 @@ export class Consortium {
   }
 
   as(token = this.token) {
-    return { env: { COHORTMAP_TOKEN: token } };
+    return { env: { COHORTMAP_TOKEN: token }, from: this.clientFrom };
   }
 
   result(args, token) {

@@ -63,17 +63,19 @@ export async function freePort() {
   return port;
 }
 
+export const configurationFolder = join(base, "config");
+
 /** The caller's own login and proxy never reach a test. */
 const environment = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/_proxy$|^COHORTMAP_TOKEN$/i.test(name)),
   ),
-  XDG_CONFIG_HOME: join(base, "config"),
+  XDG_CONFIG_HOME: configurationFolder,
 };
 
-/** One of the three programs by name, or any other by its path. */
-export function start(program, args, { env, input, niceness, ...options } = {}) {
-  const path = program.startsWith("cohortmap") ? join(programs, program) : program;
+/** One of the three programs by name, which is in the folder `from`, or any other by its path. */
+export function start(program, args, { env, input, niceness, from = programs, ...options } = {}) {
+  const path = program.startsWith("cohortmap") ? join(from, program) : program;
   const words = [...(niceness ? ["nice", "-n", niceness] : []), path, ...args].map(String);
   const child = spawn(words[0], words.slice(1), { ...options, env: { ...environment, ...env } });
   running.add(child);
