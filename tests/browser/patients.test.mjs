@@ -229,6 +229,23 @@ describe("1,500 synthetic visits", () => {
     }));
 });
 
+describe("patients whose first identifier is their study's", () => {
+  const rows = syntheticPatients(60, 4).map((row) => ({ STUDYID: "T1", ...row }));
+  const { visit } = sharedViewer(() =>
+    startViewer("view", "--local", csvFile("trial", rows), "--attributes=age,weight", "--groups=2"),
+  );
+
+  it("do not all pass the filter when a few are kept", () =>
+    visit("view=patients", async (page) => {
+      await laidOut(page);
+      await page.locator(".group-list button").first().click();
+      await settled(page);
+      await button(page, "Filter to their ranges").click();
+      await settled(page);
+      assert.ok(Number.parseInt(await heading(page), 10) < rows.length);
+    }));
+});
+
 describe("the overlay", () => {
   const mine = [...syntheticPatients(59, 9), { age: 60, weight: 987.6, marker: 100 }].map(
     ({ sex, ...row }) => row,
