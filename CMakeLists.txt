@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(cohortmap VERSION 0.1.0 LANGUAGES CXX)
+project(cohortmap VERSION 0.2.0 LANGUAGES CXX)
 
 option(COHORTMAP_TESTS "Build the tests and benchmarks" OFF)
 option(COHORTMAP_WERROR "Treat compiler warnings as errors" OFF)

@@ -8,9 +8,10 @@ int main(int argc, char** argv) {
   tls::prepare_grpc();
   return cli::run(
       {"cohortmap-agent",
-       "Answers a consortium's questions about a hospital's patients, with summaries only",
+       "Answers a consortium's questions about a hospital's patients, with summaries and masked "
+       "sums only",
        {join_command(), serve_command(), check_command(), preview_command(), audit_command(),
-        doctor_command(), cli::backup_command(State::format()),
+        roster_command(), doctor_command(), cli::backup_command(State::format()),
         cli::restore_command(State::format()), local_command(), split_command()}},
       argc, argv);
 }

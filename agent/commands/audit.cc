@@ -1,8 +1,13 @@
+#include <map>
+#include <optional>
+
 #include "agent/commands/commands.h"
+#include "agent/commands/part_words.h"
 #include "agent/disclosure/audit_log.h"
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/wire/enum_word.h"
 #include "common/wire/messages.h"
 
 namespace cohortmap::agent {
@@ -10,13 +15,23 @@ namespace {
 
 std::string outcome_of(const v1::LinkRequest& sent) {
   if (sent.has_state()) {
+    const std::string kind = sent.state().protection() == v1::PROTECTION_KIND_UNSPECIFIED
+                                 ? ""
+                                 : ", " + enum_word(sent.state().protection());
     return "stated its policy: floor " + std::to_string(sent.state().min_cell()) + ", noise " +
-           (sent.state().noise() ? "on" : "off");
+           (sent.state().noise() ? "on" : "off") + kind;
   }
   const v1::TaskReply& reply = sent.reply();
   if (reply.has_release())
     return "released a summary of " + with_commas(reply.release().report().patients()) +
            " patients";
+  if (reply.has_offer()) {
+    const v1::SiteReport& report = reply.offer().report();
+    return "offered " +
+           (report.few_patients() ? "fewer than " + with_commas(report.min_cell())
+                                  : with_commas(report.patients())) +
+           " patients for totals";
+  }
   if (reply.has_refusal()) return "refused: " + reply.refusal().reason();
   return reply.has_stage() ? "reported progress: " + reply.stage()
                            : "let an earlier summary be used";
@@ -29,34 +44,84 @@ std::string record_json(v1::AuditRecord record, JsonLayout layout) {
   return to_json(record, layout);
 }
 
-void list(const State& state, const cli::Arguments& arguments) {
+// A question on totals is one row, however many rounds it took.
+void list_questions(const State& state, const std::function<bool(const v1::AuditRecord&)>& wanted) {
   TextRows rows{{"Entry", "Time", "Researcher", "Analysis", "Filter", "What the site did"}};
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record) {
-    if (arguments.has("--researcher") && record.researcher() != arguments.text("--researcher"))
+  struct Question {
+    std::size_t row;
+    std::string opening;
+    std::size_t parts = 0;
+  };
+  std::map<std::string, Question> questions;
+  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
+    if (!wanted(record)) return;
+    if (const auto known = questions.find(record.session()); known != questions.end()) {
+      Question& question = known->second;
+      question.parts += part == nullptr ? 0 : 1;
+      std::string& outcome = rows[question.row].back();
+      outcome = part == nullptr ? outcome + "; " + outcome_of(record.sent())
+                                : question.opening + ", and added " + with_commas(question.parts) +
+                                      (question.parts == 1 ? " masked part" : " masked parts") +
+                                      " among " + with_commas(part->sites()) + " sites";
       return;
-    if (arguments.has("--json")) return cli::print(record_json(record, JsonLayout::kLine) + "\n");
+    }
+    if (!record.session().empty())
+      questions[record.session()] = {rows.size(), outcome_of(record.sent())};
     rows.push_back({std::to_string(record.number()), time_text(record.time().seconds()),
                     record.researcher(), record.analysis(), record.question().selection().where(),
                     outcome_of(record.sent())});
   });
-  if (!arguments.has("--json")) cli::print(align_columns(rows));
+  cli::print(align_columns(rows));
 }
 
-void show(const State& state, std::uint32_t number) {
-  std::string json;
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record) {
-    if (record.number() == number) json = record_json(record, JsonLayout::kIndented);
+void list(const State& state, const cli::Arguments& arguments) {
+  const auto wanted = [&](const v1::AuditRecord& record) {
+    return !arguments.has("--researcher") || record.researcher() == arguments.text("--researcher");
+  };
+  if (!arguments.has("--json")) return list_questions(state, wanted);
+  read_audit_log(state.audit_log(), [&](v1::AuditRecord record, const v1::PlainPart* part) {
+    if (!wanted(record)) return;
+    if (part != nullptr) *record.add_parts() = in_words(*part);
+    cli::print(record_json(std::move(record), JsonLayout::kLine) + "\n");
   });
-  if (json.empty())
+}
+
+std::string record_text(const v1::AuditRecord& record) {
+  std::string text = "At " + time_text(record.time().seconds());
+  if (!record.analysis().empty()) {
+    const std::string& where = record.question().selection().where();
+    text += ", " + quote(record.researcher()) + " asked for " + record.analysis() +
+            (where.empty() ? "" : " where " + printable(where));
+  }
+  text += ". The site " +
+          (record.sent().reply().has_part() ? "added a masked part"
+                                            : printable(outcome_of(record.sent()))) +
+          ".\n";
+  if (record.parts().empty()) return text;
+  return text + "These are its sums before noise and masks. " +
+         with_commas(record.parts(0).sites()) + " sites took part, under the roster " +
+         record.parts(0).roster() + ".\n" + parts_text(record.parts());
+}
+
+// With the parts of the question's rounds from that entry on.
+void show(const State& state, const cli::Arguments& arguments) {
+  std::optional<v1::AuditRecord> shown;
+  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
+    if (record.number() == arguments.number("ENTRY", 0)) shown = record;
+    if (shown && part != nullptr && record.session() == shown->session())
+      *shown->add_parts() = in_words(*part);
+  });
+  if (!shown)
     throw Error(ErrorKind::kInput, "Name an entry that `audit list` shows, as in `audit show 12`.");
-  cli::print(json);
+  cli::print(arguments.has("--words") ? record_text(*shown)
+                                      : record_json(*shown, JsonLayout::kIndented));
 }
 
 void verify(const State& state, const std::string& expected) {
   std::uint32_t entries = 0;
   std::string last;
   bool found = expected.empty();
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record) {
+  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart*) {
     entries = record.number();
     last = record.hash();
     found |= last == expected;
@@ -72,7 +137,7 @@ void audit(const cli::Arguments& arguments) {
   const State state = joined_state(arguments);
   const std::string action = arguments.text("ACTION", "list");
   if (action == "list") return list(state, arguments);
-  if (action == "show") return show(state, arguments.number("ENTRY", 0));
+  if (action == "show") return show(state, arguments);
   if (action == "verify") return verify(state, arguments.text("--expect"));
   throw Error(ErrorKind::kInput, "The action is list, show or verify, not " + quote(action) + ".");
 }
@@ -88,6 +153,7 @@ cli::Command audit_command() {
            state_flag(),
            {"--researcher", "NAME", "List only this researcher's entries"},
            {"--json", "", "List whole entries, one JSON object to a line"},
+           {"--words", "", "Show an entry in sentences, in place of JSON"},
            {"--expect", "HASH", "Verify that the log still holds an entry with this hash"}},
           audit};
 }

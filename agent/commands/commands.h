@@ -14,6 +14,7 @@ cli::Command check_command();
 cli::Command split_command();
 cli::Command preview_command();
 cli::Command audit_command();
+cli::Command roster_command();
 cli::Command doctor_command();
 
 // What most of them share.

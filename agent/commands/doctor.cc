@@ -5,7 +5,9 @@
 #include "agent/site/served_data.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/privacy/roster.h"
 #include "common/tls/probe.h"
+#include "common/wire/enum_word.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -50,6 +52,24 @@ void examine_disk(const State& state) {
   passed("There is room for the audit log.");
 }
 
+void examine_policy(const State& state) {
+  const Policy policy = read_configuration(state.configuration()).policy;
+  passed("The policy has a floor of " + std::to_string(policy.min_cell) +
+         ", and its protection is " + enum_word(policy.protection) + ".");
+  if (policy.protection == v1::PROTECTION_KIND_SUMMARIES) return;
+  if (policy.roster.empty()) {
+    return passed(
+        "No roster is pinned, so the masks rest on the coordinator's list of members; see "
+        "`cohortmap-agent roster`.");
+  }
+  if (privacy::fingerprint(list_members(Membership::read(state))) != policy.roster) {
+    throw Error(ErrorKind::kDenied,
+                "The consortium's members are not those that are pinned; see `cohortmap-agent "
+                "roster`.");
+  }
+  passed("The consortium's members are those that are pinned.");
+}
+
 void examine_cohort(const State& state, CohortSettings settings) {
   recall_served_data(state, settings);
   if (!names_data(settings))
@@ -70,10 +90,7 @@ void doctor(const cli::Arguments& arguments) {
     const State state = joined_state(arguments);
     sound &= examine([&] { examine_connection(state); });
     sound &= examine([&] { examine_disk(state); });
-    sound &= examine([&] {
-      passed("The policy has a floor of " +
-             std::to_string(read_configuration(state.configuration()).policy.min_cell) + ".");
-    });
+    sound &= examine([&] { examine_policy(state); });
     sound &= examine([&] { examine_cohort(state, cohort_settings(arguments)); });
   }
   if (!sound)

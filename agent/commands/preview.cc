@@ -1,8 +1,13 @@
 #include "agent/commands/commands.h"
+#include "agent/commands/part_words.h"
 #include "agent/disclosure/gate.h"
-#include "common/analyses/analysis.h"
+#include "agent/local/own_site.h"
+#include "common/analyses/registry.h"
 #include "common/base/digest.h"
+#include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/rounds/session.h"
+#include "common/tls/certificates.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -30,6 +35,34 @@ class Rehearsal {
   State copy_;
 };
 
+// The rounds depend on the other sites' figures, so these are the ones that the site would be asked
+// if it were alone. They end early where it has too few patients by itself.
+void rehearse_rounds(const Asking& asking, const Policy& policy, const Cohort& cohort,
+                     v1::Preview& shown) {
+  OwnSite own("this site", cohort, protection_under(policy, asking.question), {});
+  try {
+    Absentees none;
+    Session session(asking, own, {"this site"}, none, 1);
+    (void)asking.analysis.total_packed(asking.request, session, 0);
+  } catch (const Error& error) {
+    log::warning(std::string("With this site alone, the rounds end early. ") + error.what());
+  }
+  for (const v1::PlainPart& part : own.parts()) *shown.add_parts() = in_words(part);
+}
+
+std::string preview_text(const v1::Preview& shown) {
+  std::string text = shown.has_release() ? "The site's own summary would describe " +
+                                               with_commas(shown.release().report().patients()) +
+                                               " patients. Leave out --words to see it.\n"
+                                         : "The site would give no summary of its own. " +
+                                               shown.refusal().reason() + "\n";
+  if (shown.parts().empty()) return text;
+  return text +
+         "\nOn totals it would add sums like these to the other sites'. They leave only with noise "
+         "and under masks.\n" +
+         parts_text(shown.parts());
+}
+
 void preview(const cli::Arguments& arguments) {
   const std::vector<std::string> names = analysis_names();
   const auto position = std::find(names.begin(), names.end(), arguments.text("ANALYSIS"));
@@ -45,15 +78,25 @@ void preview(const cli::Arguments& arguments) {
   task.set_researcher(
       arguments.text("--researcher", listed ? policy.researchers.names->front() : "preview"));
   v1::Question& question = *task.mutable_question();
-  *question.mutable_request() =
-      analysis.for_sites(analysis.complete(cli::request_from(analysis.usage(), arguments)));
+  const Any request = analysis.complete(cli::request_from(analysis.usage(), arguments));
+  *question.mutable_request() = analysis.for_sites(request);
   question.mutable_selection()->set_where(printable(arguments.text("--where")));
   question.mutable_selection()->set_table(printable(arguments.text("--table")));
 
   const std::unique_ptr<CohortSource> source = open_cohort(cohort_settings(arguments));
   const Rehearsal rehearsal(state);
-  const Outgoing answer = Gate(rehearsal.state(), *source).answer(task, {}, [](const Outgoing&) {});
-  cli::print(to_json(answer.message().reply(), JsonLayout::kIndented));
+  const Outgoing answer =
+      Gate(rehearsal.state(), *source, {tls::make_key()}).answer(task, {}, [](const Outgoing&) {});
+  const v1::TaskReply& reply = answer.message().reply();
+  v1::Preview shown;
+  if (reply.has_release()) *shown.mutable_release() = reply.release();
+  if (reply.has_refusal()) *shown.mutable_refusal() = reply.refusal();
+  const bool permitted = !reply.has_refusal() || reply.refusal().bad_input();
+  if (policy.protection == v1::PROTECTION_KIND_TOTALS && permitted &&
+      analysis.against_totals(request).empty())
+    rehearse_rounds({analysis, request, question}, policy, *source->current(), shown);
+  cli::print(arguments.has("--words") ? preview_text(shown)
+                                      : to_json(shown, JsonLayout::kIndented));
 }
 
 }  // namespace
@@ -64,7 +107,8 @@ cli::Command preview_command() {
        state_flag(),
        {"--researcher", "NAME", "Who asks (default: someone whom the policy permits)"},
        {"--where", "FILTER", "The researcher's filter"},
-       {"--table", "NAME", "One of the site's tables"}});
+       {"--table", "NAME", "One of the site's tables"},
+       {"--words", "", "Print sentences in place of JSON"}});
   for (const Analysis* analysis : analyses()) cli::add_flags(flags, analysis->usage().flags);
   return {"preview", "Show exactly what a request would release, and send nothing",
           "graph --attributes age,hba1c --state /var/lib/cohortmap-agent", flags, preview};

@@ -13,7 +13,8 @@
 namespace cohortmap::agent {
 namespace {
 
-constexpr std::uint32_t kVersion = 1;
+// Only the entries of a question on totals need version 2.
+constexpr std::uint32_t kVersion = 2;
 constexpr std::size_t kHashLength = 64;
 
 // A line is the entry's hash in hex, a space, and the entry as JSON.
@@ -63,7 +64,7 @@ AuditLog::AuditLog(const std::filesystem::path& path)
 
 void AuditLog::append(v1::AuditEntry entry) {
   const std::lock_guard lock(mutex_);
-  entry.set_version(kVersion);
+  entry.set_version(entry.session().empty() ? 1 : kVersion);
   entry.set_number(entries_ + 1);
   entry.set_previous(last_hash_);
   *entry.mutable_time() = to_timestamp(now());
@@ -79,6 +80,7 @@ void AuditLog::append(v1::AuditEntry entry) {
   size_ += std::ssize(line);
   last_hash_ = hash;
   ++entries_;
+  if (!entry.part().empty()) return;
   // A copy of the hash in the system's log shows if the end of this one is later cut off.
   log::info("Audited", {{"entry", std::to_string(entries_)},
                         {"researcher", entry.researcher()},
@@ -87,7 +89,7 @@ void AuditLog::append(v1::AuditEntry entry) {
 }
 
 void read_audit_log(const std::filesystem::path& path,
-                    const std::function<void(const v1::AuditRecord&)>& each) {
+                    const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each) {
   std::ifstream file(path, std::ios::binary);
   if (!file && exists(path))
     throw Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + system_reason() + ".");
@@ -108,7 +110,10 @@ void read_audit_log(const std::filesystem::path& path,
     record.set_analysis(entry.analysis());
     if (!entry.question().empty()) record.mutable_question()->ParseFromString(entry.question());
     record.mutable_sent()->ParseFromString(entry.sent());
-    each(record);
+    record.set_session(entry.session());
+    v1::PlainPart part;
+    part.ParseFromString(entry.part());
+    each(record, entry.part().empty() ? nullptr : &part);
   }
 }
 

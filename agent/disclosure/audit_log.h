@@ -31,8 +31,9 @@ class AuditLog {
   std::string last_hash_;
 };
 
-// Calls `each` for the entries in order, and throws at the first that breaks the chain.
+// Calls `each` for the entries in order, and throws at the first that breaks the chain. An entry
+// for a round comes with the site's plain part, and any other with null.
 void read_audit_log(const std::filesystem::path& path,
-                    const std::function<void(const v1::AuditRecord&)>& each);
+                    const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each);
 
 }  // namespace cohortmap::agent

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "common/analyses/analysis.h"
-#include "common/analyses/chained.h"
+#include "common/analyses/registry.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -28,6 +27,15 @@ std::string analysis_name(const v1::Question& question) {
   return "unknown";
 }
 
+// Masked words are as good as random, so the log keeps their digest.
+std::string as_audited(v1::LinkRequest message) {
+  if (message.reply().has_part()) {
+    v1::Part& part = *message.mutable_reply()->mutable_part();
+    part.set_masked(sha256(part.masked()));
+  }
+  return message.SerializeAsString();
+}
+
 v1::Refusal refusal_for(const std::exception& failure) {
   const auto* error = dynamic_cast<const Error*>(&failure);
   const std::string shareable = error == nullptr ? "" : error->shareable();
@@ -41,12 +49,22 @@ v1::Refusal refusal_for(const std::exception& failure) {
 
 }  // namespace
 
-Gate::Gate(State state, CohortSource& source)
+Protection protection_under(const Policy& policy, const v1::Question& question) {
+  return {.floor = std::max(policy.min_cell, question.min_cell()),
+          .noise = policy.noise,
+          .differencing_floor = policy.min_cell,
+          .visible = [offered = policy.variables](const ColumnInfo& column) {
+            return !column.withheld && offered.includes(column.name);
+          }};
+}
+
+Gate::Gate(State state, CohortSource& source, Masking masking)
     : state_(std::move(state)),
       source_(source),
       secret_(read_file(state_.secret())),
       ledger_(state_.ledger()),
-      audit_(state_.audit_log()) {
+      audit_(state_.audit_log()),
+      sessions_(std::move(masking)) {
   if (secret_.size() < 32) {
     throw Error(ErrorKind::kInput,
                 state_.secret().string() + " is damaged. Restore it from a backup.");
@@ -78,6 +96,7 @@ Outgoing Gate::announce() {
     state.set_stamp(stamp_for(configuration.text));
     state.set_min_cell(policy.min_cell);
     state.set_noise(policy.noise);
+    state.set_protection(policy.protection);
     state.set_open_to_all(!policy.researchers.names && !policy.questions_per_day);
     for (const std::string& name : analysis_names()) {
       if (policy.analyses.includes(name)) state.add_analyses(name);
@@ -112,7 +131,21 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
   };
   v1::TaskReply reply;
   try {
-    decide(task, {stop, reached}, reply);
+    const Configuration configuration = read_configuration(state_.configuration());
+    const Work work{stop, reached, configuration.limits.memory_mb};
+    if (task.session().empty()) {
+      give_summary(task, configuration, work, reply);
+    } else if (task.has_question()) {
+      *reply.mutable_offer() = open(task, configuration, work);
+    } else if (auto made = sessions_.answer(task, stamp_for(configuration.text),
+                                            configuration.policy.roster, stop)) {
+      *reply.mutable_part() = std::move(made->part);
+      return release(task, std::move(reply), &made->plain);
+    } else {
+      reply.mutable_refusal()->set_reason(
+          "The site has restarted, or its data or policy has changed, since the question began.");
+      reply.mutable_refusal()->set_again(true);
+    }
   } catch (const std::exception& failure) {
     *reply.mutable_refusal() = refusal_for(failure);
   }
@@ -125,31 +158,48 @@ Outgoing Gate::decline(const v1::Task& task) {
   return release(task, std::move(reply));
 }
 
-void Gate::decide(const v1::Task& task, Work work, v1::TaskReply& reply) {
-  const Configuration configuration = read_configuration(state_.configuration());
-  const Policy& policy = configuration.policy;
+void Gate::check_permission(const v1::Task& task, const Policy& policy) {
   const std::string analysis = analysis_for(task.question().request()).name();
   permit(policy.researchers.includes(task.researcher()),
          "The site does not answer the researcher " + quote(task.researcher()) + ".");
   permit(policy.analyses.includes(analysis),
          "The site does not permit the analysis " + quote(analysis) + ".");
   const Any& request = task.question().request();
-  permit(policy.chains || Chained::of(analysis_for(request), request) == nullptr,
+  permit(policy.chains || !analysis_for(request).goes_in_turn(request),
          "The site does not take part in chains from site to site, such as --merge patients. Its "
          "policy would need `chains = true`.");
-  const std::string question = sha256(task.question().SerializeAsString());
   if (const auto budget = policy.questions_per_day) {
+    const std::string question = sha256(task.question().SerializeAsString());
     ledger_.exclusively([&] {
       permit(ledger_.spend(task.researcher(), question, *budget, now()),
              "You have used the site's budget of " + with_commas(*budget) +
                  " new questions in 24 hours.");
     });
   }
+}
+
+v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, const Work& work) {
+  permit(configuration.policy.protection == v1::PROTECTION_KIND_TOTALS,
+         "The site releases only its own summaries.");
+  check_permission(task, configuration.policy);
+  const std::string stamp = stamp_for(configuration.text);
+  const v1::Question& question = task.question();
+  Protection protection = protection_under(configuration.policy, question);
+  protection.secret = secret_;
+  const std::shared_ptr<const Cohort> cohort = source_.current();
+  const View view{*cohort, question.selection(), protection.visible};
+  const Any request = analysis_for(question.request()).complete(question.request());
+  return sessions_.open(task, {prepare_rows(request, view, work), view, protection}, stamp);
+}
+
+void Gate::give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
+                        v1::TaskReply& reply) {
+  check_permission(task, configuration.policy);
   // Taken before the data is read, so a change in between voids the summary and is not hidden.
   const std::string stamp = stamp_for(configuration.text);
   if (task.held_stamp() == stamp) return reply.set_unchanged(true);
 
-  const std::string key = stamp + question;
+  const std::string key = stamp + sha256(task.question().SerializeAsString());
   const auto alone = in_flight_.lock(key, work.stop);
   {
     const std::lock_guard lock(mutex_);
@@ -157,29 +207,21 @@ void Gate::decide(const v1::Task& task, Work work, v1::TaskReply& reply) {
                                     [&](auto& entry) { return entry.first == key; });
     if (known != recent_.end()) return reply.mutable_release()->CopyFrom(known->second);
   }
-  *reply.mutable_release() = summarise(task.question(), configuration, std::move(work));
+  *reply.mutable_release() = summarise(task.question(), configuration.policy, work);
   reply.mutable_release()->set_stamp(stamp);
   const std::lock_guard lock(mutex_);
   recent_.emplace_front(key, reply.release());
   if (recent_.size() > kRecentReleases) recent_.pop_back();
 }
 
-v1::Release Gate::summarise(const v1::Question& question, const Configuration& configuration,
-                            Work work) {
-  const Policy& policy = configuration.policy;
+v1::Release Gate::summarise(const v1::Question& question, const Policy& policy, const Work& work) {
   const Analysis& analysis = analysis_for(question.request());
   const Any request = analysis.complete(question.request());
   const std::shared_ptr<const Cohort> cohort = source_.current();
-  Screen screen(*cohort, question.selection(),
-                {.floor = std::max(policy.min_cell, question.min_cell()),
-                 .noise = policy.noise,
-                 .secret = secret_,
-                 .ledger = policy.differencing ? &ledger_ : nullptr,
-                 .differencing_floor = policy.min_cell,
-                 .visible = [&](const ColumnInfo& column) {
-                   return !column.withheld && policy.variables.includes(column.name);
-                 }});
-  work.memory_mb = configuration.limits.memory_mb;
+  Protection protection = protection_under(policy, question);
+  protection.secret = secret_;
+  if (policy.differencing) protection.ledger = &ledger_;
+  Screen screen(*cohort, question.selection(), std::move(protection));
   v1::Release release;
   *release.mutable_summary() = agent::summarise(request, screen, work);
   *release.mutable_report() = screen.report();
@@ -193,23 +235,28 @@ v1::Release Gate::summarise(const v1::Question& question, const Configuration& c
   return release;
 }
 
-Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply) {
+Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply, const v1::PlainPart* plain) {
   v1::LinkRequest message;
   *message.mutable_reply() = std::move(reply);
   message.mutable_reply()->set_id(task.id());
   v1::AuditEntry entry;
   entry.set_researcher(task.researcher());
-  entry.set_analysis(analysis_name(task.question()));
-  entry.set_sent(message.SerializeAsString());
+  entry.set_session(task.session());
+  entry.set_sent(as_audited(message));
+  if (plain != nullptr) entry.set_part(plain->SerializeAsString());
   try {
     // The log names a resource by its digest. One that shaped a release is kept beside it, once.
     const auto keep = [&](const std::string& kind, const v1::Resource& resource) {
-      if (message.reply().has_release() && !exists(state_.resources() / kind / resource.digest()))
+      const bool used = message.reply().has_release() || message.reply().has_offer();
+      if (used && !exists(state_.resources() / kind / resource.digest()))
         ResourceFolder(state_.resources()).put(kind, resource.digest(), resource.content());
     };
-    v1::Question question = task.question();
-    *question.mutable_request() = without_contents(std::move(*question.mutable_request()), keep);
-    entry.set_question(question.SerializeAsString());
+    if (!task.has_round()) {
+      v1::Question question = task.question();
+      *question.mutable_request() = without_contents(std::move(*question.mutable_request()), keep);
+      entry.set_analysis(analysis_name(question));
+      entry.set_question(question.SerializeAsString());
+    }
     audit_.append(std::move(entry));
   } catch (const Error& error) {
     log::error(error.what());

@@ -1,5 +1,5 @@
-// The one way out of a site. It applies the policy, runs the summariser behind a screen, checks
-// the summary, and writes the audit log before anything can be sent.
+// The one way out of a site. It applies the policy, has a summary made behind a screen or a part
+// noised and masked, and writes the audit log before anything can be sent.
 #pragma once
 
 #include <deque>
@@ -13,6 +13,7 @@
 #include "agent/disclosure/audit_log.h"
 #include "agent/disclosure/ledger.h"
 #include "agent/disclosure/released.h"
+#include "agent/disclosure/sessions.h"
 #include "agent/site/configuration.h"
 #include "agent/site/state.h"
 #include "agent/summaries/summariser.h"
@@ -23,10 +24,13 @@ namespace cohortmap::agent {
 
 using Outgoing = Released<v1::LinkRequest>;
 
+// What the policy asks of the answer to this question. It has no secret and no ledger yet.
+Protection protection_under(const Policy& policy, const v1::Question& question);
+
 // Any number of threads may use it. It reads the policy afresh for each call.
 class Gate {
  public:
-  Gate(State state, CohortSource& source);
+  Gate(State state, CohortSource& source, Masking masking);
 
   // What the site tells the coordinator about itself.
   Outgoing announce();
@@ -41,18 +45,24 @@ class Gate {
   // The refusal of a task that there is no room for.
   Outgoing decline(const v1::Task& task);
 
+  // Drops the rows that were pinned for a question on totals.
+  void close(const std::string& session) { sessions_.close(session); }
+
  private:
   [[nodiscard]] std::string stamp_for(const std::string& configuration);
-  void decide(const v1::Task& task, Work work, v1::TaskReply& reply);
-  v1::Release summarise(const v1::Question& question, const Configuration& configuration,
-                        Work work);
-  Outgoing release(const v1::Task& task, v1::TaskReply reply);
+  void check_permission(const v1::Task& task, const Policy& policy);
+  void give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
+                    v1::TaskReply& reply);
+  v1::Release summarise(const v1::Question& question, const Policy& policy, const Work& work);
+  v1::Offer open(const v1::Task& task, const Configuration& configuration, const Work& work);
+  Outgoing release(const v1::Task& task, v1::TaskReply reply, const v1::PlainPart* plain = nullptr);
 
   State state_;
   CohortSource& source_;
   std::string secret_;
   Ledger ledger_;
   AuditLog audit_;
+  Sessions sessions_;
 
   KeyedMutex in_flight_;
   std::mutex mutex_;

@@ -1,63 +1,84 @@
 #include "agent/disclosure/rare_levels.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <functional>
+#include <set>
 
-#include "agent/disclosure/fingerprints.h"
-#include "common/analyses/variables.h"
-#include "common/base/text.h"
+#include "common/rounds/survey.h"
 
 namespace cohortmap::agent {
+namespace {
 
-std::string fold_rare_levels(const Frame& frame, FrameColumn& column, std::uint32_t floor) {
+// Rows of the commonest level that is left, or all of them if the rest would be too few.
+std::vector<std::uint32_t> padding_for(Rows withheld, const Frame& frame, const FrameColumn& column,
+                                       std::uint32_t floor, const std::string& secret) {
+  std::set<PatientKey> patients;
+  for (const std::uint32_t row : withheld) patients.insert(frame.patients[row]);
+  std::uint64_t members = 0;
+  for (const PatientKey patient : patients) members += mix(patient);
+  const std::uint64_t key = keyed_word(secret, {members});
+  const std::size_t wanted = floor + mix(key) % floor;
+
+  std::vector<std::vector<std::uint32_t>> levels = rows_by_level(column);
+  std::vector<std::uint32_t>& rows = *std::ranges::max_element(levels, {}, std::ranges::size);
+  std::ranges::sort(rows, {}, [&](std::uint32_t row) { return mix(frame.patients[row] ^ key); });
+  auto end = rows.begin();
+  for (; end != rows.end() && (patients.size() < wanted || patients.contains(frame.patients[*end]));
+       ++end)
+    patients.insert(frame.patients[*end]);
+  if (distinct_patients(frame, {end, rows.end()}, floor) == floor) rows.erase(end, rows.end());
+  return std::move(rows);
+}
+
+}  // namespace
+
+std::vector<std::vector<std::uint32_t>> rows_by_level(const FrameColumn& column) {
   std::vector<std::vector<std::uint32_t>> rows(column.levels.size());
-  const std::vector<std::uint32_t> known = rows_with_value(column);
-  for (const std::uint32_t row : known)
-    rows[static_cast<std::size_t>(column.values[row])].push_back(row);
-  const auto enough = [&](Rows some) { return distinct_patients(frame, some, floor) == floor; };
-
-  std::vector<std::size_t> kept(rows.size());  // Largest first.
-  std::iota(kept.begin(), kept.end(), 0);
-  std::stable_sort(kept.begin(), kept.end(),
-                   [&](auto a, auto b) { return rows[a].size() > rows[b].size(); });
-  std::vector<std::uint32_t> folded;
-  const auto fold_if = [&](const auto& condition) {
-    std::erase_if(kept, [&](std::size_t level) {
-      if (!condition(level)) return false;
-      folded.insert(folded.end(), rows[level].begin(), rows[level].end());
-      return true;
-    });
-  };
-  std::size_t seen = 0;
-  fold_if([&](std::size_t level) { return !enough(rows[level]) || ++seen >= kMostLevels; });
-  if (!folded.empty())
-    fold_if([&](std::size_t level) { return column.levels[level] == kOtherLevel; });
-  // A small level can make up the number, but folding a large one would spoil the variable.
-  if (!folded.empty() && !enough(folded) && kept.size() > 2 &&
-      rows[kept.back()].size() * 20 < known.size()) {
-    fold_if([smallest = kept.back()](std::size_t level) { return level == smallest; });
+  for (std::uint32_t row = 0; row < column.values.size(); ++row) {
+    if (column.values[row] >= 0) rows[static_cast<std::size_t>(column.values[row])].push_back(row);
   }
+  return rows;
+}
 
-  std::string note;
-  const std::string start = "Rare levels of " + quote(column.info.name);
-  if (enough(folded)) {
-    note = start + " are folded into \"other\".";
-  } else if (!folded.empty() && !kept.empty()) {
-    note = start + " are counted with its commonest level.";
-    rows[kept[0]].insert(rows[kept[0]].end(), folded.begin(), folded.end());
-    folded.clear();
+std::vector<std::uint32_t> rows_of_rare_levels(const Frame& frame, const FrameColumn& column,
+                                               std::uint32_t floor) {
+  std::vector<std::vector<std::uint32_t>> levels = rows_by_level(column);
+  std::ranges::stable_sort(levels, std::greater(), std::ranges::size);
+  std::vector<std::uint32_t> rare;
+  std::size_t named = 0;
+  for (const std::vector<std::uint32_t>& rows : levels) {
+    if (distinct_patients(frame, rows, floor) < floor || ++named > kMostLevels)
+      rare.insert(rare.end(), rows.begin(), rows.end());
   }
-  std::sort(kept.begin(), kept.end());
-  std::vector<std::string> levels;
-  const auto add_level = [&](std::string name, Rows members) {
-    for (const std::uint32_t row : members) column.values[row] = static_cast<double>(levels.size());
-    levels.push_back(std::move(name));
+  std::ranges::sort(rare);
+  return rare;
+}
+
+void drop_unused_levels(FrameColumn& column) {
+  const std::vector<std::vector<std::uint32_t>> rows = rows_by_level(column);
+  std::vector<std::string> used;
+  for (std::size_t level = 0; level < rows.size(); ++level) {
+    if (rows[level].empty()) continue;
+    for (const std::uint32_t row : rows[level])
+      column.values[row] = static_cast<double>(used.size());
+    used.push_back(std::move(column.levels[level]));
+  }
+  column.levels = std::move(used);
+}
+
+std::vector<std::uint32_t> withhold_rare_levels(const Frame& frame, FrameColumn& column,
+                                                Rows unseen, std::uint32_t floor,
+                                                const std::string& secret) {
+  std::vector<std::uint32_t> withheld(unseen.begin(), unseen.end());
+  const auto withhold = [&](Rows rows) {
+    for (const std::uint32_t row : rows) column.values[row] = kWithheldLevel;
+    withheld.insert(withheld.end(), rows.begin(), rows.end());
   };
-  for (const std::size_t level : kept) add_level(column.levels[level], rows[level]);
-  if (!folded.empty()) add_level(std::string(kOtherLevel), folded);
-  column.levels = std::move(levels);
-  return note;
+  withhold(rows_of_rare_levels(frame, column, floor));
+  if (!withheld.empty() && distinct_patients(frame, withheld, floor) < floor)
+    withhold(padding_for(withheld, frame, column, floor, secret));
+  drop_unused_levels(column);
+  return withheld;
 }
 
 }  // namespace cohortmap::agent

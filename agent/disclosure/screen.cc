@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "agent/disclosure/differencing.h"
 #include "agent/disclosure/rare_levels.h"
@@ -12,6 +13,8 @@
 namespace cohortmap::agent {
 namespace {
 
+constexpr const char* kGuarded =
+    ", so that this answer does not differ from an earlier one by only a few patients.";
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 // Neither the true number nor the difference between none and a few is given away.
@@ -37,40 +40,44 @@ void keep_values(FrameColumn& column, Rows rows) {
 }  // namespace
 
 Screen::Screen(const Cohort& cohort, v1::Selection selection, Protection protection)
-    : cohort_(cohort),
-      selection_(std::move(selection)),
+    : view_{cohort, std::move(selection), protection.visible},
       protection_(std::move(protection)),
       noise_(protection_.noise ? protection_.secret : "") {
   report_.set_min_cell(floor());
   report_.set_noise(protection_.noise);
-  report_.set_data_version(to_hex(hmac_sha256(protection_.secret, cohort.version())).substr(0, 12));
+  report_.set_data_version(data_version(cohort, protection_.secret));
 }
 
 Screen Screen::with_filter(const std::string& where) const {
-  v1::Selection other = selection_;
-  other.set_where(where);
-  return {cohort_, std::move(other), protection_};
+  return {view_.cohort, view_.with_filter(where).selection, protection_};
 }
 
-std::vector<ColumnInfo> Screen::columns() const {
-  std::vector<ColumnInfo> all = cohort_.columns(selection_.table());
-  if (protection_.visible) std::erase_if(all, std::not_fn(protection_.visible));
-  return all;
+const Frame& Screen::select(const std::vector<std::string>& columns, std::size_t required,
+                            std::size_t named) {
+  return admit(view_.select(columns), required, named);
 }
 
-const Frame& Screen::select(const std::vector<std::string>& columns, std::size_t required) {
-  return admit(
-      cohort_.select({selection_.table(), columns, selection_.where(), protection_.visible}),
-      required);
+Histories Screen::histories(const std::string& id, std::vector<std::string> columns) {
+  Histories read(view_, id, std::move(columns));
+  for (const std::string& sentence : read.notes) note(sentence);
+  return read;
 }
 
-const Frame& Screen::admit(Frame frame, std::size_t required) {
+const Frame& Screen::admit(Frame frame, std::size_t required, std::size_t named) {
   frame_ = std::move(frame);
   if (!enough(all_rows(frame_)))
-    too_few(floor(), selection_.where().empty() ? "are in the table" : "pass the filter");
+    too_few(floor(), view_.selection.where().empty() ? "are in the table" : "pass the filter");
   for (const FrameColumn& column : frame_.columns) note(column.info.caveat);
   drop_incomplete(required);
-  if (protection_.ledger != nullptr) protection_.ledger->exclusively([&] { guard(required); });
+  drop_rare_levels(named);
+  if (protection_.ledger != nullptr) {
+    protection_.ledger->exclusively([&] {
+      // The patients whom the guard leaves out can make another level rare.
+      while (guard_rows(required) && drop_rare_levels(named)) {
+      }
+      guard_values(required);
+    });
+  }
   for (std::size_t i = required; i < frame_.columns.size(); ++i) {
     if (!enough(rows_with_value(frame_.columns[i]))) keep_values(frame_.columns[i], {});
   }
@@ -108,10 +115,29 @@ void Screen::drop_incomplete(std::size_t required) {
   frame_.keep(complete);
 }
 
-void Screen::guard(std::size_t required) {
+bool Screen::drop_rare_levels(std::size_t named) {
+  const std::size_t before = frame_.size();
+  // Leaving out one column's rare levels can make another's rare.
+  for (std::size_t size = 0; size != frame_.size();) {
+    size = frame_.size();
+    for (FrameColumn& column : std::span(frame_.columns).first(named)) {
+      if (column.info.type != ColumnType::kCategorical) continue;
+      const std::vector<std::uint32_t> rare = rows_of_rare_levels(frame_, column, floor());
+      if (!rare.empty()) {
+        std::vector<std::uint32_t> kept;
+        std::ranges::set_difference(all_rows(frame_), rare, std::back_inserter(kept));
+        if (!enough(kept)) too_few(floor(), "share any one level of " + quote(column.info.name));
+        frame_.keep(kept);
+        note_lowered("Patients with a rare level of " + quote(column.info.name) + " are left out.");
+      }
+      drop_unused_levels(column);
+    }
+  }
+  return frame_.size() < before;
+}
+
+bool Screen::guard_rows(std::size_t required) {
   DifferencingGuard guard(*protection_.ledger, protection_.secret, protection_.differencing_floor);
-  const std::string reason =
-      ", so that this answer does not differ from an earlier one by only a few patients.";
   std::vector<const FrameColumn*> scopes{nullptr};
   for (std::size_t i = 0; i < required; ++i) scopes.push_back(&frame_.columns[i]);
   const std::vector<std::uint32_t> admitted = guard.admit(frame_, all_rows(frame_), scopes);
@@ -121,9 +147,14 @@ void Screen::guard(std::size_t required) {
         "This selection differs from an earlier one by only a few patients, and is too "
         "small to leave more out. Widen the filter.");
   }
-  if (admitted.size() < frame_.size()) note("A few more patients are left out" + reason);
+  if (admitted.size() == frame_.size()) return false;
+  note_lowered(std::string("A few more patients are left out") + kGuarded);
   frame_.keep(admitted);
+  return true;
+}
 
+void Screen::guard_values(std::size_t required) {
+  DifferencingGuard guard(*protection_.ledger, protection_.secret, protection_.differencing_floor);
   std::vector<std::string> thinned;
   for (std::size_t i = required; i < frame_.columns.size(); ++i) {
     FrameColumn& column = frame_.columns[i];
@@ -136,11 +167,18 @@ void Screen::guard(std::size_t required) {
     thinned.push_back(quote(column.info.name));
   }
   if (!thinned.empty())
-    note("A few values of " + join(thinned, ", ") + " count as missing" + reason);
+    note_lowered("A few values of " + join(thinned, ", ") + " count as missing" + kGuarded);
 }
 
-void Screen::fold_levels(std::size_t column) {
-  note(fold_rare_levels(frame_, frame_.columns[column], floor()));
+std::vector<std::uint32_t> Screen::withhold_rare_levels(std::size_t column, Rows unseen) {
+  FrameColumn& levels = frame_.columns[column];
+  std::vector<std::uint32_t> withheld =
+      agent::withhold_rare_levels(frame_, levels, unseen, floor(), protection_.secret);
+  if (!withheld.empty()) {
+    note_lowered("Rare levels of " + quote(levels.info.name) + " are withheld" +
+                 (floor() == 1 ? "." : ", with enough other patients to hide their number."));
+  }
+  return withheld;
 }
 
 bool Screen::enough(Rows rows) const { return distinct_patients(frame_, rows, floor()) == floor(); }
@@ -176,10 +214,44 @@ std::uint32_t Screen::multiplicity(const Group& a, const Group& b, std::uint32_t
   return noise_.count(exact, 1, mix(a.members) + mix(b.members));
 }
 
+std::uint32_t Screen::count(const Frame& frame, Rows rows) const {
+  if (distinct_patients(frame, rows, floor()) < floor()) return 0;
+  std::uint64_t subject = 0;
+  for (const std::uint32_t row : rows) subject += mix(frame.patients[row]);
+  return noise_.count(rows.size(), floor(), subject);
+}
+
+std::vector<double> Screen::shares(const Group& group, std::span<const std::uint8_t> kind_of,
+                                   std::size_t kinds) const {
+  std::vector<double> shares(kinds);
+  std::vector<std::uint64_t> subjects(kinds, mix(group.members));
+  for (const std::uint32_t row : group.rows) {
+    const std::uint8_t kind = kind_of[frame_.rows[row]];
+    ++shares[kind];
+    subjects[kind] += mix(frame_.patients[row]);
+  }
+  const double size = group.rows.size();
+  for (std::size_t kind = 0; kind < kinds; ++kind)
+    shares[kind] = noise_.bounded(shares[kind] / size, 0, 1, 1 / size, subjects[kind]);
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  // Noise can empty every kind of a small group, which then says nothing of any.
+  for (double& share : shares) share = total > 0 ? share / total : 1.0 / kinds;
+  return shares;
+}
+
+void Screen::note_lowered(const std::string& sentence) {
+  note(sentence);
+  report_.set_lowered(true);
+}
+
 void Screen::note(const std::string& sentence) {
   const auto& notes = report_.withheld();
   if (!sentence.empty() && std::count(notes.begin(), notes.end(), sentence) == 0)
     report_.add_withheld(sentence);
+}
+
+std::string data_version(const Cohort& cohort, const std::string& secret) {
+  return to_hex(hmac_sha256(secret, cohort.version())).substr(0, 12);
 }
 
 Spread spread_of(std::span<const double> values) {

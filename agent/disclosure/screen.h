@@ -7,7 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "agent/cohort/cohort.h"
+#include "agent/cohort/histories.h"
+#include "agent/cohort/view.h"
 #include "agent/disclosure/fingerprints.h"
 #include "agent/disclosure/ledger.h"
 #include "agent/disclosure/noise.h"
@@ -33,16 +34,24 @@ class Screen {
   [[nodiscard]] Screen with_filter(const std::string& where) const;
 
   [[nodiscard]] std::uint32_t floor() const { return protection_.floor; }
-  [[nodiscard]] std::vector<std::string> tables() const { return cohort_.tables(); }
-  [[nodiscard]] std::vector<ColumnInfo> columns() const;
+  [[nodiscard]] std::vector<std::string> tables() const { return view_.cohort.tables(); }
+  [[nodiscard]] std::vector<ColumnInfo> columns() const { return view_.columns(); }
 
-  // Call it once. Takes the rows that pass the filter and have a value in each of the first
-  // `required` columns, and throws if they are too few. In the other columns, values that may not
-  // be released have become missing.
-  const Frame& select(const std::vector<std::string>& columns, std::size_t required);
+  // Call it once. Takes the rows that pass the filter, have a value in each of the first `required`
+  // columns, and have no category too rare to name in the first `named`. Throws if they are too
+  // few. In the other columns, values that may not be released have become missing.
+  const Frame& select(const std::vector<std::string>& columns, std::size_t required,
+                      std::size_t named = 0);
 
-  // Call it for a column of the frame before releasing its levels.
-  void fold_levels(std::size_t column);
+  // In place of select(), for rows that an analysis makes of each patient's history: first read
+  // the histories, and then admit the frame that was made of them.
+  Histories histories(const std::string& id, std::vector<std::string> columns);
+  const Frame& admit(Frame frame, std::size_t required, std::size_t named = 0);
+
+  // Call it for a column of the frame before releasing its levels. Afterwards it has only levels
+  // that may be named, and the rows that it returns have the value kWithheldLevel. They include
+  // `unseen`, and are of no patient or of enough, so that subtraction shows no small count.
+  std::vector<std::uint32_t> withhold_rare_levels(std::size_t column, Rows unseen = {});
 
   // Whether the rows are of at least floor() patients.
   [[nodiscard]] bool enough(Rows rows) const;
@@ -66,8 +75,20 @@ class Screen {
   [[nodiscard]] std::uint32_t multiplicity(const Group& a, const Group& b,
                                            std::uint32_t exact) const;
 
-  // Tells the researcher what was withheld or changed. The sentence holds no patient value.
+  // The number of some rows of another frame, with noise; 0 if they are of too few patients.
+  [[nodiscard]] std::uint32_t count(const Frame& frame, Rows rows) const;
+
+  // The share of a group that is of each kind, with noise. A row's kind is at its position in the
+  // frame's `rows`.
+  [[nodiscard]] std::vector<double> shares(const Group& group,
+                                           std::span<const std::uint8_t> kind_of,
+                                           std::size_t kinds) const;
+
+  // Tells the researcher what was withheld. The sentence holds no patient value.
   void note(const std::string& sentence);
+
+  // The same, where it makes the site's counts lower than the truth.
+  void note_lowered(const std::string& sentence);
 
   // For a summary whose groups cover the frame, so that the site's total agrees with their sum.
   void set_total(std::uint32_t patients) { report_.set_patients(patients); }
@@ -75,20 +96,22 @@ class Screen {
   [[nodiscard]] const v1::SiteReport& report() const { return report_; }
 
  private:
-  friend class Histories;
   friend class Subsets;
 
-  const Frame& admit(Frame frame, std::size_t required);
   void drop_incomplete(std::size_t required);
-  void guard(std::size_t required);
+  bool drop_rare_levels(std::size_t named);
+  bool guard_rows(std::size_t required);
+  void guard_values(std::size_t required);
 
-  const Cohort& cohort_;
-  v1::Selection selection_;
+  View view_;
   Protection protection_;
   Noise noise_;
   Frame frame_;
   v1::SiteReport report_;
 };
+
+// Differs whenever the data does, and tells nothing of it.
+std::string data_version(const Cohort& cohort, const std::string& secret);
 
 Spread spread_of(std::span<const double> values);
 

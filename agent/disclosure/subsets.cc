@@ -39,7 +39,7 @@ void Subsets::widen_remainder(std::span<Part> parts, Rows whole) {
     if (first.size() > screen_.floor()) first.erase(std::prev(first.end()));
   }
   std::erase_if(rows, [&](std::uint32_t row) { return first.contains(turn(row)); });
-  screen_.note(std::string("Some parts of the result leave out a few patients") + kReason);
+  screen_.note_lowered(std::string("Some parts of the result leave out a few patients") + kReason);
 }
 
 void Subsets::admit(std::span<Part> parts, Rows whole, const std::stop_token& stop) {
@@ -60,7 +60,8 @@ void Subsets::admit(std::span<Part> parts, Rows whole, const std::stop_token& st
       if (part.columns.empty()) part.columns.push_back(nullptr);
       part.rows = guard.admit(screen_.frame_, std::move(part.rows), part.columns);
       if (part.rows.size() < before)
-        screen_.note(std::string("Some parts of the result leave out a few patients") + kReason);
+        screen_.note_lowered(std::string("Some parts of the result leave out a few patients") +
+                             kReason);
     }
   });
   apply_floor();
@@ -103,7 +104,8 @@ void Subsets::admit_pairs(std::span<const FrameColumn* const> columns,
             guard.admit(screen_.frame_, rows, std::array{columns[x], columns[y]});
         if (kept.size() == rows.size()) continue;
         std::ranges::set_difference(rows, kept, std::back_inserter(left_out_[{x, y}]));
-        screen_.note(std::string("Some pairs of variables leave out a few patients") + kReason);
+        screen_.note_lowered(std::string("Some pairs of variables leave out a few patients") +
+                             kReason);
       }
     }
   });

@@ -8,6 +8,7 @@
 #include "agent/link/membership.h"
 #include "agent/link/task_queue.h"
 #include "cohortmap/v1/site_link.grpc.pb.h"
+#include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/stop.h"
 #include "common/tls/channel.h"
@@ -23,13 +24,24 @@ using Stream = grpc::ClientReaderWriter<v1::LinkRequest, v1::LinkResponse>;
 constexpr milliseconds kFirstPause(250);
 constexpr milliseconds kLongestPause(30'000);
 
+// Noise is fresh, except in a throwaway consortium: whoever runs that has the files anyway, and
+// wants to repeat a run.
+Masking masking_of(const State& state, const Membership& membership) {
+  if (!membership.coordinator.is_loopback() || !exists(state.noise_seed()))
+    return {membership.identity.key, [](const std::string&) { return random_bytes(32); }};
+  return {membership.identity.key,
+          [seed = read_file(state.noise_seed())](const std::string& round) {
+            return sha256_of_parts({seed, round});
+          }};
+}
+
 class Link {
  public:
   Link(const State& state, CohortSource& source, const Limits& limits)
       : state_(state),
         limits_(limits),
         membership_(Membership::read(state)),
-        gate_(state, source),
+        gate_(state, source, masking_of(state, membership_)),
         tasks_(gate_, [this](const Outgoing& message) { send(message); }) {
     const tls::CertificateFacts facts = tls::read_certificate(membership_.identity.certificate);
     const Seconds between_checks = std::clamp<Seconds>((facts.expires - facts.issued) / 20, 1, 600);

@@ -74,6 +74,19 @@ Membership join_consortium(const State& state, const Token& token) {
   return membership;
 }
 
+google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership) {
+  v1::SiteLinkService::Stub stub(
+      tls::open_channel(membership.coordinator, membership.authority, membership.identity));
+  grpc::ClientContext context;
+  context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(20));
+  v1::ListMembersResponse response;
+  const grpc::Status status = stub.ListMembers(&context, {}, &response);
+  if (status.error_code() == grpc::UNIMPLEMENTED)
+    throw Error(ErrorKind::kUnavailable, "The coordinator is too old to list its members.");
+  throw_unless_ok(status);
+  return response.members();
+}
+
 bool renewal_is_due(const Membership& membership) {
   const tls::CertificateFacts facts = tls::read_certificate(membership.identity.certificate);
   return now() >= (facts.issued + facts.expires) / 2;

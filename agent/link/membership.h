@@ -4,6 +4,7 @@
 #include <string>
 
 #include "agent/site/state.h"
+#include "cohortmap/v1/rounds.pb.h"
 #include "common/tls/certificates.h"
 #include "common/wire/token.h"
 
@@ -23,6 +24,9 @@ struct Membership {
 // Makes a key here and trades the token for a certificate. An earlier membership stays until this
 // succeeds, and the policy, audit log and ledger stay in any case.
 Membership join_consortium(const State& state, const Token& token);
+
+// The consortium's members, as the coordinator lists them.
+google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership);
 
 // Past half of the certificate's life.
 bool renewal_is_due(const Membership& membership);

@@ -47,6 +47,7 @@ void TaskQueue::add(const v1::Task& task) {
 }
 
 void TaskQueue::cancel(const std::string& id) {
+  gate_.close(id);
   const std::lock_guard lock(mutex_);
   const auto found = unfinished_.find(id);
   if (found == unfinished_.end()) return;
@@ -63,7 +64,8 @@ void TaskQueue::work(const std::stop_token& stop) {
     waiting_.pop_front();
     const std::stop_token cancelled = unfinished_.at(task.id()).get_token();
     lock.unlock();
-    log::info("Started", {{"task", task.id()}, {"researcher", task.researcher()}});
+    if (!task.has_round())
+      log::info("Started", {{"task", task.id()}, {"researcher", task.researcher()}});
     const Outgoing reply = gate_.answer(task, cancelled, send_);
     lock.lock();
     unfinished_.erase(task.id());

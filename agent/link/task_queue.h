@@ -21,6 +21,7 @@ class TaskQueue {
   ~TaskQueue();
 
   void add(const v1::Task& task);
+  // Of a task or of a session.
   void cancel(const std::string& id);
 
  private:

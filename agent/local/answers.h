@@ -6,8 +6,7 @@
 
 namespace cohortmap::agent {
 
-// A federated analysis is answered by summarising, merging and finishing here, unless site mode
-// has an answer of its own to the request.
+// The driver answers from this one site, unless the result holds single patients.
 Any answer_locally(const v1::AskRequest& ask, const std::string& site, const Cohort& cohort,
                    const Work& work);
 

@@ -6,7 +6,7 @@
 
 #include "agent/local/answers.h"
 #include "cohortmap/v1/query.grpc.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
 #include "common/base/stop.h"
 #include "common/base/version.h"
 #include "common/wire/status.h"

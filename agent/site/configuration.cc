@@ -6,10 +6,29 @@
 namespace cohortmap::agent {
 namespace {
 
+v1::ProtectionKind protection_of(const Setting& setting) {
+  const std::string word = lower_case(setting.text());
+  if (word == "totals") return v1::PROTECTION_KIND_TOTALS;
+  if (word == "summaries") return v1::PROTECTION_KIND_SUMMARIES;
+  setting.fail("It is \"totals\" or \"summaries\".");
+}
+
+std::string fingerprint_of(const Setting& setting) {
+  std::string text = lower_case(trim(setting.text()));
+  const std::vector<std::string> groups = split(text, '-');
+  if (groups.size() == 8 && std::ranges::all_of(groups, [](const std::string& group) {
+        return group.size() == 4 && group.find_first_not_of("0123456789abcdef") == group.npos;
+      }))
+    return text;
+  setting.fail("It is a fingerprint as `cohortmap-agent roster` prints it.");
+}
+
 Policy read_policy(const Setting& section) {
   section.allow_only({"min_cell", "noise", "differencing", "analyses", "variables", "researchers",
-                      "questions_per_day", "chains"});
+                      "questions_per_day", "chains", "protection", "roster"});
   Policy policy;
+  if (const Setting kind = section["protection"]) policy.protection = protection_of(kind);
+  if (const Setting roster = section["roster"]) policy.roster = fingerprint_of(roster);
   if (const Setting floor = section["min_cell"]) policy.min_cell = floor.whole(1, kLargestFloor);
   section["noise"].into(policy.noise, &Setting::flag);
   section["differencing"].into(policy.differencing, &Setting::flag);
@@ -69,11 +88,16 @@ std::string_view starter_configuration() {
 # data = "cohort.csv"
 
 [policy]
+# "totals" adds this site's sums to the other sites' under masks, so that a small site counts too.
+# "summaries" releases only figures that pass the floor at this site alone.
+protection = "totals"
+# Take part in totals only among these members. `cohortmap-agent roster` shows them.
+# roster = "0000-0000-0000-0000-0000-0000-0000-0000"
 # No statistic describes fewer patients than this.
 min_cell = 10
-# Blur counts and sums by about one patient.
+# Blur counts and sums by one or two patients.
 noise = true
-# Keep two answers from differing by fewer than min_cell patients.
+# Keep two of this site's own summaries from differing by fewer than min_cell patients.
 differencing = true
 # Without a list, everything is permitted. An empty list permits nothing.
 # analyses = ["describe", "graph"]

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "cohortmap/v1/report.pb.h"
+
 namespace cohortmap::agent {
 
 // Unset permits everything.
@@ -19,6 +21,9 @@ struct Permitted {
 };
 
 struct Policy {
+  // A file from before there was a choice has no such key, and keeps the protection that it had.
+  v1::ProtectionKind protection = v1::PROTECTION_KIND_SUMMARIES;
+  std::string roster;  // The pinned fingerprint of the consortium's members; empty for none.
   std::uint32_t min_cell = 10;
   bool noise = true;
   bool differencing = true;

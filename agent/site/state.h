@@ -14,6 +14,7 @@ struct State {
   [[nodiscard]] std::filesystem::path membership() const { return folder / "membership.pem"; }
   [[nodiscard]] std::filesystem::path pending_key() const { return folder / "pending-key.pem"; }
   [[nodiscard]] std::filesystem::path secret() const { return folder / "secret"; }
+  [[nodiscard]] std::filesystem::path noise_seed() const { return folder / "throwaway-seed"; }
   [[nodiscard]] std::filesystem::path audit_log() const { return folder / "audit.log"; }
   [[nodiscard]] std::filesystem::path ledger() const { return folder / "ledger.sqlite"; }
   [[nodiscard]] std::filesystem::path snapshots() const { return folder / "snapshots"; }

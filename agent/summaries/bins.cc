@@ -5,14 +5,12 @@
 #include <map>
 
 #include "agent/disclosure/subsets.h"
+#include "agent/tallies/pinned_frame.h"
 #include "common/analyses/bins.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
 namespace {
-
-// Keeps 0.3 in the bin that begins at 3 * 0.1.
-constexpr double kRounding = 1e-9;
 
 using RowsByBin = std::map<std::vector<double>, std::vector<std::uint32_t>>;
 
@@ -30,14 +28,11 @@ RowsByBin sort_into_bins(const v1::BinsRequest& request, const Frame& frame) {
     for (int axis = 0; axis < request.by_size(); ++axis) {
       const FrameColumn& column = frame.columns[axis];
       const double value = column.values[row];
-      at[axis] =
-          has_levels(column.info.type)
-              ? value
-              : std::floor((logarithmic[axis] ? std::log10(value) : value) / request.widths(axis) +
-                           kRounding);
+      at[axis] = has_levels(column.info.type)
+                     ? value
+                     : bin_of(value, request.widths(axis), logarithmic[axis]);
     }
-    if (std::ranges::all_of(at, [](double i) { return std::abs(i) < 0x1p53; }))
-      bins[at].push_back(row);
+    if (std::ranges::all_of(at, [](double i) { return !std::isnan(i); })) bins[at].push_back(row);
   }
   return bins;
 }
@@ -61,6 +56,21 @@ void add_means(const FrameColumn& column, std::span<const Subsets::Part> bins, S
   }
 }
 
+// A level is named only by a bin that is released.
+void keep_shown_levels(v1::BinsSummary& summary, int axis) {
+  auto& levels = *summary.mutable_variables(axis)->mutable_levels();
+  if (levels.empty()) return;
+  std::map<double, double> positions;
+  for (const v1::Bin& bin : summary.bins()) positions[bin.at(axis)];
+  int kept = 0;
+  for (auto& [before, after] : positions) {
+    levels.SwapElements(static_cast<int>(before), kept);
+    after = kept++;
+  }
+  levels.DeleteSubrange(kept, levels.size() - kept);
+  for (v1::Bin& bin : *summary.mutable_bins()) bin.set_at(axis, positions[bin.at(axis)]);
+}
+
 }  // namespace
 
 v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, const Work& work) {
@@ -75,11 +85,8 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
     const FrameColumn& column = frame.columns[i];
     if (column.info.type == ColumnType::kIdentifier || column.info.type == ColumnType::kText)
       unsuitable(column, "holds identifiers or free text, which cannot be binned");
-    if (has_levels(column.info.type)) {
-      if (i >= axes) unsuitable(column, "holds categories, which have no mean");
-      // With a floor of one patient there is no rare level, and a map needs every place.
-      if (screen.floor() > 1) screen.fold_levels(i);
-    }
+    if (has_levels(column.info.type) && i >= axes)
+      unsuitable(column, "holds categories, which have no mean");
     *summary.add_variables() = variable_of(column);
   }
 
@@ -102,6 +109,9 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
     out.set_patients(screen.group(rows).count);
     for (const std::uint32_t row : rows) shown[row] = true;
   }
+  // With a floor of one patient there is no rare level, and a map needs every place.
+  for (int axis = 0; axis < request.by_size() && screen.floor() > 1; ++axis)
+    keep_shown_levels(summary, axis);
   std::erase_if(bins, [](const Subsets::Part& part) { return part.rows.empty(); });
   for (std::size_t i = axes; i < names.size(); ++i)
     add_means(frame.columns[i], bins, screen, work, summary);
@@ -109,6 +119,7 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
   std::vector<std::uint32_t> rest = all_rows(frame);
   std::erase_if(rest, [&](std::uint32_t row) { return shown[row]; });
   if (screen.enough(rest)) summary.set_withheld_patients(screen.group(rest).count);
+  summary.set_few_withheld(!rest.empty() && !screen.enough(rest));
   if (!rest.empty() && screen.floor() > 1)
     screen.note("Bins of fewer than " + with_commas(screen.floor()) + " patients are withheld.");
   return summary;

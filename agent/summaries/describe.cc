@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "common/analyses/variables.h"
+#include "agent/disclosure/rare_levels.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 
@@ -24,19 +24,17 @@ bool is_discrete(std::span<const double> values) {
   return true;
 }
 
-std::size_t rows_named_other(const FrameColumn& column) {
-  const auto level = std::ranges::find(column.levels, kOtherLevel) - column.levels.begin();
-  return std::ranges::count(column.values, static_cast<double>(level));
-}
-
-// `unseen` are counted with the commonest level, or the levels' sum would give their number away.
-void count_levels(const FrameColumn& column, Rows unseen, const Screen& screen, Column& out) {
-  std::vector<std::vector<std::uint32_t>> rows(column.levels.size());
-  for (const std::uint32_t row : rows_with_value(column))
-    rows[static_cast<std::size_t>(column.values[row])].push_back(row);
-  auto& commonest = *std::max_element(rows.begin(), rows.end(),
-                                      [](auto& a, auto& b) { return a.size() < b.size(); });
-  commonest.insert(commonest.end(), unseen.begin(), unseen.end());
+// `unseen` are withheld too, or the levels' sum would give their number away.
+void count_levels(const Frame& frame, std::size_t position, Rows unseen, Screen& screen,
+                  Column& out) {
+  const FrameColumn& column = frame.columns[position];
+  out.set_withheld_patients(0);
+  // With a floor of one patient there is no rare level, and a checklist needs them all.
+  if (screen.floor() > 1) {
+    const std::vector<std::uint32_t> withheld = screen.withhold_rare_levels(position, unseen);
+    if (!withheld.empty()) out.set_withheld_patients(screen.group(withheld).count);
+  }
+  const std::vector<std::vector<std::uint32_t>> rows = rows_by_level(column);
   for (std::size_t level = 0; level < rows.size(); ++level) {
     if (rows[level].empty()) continue;
     out.add_level_patients(screen.group(rows[level]).count);
@@ -64,13 +62,7 @@ void summarise_column(const Frame& frame, std::size_t position, Screen& screen, 
   const Screen::Group group = screen.group(known);
   out.set_known_patients(group.count);
   if (column.info.type == ColumnType::kCategorical || column.info.type == ColumnType::kOrdinal) {
-    const std::size_t named_other = rows_named_other(column);
-    // With a floor of one patient there is no rare level, and a checklist needs them all.
-    if (screen.floor() > 1) screen.fold_levels(position);
-    out.set_folded(rows_named_other(column) > named_other);
-    *out.mutable_variable() = variable_of(column);
-    out.mutable_variable()->clear_levels();
-    count_levels(column, missing, screen, out);
+    count_levels(frame, position, missing, screen, out);
   } else if (!has_levels(column.info.type)) {
     const Moments moments = screen.moments(group, column.values, spread_of(column.values));
     out.set_mean(moments.mean);

@@ -2,10 +2,20 @@
 
 #include <cmath>
 
+#include "agent/disclosure/rare_levels.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
+namespace {
+
+std::vector<double> indicator_of(const FrameColumn& column, double level) {
+  std::vector<double> indicator = column.values;
+  for (double& value : indicator) value = std::isnan(value) ? value : value == level ? 1 : 0;
+  return indicator;
+}
+
+}  // namespace
 
 EncodedVariable encode(Screen& screen, const Frame& frame, std::size_t column, Role role) {
   const FrameColumn& source = frame.columns[column];
@@ -15,15 +25,13 @@ EncodedVariable encode(Screen& screen, const Frame& frame, std::size_t column, R
                             " holds identifiers or free text, which cannot be compared.");
   }
   const bool by_level = splits_by_level(variable_of(source.info), role);
-  if (by_level) screen.fold_levels(column);
+  const bool withholds =
+      by_level && role == Role::kColour && !screen.withhold_rare_levels(column).empty();
   EncodedVariable encoded{variable_of(source)};
+  if (withholds) encoded.withheld = indicator_of(source, kWithheldLevel);
   for (int level = 0; level < width_of(encoded.variable, role); ++level) {
     std::span<const double> values = source.values;
-    if (by_level) {
-      std::vector<double>& indicator = encoded.indicators.emplace_back(source.values);
-      for (double& value : indicator) value = std::isnan(value) ? value : value == level ? 1 : 0;
-      values = indicator;
-    }
+    if (by_level) values = encoded.indicators.emplace_back(indicator_of(source, level));
     const Moments moments = Moments::of(values);
     if (!(std::abs(moments.mean) + moments.sd() < 1e60)) {
       throw Error::shared(ErrorKind::kInput, "Column " + quote(source.info.name) +

@@ -21,6 +21,7 @@ struct EncodedVariable {
   v1::Variable variable;
   std::vector<EncodedColumn> columns;
   std::vector<std::vector<double>> indicators;  // What the columns of levels point into.
+  std::vector<double> withheld;  // Like those, for the patients under no level; empty if none are.
 
   [[nodiscard]] bool complete() const {
     return columns[0].moments.count == columns[0].values.size();
@@ -28,6 +29,8 @@ struct EncodedVariable {
 };
 
 // Of a column of the screen's frame that has at least one value. Throws for identifiers and text.
+// An attribute must be one of those that Screen::select() has `named`. A colour whose levels are
+// all withheld has no columns.
 EncodedVariable encode(Screen& screen, const Frame& frame, std::size_t column, Role role);
 
 // One point for each row, in z-scores of the frame's own means and sample SDs. A missing value is

@@ -20,7 +20,8 @@ std::vector<std::uint32_t> known_rows(const EncodedVariable& variable, Rows rows
   return known;
 }
 
-// The variable's columns for one cell. Shares of levels still add up to 1 after noise.
+// The variable's columns for one cell. Shares of levels, with the share that is withheld, still
+// add up to 1 after noise.
 std::vector<Moments> measure(const EncodedVariable& variable,
                              std::span<const EncodedColumn> columns, const Screen::Group& cell,
                              const Screen& screen) {
@@ -30,6 +31,8 @@ std::vector<Moments> measure(const EncodedVariable& variable,
     measured.push_back(screen.moments(cell, column.values, column.spread));
     total += measured.back().mean;
   }
+  if (!variable.withheld.empty())
+    total += screen.moments(cell, variable.withheld, {1, true, true}).mean;
   if (variable.indicators.empty() || std::abs(total - 1) < 1e-9) return measured;
   for (Moments& level : measured) {
     level.mean = total > 0 ? level.mean / total : 1.0 / static_cast<double>(measured.size());
@@ -105,8 +108,8 @@ GraphInput select_patients(const v1::GraphRequest& request, Screen& screen, cons
   if (!request.colour().empty()) names.push_back(request.colour());
   const std::size_t encoded = names.size();
   names.insert(names.end(), request.list().begin(), request.list().end());
-  const Frame& frame =
-      screen.select(names, request.missing() == v1::MISSING_VALUES_DROP ? attributes : 0);
+  const Frame& frame = screen.select(
+      names, request.missing() == v1::MISSING_VALUES_DROP ? attributes : 0, attributes);
 
   GraphInput input{&frame};
   std::size_t width = 0;
@@ -117,8 +120,9 @@ GraphInput select_patients(const v1::GraphRequest& request, Screen& screen, cons
     const std::string scarce =
         "Too few patients have a value for " + quote(frame.columns[i].info.name);
     if (i == attributes) {
-      if (empty) screen.note(scarce + ", so they have no colour.");
       if (!empty) input.colour.emplace(encode(screen, frame, i, Role::kColour));
+      if (input.colour && input.colour->columns.empty()) input.colour.reset();
+      if (empty) screen.note(scarce + ", so they have no colour.");
       break;
     }
     if (empty) throw Error::shared(ErrorKind::kInput, scarce + " to fill in the others.");

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "agent/disclosure/subsets.h"
+#include "common/analyses/paths_totals.h"
 #include "common/base/stop.h"
 
 namespace cohortmap::agent {
@@ -57,9 +58,9 @@ std::vector<Subsets::Part> slices_of(Rows rows, const std::vector<std::vector<do
   return slices;
 }
 
-void add_stays(const PatientPaths& traced, std::span<const Subsets::Part> groups, int from, int to,
-               Screen& screen, const Work& work, v1::PathsSummary& summary) {
-  const Frame& frame = *traced.frame;
+void add_stays(const PatientPaths& traced, const Frame& frame,
+               std::span<const Subsets::Part> groups, int from, int to, Screen& screen,
+               const Work& work, v1::PathsSummary& summary) {
   std::vector times(traced.states + 1, std::vector<double>(frame.size()));
   for (int period = from; period < to; ++period) {
     for (std::size_t row = 0; row < frame.size(); ++row)
@@ -87,11 +88,20 @@ void add_stays(const PatientPaths& traced, std::span<const Subsets::Part> groups
   }
 }
 
+v1::PathOmissions omissions_of(const PatientPaths& traced, const Screen& screen) {
+  const Frame& readings = traced.histories.readings;
+  v1::PathOmissions omitted;
+  omitted.set_without_event_patients(screen.count(readings, traced.without_event));
+  omitted.set_without_readings_patients(screen.count(readings, traced.without_readings));
+  omitted.set_readings_after_event(screen.count(readings, traced.after_event));
+  omitted.set_incomplete_readings(screen.count(readings, traced.incomplete));
+  return omitted;
+}
+
 }  // namespace
 
 v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths& traced,
-                             Screen& screen, const Work& work) {
-  const Frame& frame = *traced.frame;
+                             const Frame& frame, Screen& screen, const Work& work) {
   Groups groups;
   Key key(request.sort_size());
   for (std::uint32_t row = 0; row < frame.size(); ++row) {
@@ -106,7 +116,7 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
 
   v1::PathsSummary summary;
   *summary.add_variables() = traced.value;
-  *summary.mutable_omitted() = traced.omitted;
+  *summary.mutable_omitted() = omissions_of(traced, screen);
   std::uint32_t total = 0;
   auto part = parts.begin();
   for (const auto& entry : groups) {
@@ -119,7 +129,7 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
     out.set_patients(group.count);
     total += group.count;
     for (const std::vector<paths::Mark>& marks : traced.marks) {
-      const auto shares = traced.histories.shares(group, marks, paths::marks_for(traced.states));
+      const auto shares = screen.shares(group, marks, paths::marks_for(traced.states));
       out.mutable_shares()->Add(shares.begin(), shares.end());
     }
   }
@@ -127,20 +137,16 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
   if (!request.times()) return summary;
 
   std::erase_if(parts, [](const Subsets::Part& one) { return one.rows.empty(); });
-  std::vector<int> posts(request.sort().begin(), request.sort().end());
-  posts.push_back(request.periods() + 1);
-  std::ranges::sort(posts);
-  int from = 0;
-  for (const int post : posts) {
-    if (from < post - 1) add_stays(traced, parts, from, post - 1, screen, work, summary);
-    from = post;
-  }
+  for (const auto& [from, to] : stretches_of(request))
+    add_stays(traced, frame, parts, from, to, screen, work, summary);
   return summary;
 }
 
 v1::PathsSummary summarise_paths(const v1::PathsRequest& request, Screen& screen,
                                  const Work& work) {
-  return group_paths(request, PatientPaths(request, screen, work), screen, work);
+  const PatientPaths traced(request, screen.histories(request.id(), path_column_names(request)),
+                            work);
+  return group_paths(request, traced, admit_paths(request, traced, screen), screen, work);
 }
 
 }  // namespace cohortmap::agent

@@ -14,12 +14,6 @@ bool has_event(const v1::PathsRequest& request) {
   return request.align() != "last" && request.align() != "first";
 }
 
-std::vector<std::string> columns_of(const v1::PathsRequest& request) {
-  std::vector<std::string> names{request.time(), request.value()};
-  if (has_event(request)) names.push_back(request.align());
-  return names;
-}
-
 void expect(bool sound, const std::string& fault) {
   if (!sound) throw Error::shared(ErrorKind::kInput, fault);
 }
@@ -66,36 +60,25 @@ Scale scale_of(const v1::PathsRequest& request, const FrameColumn& column) {
   return scale;
 }
 
-// Rows of the readings; one row stands for each patient.
-struct Omitted {
-  std::vector<std::uint32_t> without_event;
-  std::vector<std::uint32_t> without_readings;
-  std::vector<std::uint32_t> after_event;
-  std::vector<bool> complete;
-};
-
-v1::PathOmissions release(const Omitted& rows, const Histories& histories) {
-  std::vector<std::uint32_t> incomplete = all_rows(histories.readings());
-  std::erase_if(incomplete, [&](std::uint32_t row) { return rows.complete[row]; });
-  v1::PathOmissions omitted;
-  omitted.set_without_event_patients(histories.count(rows.without_event));
-  omitted.set_without_readings_patients(histories.count(rows.without_readings));
-  omitted.set_readings_after_event(histories.count(rows.after_event));
-  omitted.set_incomplete_readings(histories.count(incomplete));
-  return omitted;
-}
-
 // The guard compares columns of one name. This one leaves out the cuts, the step and the number of
 // periods, so that a small change to any of them is compared with what was released before.
-std::string guarded_name(const std::string& value, const paths::Window& window, int period) {
-  return value + " in period " + std::to_string(window.forward ? period : period - window.periods);
+std::string guarded_name(const std::string& value, const v1::PathsRequest& request, int period) {
+  const bool forward = request.direction() == v1::PATH_DIRECTION_FORWARD;
+  return value + " in period " +
+         std::to_string(forward ? period : period - static_cast<int>(request.periods()));
 }
 
 }  // namespace
 
-PatientPaths::PatientPaths(const v1::PathsRequest& request, Screen& screen, const Work& work)
-    : histories(screen, request.id(), columns_of(request)) {
-  const std::vector<FrameColumn>& columns = histories.readings().columns;
+std::vector<std::string> path_column_names(const v1::PathsRequest& request) {
+  std::vector<std::string> names{request.time(), request.value()};
+  if (has_event(request)) names.push_back(request.align());
+  return names;
+}
+
+PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read, const Work& work)
+    : histories(std::move(read)) {
+  const std::vector<FrameColumn>& columns = histories.readings.columns;
   const paths::Window window{paths::parse_step(request.step()), static_cast<int>(request.periods()),
                              request.direction() == v1::PATH_DIRECTION_FORWARD};
   const FrameColumn* event = has_event(request) ? &columns[2] : nullptr;
@@ -103,23 +86,17 @@ PatientPaths::PatientPaths(const v1::PathsRequest& request, Screen& screen, cons
   if (event != nullptr && !rows_with_value(*event).empty()) check_time(event->info, window.step);
   const Scale scale = scale_of(request, columns[1]);
   states = scale.cuts.size() + 1;
-  value = columns[1].info.type == ColumnType::kOrdinal ? variable_of(columns[1])
-                                                       : variable_of(columns[1].info);
+  value = offer_of(columns[1]).variable();
 
-  const std::size_t count = histories.all().size();
+  const std::size_t count = histories.all.size();
   work.claim_memory(count * window.periods * (sizeof(double) + 1));
   marks.assign(window.periods, std::vector<paths::Mark>(count));
-  std::vector<FrameColumn> by_period(window.periods);
-  for (int period = 0; period < window.periods; ++period) {
-    by_period[period].info.name = guarded_name(value.name(), window, period);
-    by_period[period].values.assign(count, NAN);
-  }
-  Omitted left{.complete = std::vector<bool>(histories.readings().size())};
+  std::vector<bool> complete(histories.readings.size());
   std::vector<paths::Reading> readings;
   std::vector<paths::Mark> path(window.periods);
   for (std::size_t patient = 0; patient < count; ++patient) {
     throw_if_stopped(work.stop);
-    const std::vector<std::uint32_t>& rows = histories.all()[patient];
+    const std::vector<std::uint32_t>& rows = histories.all[patient];
     double anchor = NAN;
     for (const std::uint32_t row : rows)
       anchor = event == nullptr ? anchor : std::fmin(anchor, event->values[row]);
@@ -129,37 +106,50 @@ PatientPaths::PatientPaths(const v1::PathsRequest& request, Screen& screen, cons
       if (!scale.rank_of_level.empty() && !std::isnan(reading.value))
         reading.value = scale.rank_of_level[static_cast<std::size_t>(reading.value)];
       if (std::isunordered(reading.time, reading.value)) continue;
-      left.complete[row] = true;
+      complete[row] = true;
       readings.push_back(reading);
-      if (!window.forward && reading.time > anchor) left.after_event.push_back(row);
+      if (!window.forward && reading.time > anchor) after_event.push_back(row);
     }
     const bool eventless = event != nullptr && std::isnan(anchor);
     if (eventless || readings.empty()) {
-      (eventless ? left.without_event : left.without_readings).push_back(rows[0]);
+      (eventless ? without_event : without_readings).push_back(rows[0]);
       continue;
     }
     std::ranges::sort(readings, {}, &paths::Reading::time);
     if (event == nullptr) anchor = (request.align() == "last" ? readings.back() : readings[0]).time;
     paths::trace(readings, anchor, window, scale.cuts, path);
-    for (int period = 0; period < window.periods; ++period) {
-      marks[period][patient] = path[period];
-      by_period[period].values[patient] = paths::state_of(path[period]);
-    }
+    for (int period = 0; period < window.periods; ++period) marks[period][patient] = path[period];
+    traced.push_back(patient);
   }
-  const std::size_t traced = count - left.without_event.size() - left.without_readings.size();
-  if (count >= screen.floor() && traced < screen.floor()) {
-    const std::string who =
-        screen.floor() == 1 ? "No" : "Fewer than " + with_commas(screen.floor());
-    expect(false, who + " patients have a reading of " + quote(value.name()) + " with its time" +
-                      (event == nullptr ? "." : ", and a " + quote(event->info.name) + "."));
-  }
-  frame = &histories.select(std::move(by_period));
-  omitted = release(left, histories);
+  incomplete = all_rows(histories.readings);
+  std::erase_if(incomplete, [&](std::uint32_t row) { return complete[row]; });
 }
 
-const FrameColumn* id_column(const v1::PathsRequest& request, const PatientPaths& traced) {
-  const std::vector<FrameColumn>& columns = traced.histories.readings().columns;
-  return columns.size() > columns_of(request).size() ? &columns.back() : nullptr;
+const Frame& admit_paths(const v1::PathsRequest& request, const PatientPaths& paths,
+                         Screen& screen) {
+  const std::size_t count = paths.histories.all.size();
+  if (count >= screen.floor() && paths.traced.size() < screen.floor()) {
+    const std::string who =
+        screen.floor() == 1 ? "No" : "Fewer than " + with_commas(screen.floor());
+    expect(false, who + " patients have a reading of " + quote(paths.value.name()) +
+                      " with its time" +
+                      (has_event(request)
+                           ? ", and a " + quote(paths.histories.readings.columns[2].info.name) + "."
+                           : "."));
+  }
+  std::vector<FrameColumn> by_period(paths.marks.size());
+  for (int period = 0; period < std::ssize(by_period); ++period) {
+    by_period[period].info.name = guarded_name(paths.value.name(), request, period);
+    by_period[period].values.assign(count, NAN);
+    for (const std::uint32_t patient : paths.traced)
+      by_period[period].values[patient] = paths::state_of(paths.marks[period][patient]);
+  }
+  return screen.admit(paths.histories.frame_of(std::move(by_period)), paths.marks.size());
+}
+
+const FrameColumn* id_column(const v1::PathsRequest& request, const PatientPaths& paths) {
+  const std::vector<FrameColumn>& columns = paths.histories.readings.columns;
+  return columns.size() > path_column_names(request).size() ? &columns.back() : nullptr;
 }
 
 }  // namespace cohortmap::agent

@@ -1,8 +1,12 @@
+#include "common/analyses/registry.h"
+
 #include "agent/summaries/bins.h"
+#include "agent/summaries/code_rows.h"
 #include "agent/summaries/codes.h"
 #include "agent/summaries/describe.h"
 #include "agent/summaries/graph.h"
 #include "agent/summaries/models.h"
+#include "agent/summaries/path_rows.h"
 #include "agent/summaries/paths.h"
 #include "agent/summaries/relations.h"
 #include "agent/summaries/summariser.h"
@@ -33,6 +37,16 @@ Any summarise(const Any& request, Screen& screen, const Work& work) {
   if (by(summarise_kmeans)) return summary;
   if (by(summarise_som)) return summary;
   throw Error::shared(ErrorKind::kInput, "The site does not have this analysis.");
+}
+
+QuestionRows prepare_rows(const Any& request, const View& view, const Work& work) {
+  if (request.Is<v1::CodesRequest>())
+    return prepare_codes(unpack<v1::CodesRequest>(request), view, work);
+  if (request.Is<v1::PathsRequest>())
+    return prepare_paths(unpack<v1::PathsRequest>(request), view, work);
+  QuestionRows rows = rows_of_table(analysis_for(request).columns(request), view);
+  work.claim_memory(rows.frame.size() * (40 + 12 * rows.frame.columns.size()));
+  return rows;
 }
 
 }  // namespace cohortmap::agent

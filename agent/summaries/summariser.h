@@ -1,4 +1,5 @@
-// The site's half of an analysis: from rows, seen through a screen, to a summary.
+// The site's half of an analysis: from rows, seen through a screen, to a summary; or to the rows
+// that its tallies add up.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,7 @@
 #include <string_view>
 
 #include "agent/disclosure/screen.h"
-#include "cohortmap/v1/variable.pb.h"
+#include "agent/tallies/question_rows.h"
 #include "common/wire/messages.h"
 
 namespace cohortmap::agent {
@@ -38,10 +39,7 @@ struct Work {
 // Runs the summariser for a complete request.
 Any summarise(const Any& request, Screen& screen, const Work& work);
 
-// Without levels.
-v1::Variable variable_of(const ColumnInfo& column);
-
-// With the column's levels as they now stand.
-v1::Variable variable_of(const FrameColumn& column);
+// The rows that the rounds of a complete request are about.
+QuestionRows prepare_rows(const Any& request, const View& view, const Work& work);
 
 }  // namespace cohortmap::agent

@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "cohortmap/v1/bins.pb.h"
-#include "common/analyses/variables.h"
+#include "common/analyses/bins_totals.h"
 #include "common/base/text.h"
+#include "common/rounds/earlier_agents.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -25,8 +27,43 @@ void add_bin(const v1::Bin& from, v1::Bin& sum) {
   }
 }
 
-class Bins final
-    : public AnalysisOf<v1::BinsRequest, v1::BinsSummary, v1::BinsResult, v1::BinsResult> {
+// An agent of protocol 1 puts patients in bins of levels that they do not have. Those bins go.
+void withhold_false_bins(int axes, FromSite<v1::BinsSummary>& from) {
+  v1::BinsSummary& summary = from.summary;
+  for (int axis = 0; axis < axes; ++axis) {
+    v1::Variable& variable = *summary.mutable_variables(axis);
+    const int folded = folded_level(from.report, variable);
+    int inflated = -1;
+    if (inflates_commonest(from.report, variable) && !variable.levels().empty()) {
+      std::vector<std::uint64_t> sizes(variable.levels_size());
+      for (const v1::Bin& bin : summary.bins())
+        sizes[static_cast<std::size_t>(bin.at(axis))] += bin.patients();
+      inflated = std::ranges::max_element(sizes) - sizes.begin();
+    }
+    if (folded < 0 && inflated < 0) continue;
+    auto& bins = *summary.mutable_bins();
+    const auto gone = std::stable_partition(bins.begin(), bins.end(), [&](const v1::Bin& bin) {
+      return bin.at(axis) != folded && bin.at(axis) != inflated;
+    });
+    for (auto bin = gone; bin != bins.end(); ++bin)
+      summary.set_withheld_patients(summary.withheld_patients() + bin->patients());
+    bins.erase(gone, bins.end());
+    if (folded >= 0) variable.mutable_levels()->RemoveLast();
+  }
+}
+
+v1::BinsResult result_for(const v1::BinsRequest& request, std::span<const v1::Variable> variables) {
+  v1::BinsResult result;
+  *result.mutable_widths() = request.widths();
+  for (int i = 0; i < std::ssize(variables); ++i)
+    *(i < request.by_size() ? result.add_by() : result.add_means()) = variables[i];
+  for (const std::string& name : request.by())
+    result.add_log(std::count(request.log().begin(), request.log().end(), name) > 0);
+  return result;
+}
+
+class Bins final : public SummarisedAnalysisOf<v1::BinsRequest, v1::BinsSummary, v1::BinsResult,
+                                               v1::BinsResult> {
   [[nodiscard]] std::string name() const override { return "bins"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -56,6 +93,30 @@ class Bins final
     }
   }
 
+  [[nodiscard]] Columns columns_of(const v1::BinsRequest& request) const override {
+    std::vector<std::string> names(request.by().begin(), request.by().end());
+    names.insert(names.end(), request.means().begin(), request.means().end());
+    return {.names = names,
+            .needed = names.size(),
+            .complete = static_cast<std::size_t>(request.by_size()),
+            .ranked = false};
+  }
+
+  [[nodiscard]] v1::BinsResult total(const v1::BinsRequest& request, Totals& totals,
+                                     std::uint32_t) const override {
+    v1::BinsSummary whole = bin_totals(request, totals);
+    v1::BinsResult result =
+        result_for(request, std::vector(whole.variables().begin(), whole.variables().end()));
+    result.mutable_bins()->Swap(whole.mutable_bins());
+    for (const v1::Bin& bin : result.bins())
+      result.set_patients(result.patients() + bin.patients());
+    result.set_withheld_patients(whole.withheld_patients());
+    result.set_few_withheld(whole.few_withheld());
+    result.set_unlisted_withheld(totals.agreement().floor > 1 &&
+                                 (whole.few_withheld() || whole.withheld_patients() > 0));
+    return result;
+  }
+
   void check_shape(const v1::BinsRequest& request, const v1::BinsSummary& summary) const override {
     expect_sound(summary.variables_size() == request.by_size() + request.means_size(),
                  "it has other variables than were asked for");
@@ -74,20 +135,23 @@ class Bins final
     }
   }
 
-  v1::BinsResult combine(const v1::BinsRequest& request,
-                         std::vector<FromSite<v1::BinsSummary>> summaries,
-                         Exclusions& excluded) const override {
+  v1::BinsResult merge(const v1::BinsRequest& request,
+                       std::vector<FromSite<v1::BinsSummary>> summaries,
+                       Exclusions& excluded) const override {
+    for (auto& from : summaries) withhold_false_bins(request.by_size(), from);
     const std::vector<v1::Variable> variables = agree_or_exclude(summaries, false, excluded);
-    v1::BinsResult result;
-    *result.mutable_widths() = request.widths();
-    for (int i = 0; i < std::ssize(variables); ++i)
-      *(i < request.by_size() ? result.add_by() : result.add_means()) = variables[i];
-    for (const std::string& name : request.by())
-      result.add_log(std::count(request.log().begin(), request.log().end(), name) > 0);
-
+    v1::BinsResult result = result_for(request, variables);
     std::map<std::vector<double>, v1::Bin> sums;
-    for (const auto& [site, summary] : summaries) {
+    // A bin is whole if every site that withholds anyone has given its own count of it in full.
+    std::map<std::vector<double>, std::size_t> whole_at;
+    std::size_t withholding = 0;
+    for (const auto& [site, summary, report] : summaries) {
       if (excluded.contains(site)) continue;
+      // An agent of protocol 1 has only a sentence to say that it withheld a few.
+      const bool withholds =
+          report.min_cell() > 1 &&
+          (summary.withheld_patients() > 0 || summary.few_withheld() || !report.withheld().empty());
+      withholding += withholds ? 1 : 0;
       std::vector<std::vector<std::size_t>> levels(request.by_size());
       for (int axis = 0; axis < request.by_size(); ++axis)
         levels[axis] = level_positions(summary.variables(axis), variables[axis]);
@@ -97,19 +161,23 @@ class Bins final
           if (!levels[axis].empty()) at[axis] = levels[axis][static_cast<std::size_t>(at[axis])];
         }
         add_bin(bin, sums[at]);
+        whole_at[at] += withholds && !report.lowered() ? 1 : 0;
         result.set_patients(result.patients() + bin.patients());
       }
       result.set_withheld_patients(result.withheld_patients() + summary.withheld_patients());
+      result.set_few_withheld(result.few_withheld() || summary.few_withheld());
     }
+    result.set_unlisted_withheld(withholding > 0);
     for (auto& [at, bin] : sums) {
       bin.mutable_at()->Add(at.begin(), at.end());
+      bin.set_at_least(whole_at[at] < withholding);
       *result.add_bins() = std::move(bin);
     }
     return result;
   }
 
-  [[nodiscard]] v1::BinsResult conclude(const v1::BinsRequest&, const v1::BinsResult& merged,
-                                        std::uint32_t) const override {
+  [[nodiscard]] v1::BinsResult finish(const v1::BinsRequest&, const v1::BinsResult& merged,
+                                      std::uint32_t) const override {
     return merged;
   }
 };

@@ -1,7 +1,7 @@
 // Counts and means in bins that all sites share.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

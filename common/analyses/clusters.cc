@@ -6,6 +6,7 @@
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
+#include "common/analyses/shared_cells.h"
 #include "common/graph/kmeans.h"
 #include "common/graph/som.h"
 
@@ -23,19 +24,63 @@ constexpr std::size_t kMostDrawn = 5000;
 std::uint32_t groups_wanted(const v1::KmeansRequest& request) { return request.groups(); }
 std::uint32_t groups_wanted(const v1::SomRequest&) { return 0; }
 
+// The cells are only where the picture's points are, and each goes with its nearest cluster.
+v1::ClustersResult cluster_totals(const v1::KmeansRequest& request, const Space& space,
+                                  const SharedCells& cells, Totals& totals, std::uint32_t seed) {
+  const graph::Points points = space.points(cells.parts);
+  Clustering clustering = cluster(request, points, seed, {});
+  const SharedCells groups = settle(space, centres_of(cells.parts, clustering.groups), totals);
+  const std::vector<std::uint32_t> nearest = space.nearest_of(points, groups);
+  clustering.groups = {nearest, static_cast<std::uint32_t>(groups.parts.size())};
+  return present_clusters(present_nodes(space.graph_of(groups), request.groups()), points,
+                          clustering);
+}
+
+// Every patient goes to the unit with the nearest mean.
+v1::ClustersResult cluster_totals(const v1::SomRequest& request, const Space& space,
+                                  const SharedCells& cells, Totals& totals, std::uint32_t seed) {
+  const Clustering of_cells = cluster(request, space.points(cells.parts), seed, {});
+  const SharedCells units = settle(space, centres_of(cells.parts, of_cells.groups), totals, 0);
+  const auto members = of_cells.groups.members();
+  Clustering clustering{.side = request.side()};
+  for (const SharedCell& unit : units.parts) {
+    clustering.groups.of.push_back(clustering.groups.count++);
+    clustering.places.push_back(of_cells.places[members[unit.start][0]]);
+  }
+  return present_clusters(present_nodes(space.graph_of(units), 0), space.points(units.parts),
+                          clustering);
+}
+
+std::size_t parts_wanted(const v1::KmeansRequest& request) { return request.groups(); }
+std::size_t parts_wanted(const v1::SomRequest& request) { return request.side() * request.side(); }
+
 template <typename Request>
-class OnCells : public AnalysisOf<Request, v1::GraphSummary, v1::MergedGraph, v1::ClustersResult> {
+class OnCells
+    : public SummarisedAnalysisOf<Request, v1::GraphSummary, v1::MergedGraph, v1::ClustersResult> {
+  [[nodiscard]] Columns columns_of(const Request& request) const final {
+    return graph_analysis().columns(pack(cells_request(request.attributes())));
+  }
+
+  [[nodiscard]] v1::ClustersResult total(const Request& request, Totals& totals,
+                                         std::uint32_t seed) const final {
+    const auto merged =
+        totals.merged<v1::MergedGraph>(unpack<Request>(this->for_sites(pack(request))));
+    const Space space(totals, columns_of(request).names, false);
+    return cluster_totals(request, space, share_cells(space, merged, parts_wanted(request), totals),
+                          totals, seed);
+  }
+
   void check_shape(const Request& request, const v1::GraphSummary& summary) const final {
     graph_analysis().check(pack(cells_request(request.attributes())), pack(summary), 1);
   }
 
-  v1::MergedGraph combine(const Request&, std::vector<FromSite<v1::GraphSummary>> summaries,
-                          Exclusions& excluded) const final {
+  v1::MergedGraph merge(const Request&, std::vector<FromSite<v1::GraphSummary>> summaries,
+                        Exclusions& excluded) const final {
     return chain_graphs(std::move(summaries), excluded);
   }
 
-  [[nodiscard]] v1::ClustersResult conclude(const Request& request, const v1::MergedGraph& merged,
-                                            std::uint32_t seed) const final {
+  [[nodiscard]] v1::ClustersResult finish(const Request& request, const v1::MergedGraph& merged,
+                                          std::uint32_t seed) const final {
     std::vector<const v1::Cell*> cells;
     for (const auto& node : merged.nodes()) cells.push_back(&node.cell());
     const graph::Points points = standardise(cells, merged.attributes());

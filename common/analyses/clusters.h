@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "cohortmap/v1/models.pb.h"
-#include "common/analyses/analysis.h"
 #include "common/graph/points.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

@@ -2,8 +2,9 @@
 
 #include <cmath>
 
-#include "common/analyses/variables.h"
+#include "common/analyses/codes_totals.h"
 #include "common/base/text.h"
+#include "common/rounds/variables.h"
 #include "common/terminology/icd.h"
 #include "common/terminology/readers.h"
 #include "common/terminology/stored.h"
@@ -25,8 +26,8 @@ std::string condense(const std::string& flag, std::string bytes, const std::stri
   return to_stored(terminology::read_terminology(std::move(bytes), path), Labelled::kYes);
 }
 
-class Codes final
-    : public AnalysisOf<v1::CodesRequest, v1::CodesSummary, v1::MergedCodes, v1::CodesResult> {
+class Codes final : public SummarisedAnalysisOf<v1::CodesRequest, v1::CodesSummary, v1::MergedCodes,
+                                                v1::CodesResult> {
   [[nodiscard]] std::string name() const override { return "codes"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -78,7 +79,7 @@ class Codes final
             "Say which column holds the codes, with --column NAME.");
   }
 
-  [[nodiscard]] bool needs_summaries(const v1::CodesRequest& request) const override {
+  [[nodiscard]] bool needs_sites(const v1::CodesRequest& request) const override {
     return !request.column().empty() && request.filter_for().empty();
   }
 
@@ -93,6 +94,23 @@ class Codes final
     kept.set_count_column(request.count_column());
     kept.set_compare(request.compare());
     request = std::move(kept);
+  }
+
+  [[nodiscard]] Columns columns_of(const v1::CodesRequest&) const override {
+    return {.prepared = true};
+  }
+
+  [[nodiscard]] v1::CodesResult total(const v1::CodesRequest& request, Totals& totals,
+                                      std::uint32_t) const override {
+    terminology::Terminology terminology = terminology_of(request);
+    const std::vector<CodeCounts> populations = count_code_totals(request, terminology, totals);
+    return codes_result(request, terminology, populations);
+  }
+
+  [[nodiscard]] std::string against_totals(const Any& request) const override {
+    return unpack<v1::CodesRequest>(request).compare_sites().empty()
+               ? ""
+               : "A comparison of sites is made of their own summaries.";
   }
 
   void check_shape(const v1::CodesRequest& request,
@@ -113,20 +131,19 @@ class Codes final
   }
 
   // The sites stay apart, so that any of them can be compared with the rest.
-  v1::MergedCodes combine(const v1::CodesRequest&,
-                          std::vector<FromSite<v1::CodesSummary>> summaries,
-                          Exclusions&) const override {
+  v1::MergedCodes merge(const v1::CodesRequest&, std::vector<FromSite<v1::CodesSummary>> summaries,
+                        Exclusions&) const override {
     v1::MergedCodes merged;
-    for (auto& [site, summary] : summaries) {
+    for (auto& [site, summary, report] : summaries) {
       merged.add_sites(site);
       *merged.add_summaries() = std::move(summary);
     }
     return merged;
   }
 
-  [[nodiscard]] v1::CodesResult conclude(const v1::CodesRequest& request,
-                                         const v1::MergedCodes& merged,
-                                         std::uint32_t) const override {
+  [[nodiscard]] v1::CodesResult finish(const v1::CodesRequest& request,
+                                       const v1::MergedCodes& merged,
+                                       std::uint32_t) const override {
     return codes_result(request, merged);
   }
 };

@@ -21,16 +21,8 @@ constexpr std::size_t kUnknownNamed = 100;
 constexpr std::size_t kUnknownInNote = 5;
 constexpr double kSignificant = 0.05;
 
-struct Population {
+struct Population : CodeCounts {
   std::vector<const v1::CodesSummary::Tally*> tallies;
-  std::uint32_t patients = 0;
-  bool exact = true;
-
-  Frequencies frequencies;
-  std::map<std::string, double> unknown;
-  double unknown_uses = 0;
-
-  [[nodiscard]] double uses() const { return frequencies.totals[kRoot]; }
 };
 
 std::vector<Population> populations_of(const v1::CodesRequest& request,
@@ -81,7 +73,7 @@ void count_uses(Terminology& terminology, std::vector<Population>& populations) 
   }
 }
 
-void report_unknown(const Population& population, v1::CodesResult& result) {
+void report_unknown(const CodeCounts& population, v1::CodesResult& result) {
   result.set_unknown_uses(population.unknown_uses);
   if (population.unknown_uses == 0) return;
   std::vector<std::pair<std::string, double>> named(population.unknown.upper_bound(""),
@@ -108,7 +100,7 @@ void report_unknown(const Population& population, v1::CodesResult& result) {
                    (examples.empty() ? "" : ", such as " + join(examples, ", ")) + ".");
 }
 
-void compare(const Terminology& terminology, const Population& first, const Population& second,
+void compare(const Terminology& terminology, const CodeCounts& first, const CodeCounts& second,
              v1::CodeComparison& comparison) {
   if (first.uses() == 0 || second.uses() == 0) {
     throw Error::shared(ErrorKind::kInput, std::string("The ") +
@@ -161,7 +153,7 @@ void compare(const Terminology& terminology, const Population& first, const Popu
 }
 
 std::vector<bool> choose_nodes(const v1::CodesRequest& request, const Terminology& terminology,
-                               std::span<const Population> populations, v1::CodesResult& result) {
+                               std::span<const CodeCounts> populations, v1::CodesResult& result) {
   const Frequencies measures =
       larger_of(populations.front().frequencies, populations.back().frequencies);
   result.set_nodes_in_use(terminology.size() -
@@ -189,8 +181,9 @@ std::vector<bool> choose_nodes(const v1::CodesRequest& request, const Terminolog
   return std::move(reduction.kept);
 }
 
-void list_nodes(const Terminology& terminology, const Frequencies& frequencies,
+void list_nodes(const Terminology& terminology, const CodeCounts& counts,
                 const std::vector<bool>& kept, v1::CodesResult& result) {
+  const Frequencies& frequencies = counts.frequencies;
   std::vector<v1::CodeNode*> listed(terminology.size());
   for (NodeId node = 0; node < terminology.size(); ++node) {
     const auto parents = terminology.parents(node);
@@ -206,6 +199,7 @@ void list_nodes(const Terminology& terminology, const Frequencies& frequencies,
     out.set_label(terminology[node].label);
     for (const NodeId parent : parents) out.add_parents(terminology[parent].code);
     out.set_count(frequencies.counts[node]);
+    out.set_count_withheld(!counts.count_withheld.empty() && counts.count_withheld[node]);
     out.set_total(frequencies.totals[node]);
     out.set_ratio(frequencies.ratios[node]);
   }
@@ -250,26 +244,40 @@ std::string filter_for(const v1::CodesRequest& request, Terminology& terminology
                      std::vector<std::string>(request.column().begin(), request.column().end()));
 }
 
-}  // namespace
-
-v1::CodesResult codes_result(const v1::CodesRequest& request, const v1::MergedCodes& merged) {
-  Terminology terminology = terminology_of(request);
+v1::CodesResult result_for(const v1::CodesRequest& request, const Terminology& terminology) {
   v1::CodesResult result;
   result.set_terminology(terminology.scheme() == terminology::Scheme::kListed
                              ? request.terminology().name()
                              : terminology[kRoot].code);
+  return result;
+}
+
+}  // namespace
+
+v1::CodesResult codes_result(const v1::CodesRequest& request, const v1::MergedCodes& merged) {
+  Terminology terminology = terminology_of(request);
   if (!request.filter_for().empty()) {
+    v1::CodesResult result = result_for(request, terminology);
     result.set_filter(filter_for(request, terminology));
     return result;
   }
   std::vector<Population> populations = populations_of(request, merged);
   count_uses(terminology, populations);
-  const Population& first = populations.front();
+  std::vector<CodeCounts> counts;
+  counts.reserve(populations.size());
+  for (CodeCounts& population : populations) counts.push_back(std::move(population));
+  return codes_result(request, terminology, counts);
+}
+
+v1::CodesResult codes_result(const v1::CodesRequest& request, const Terminology& terminology,
+                             std::span<const CodeCounts> populations) {
+  v1::CodesResult result = result_for(request, terminology);
+  const CodeCounts& first = populations.front();
   result.set_patients(first.patients);
   result.set_uses(first.uses());
   report_unknown(first, result);
   if (populations.size() == 2) {
-    const Population& second = populations.back();
+    const CodeCounts& second = populations.back();
     compare(terminology, first, second, *result.mutable_comparison());
     if (second.unknown_uses > 0) {
       result.add_notes("The second population has " + with_commas(second.unknown_uses) +
@@ -286,7 +294,7 @@ v1::CodesResult codes_result(const v1::CodesRequest& request, const v1::MergedCo
     outline_nodes(terminology, request.column().empty() ? nullptr : &first.frequencies, kept,
                   *result.mutable_outline());
   } else {
-    list_nodes(terminology, first.frequencies, kept, result);
+    list_nodes(terminology, first, kept, result);
   }
   return result;
 }

@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "cohortmap/v1/describe.pb.h"
-#include "common/analyses/variables.h"
+#include "common/analyses/describe_totals.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/earlier_agents.h"
+#include "common/rounds/variables.h"
 #include "common/statistics/moments.h"
 
 namespace cohortmap {
@@ -44,20 +46,36 @@ void warn_of_distant_sites(v1::ColumnDescription& column) {
   }
 }
 
+// An agent of protocol 1 counts patients under levels that they do not have. Those levels go.
+void withhold_false_levels(SiteColumn& column, const v1::SiteReport& report) {
+  auto& counts = *column.mutable_level_patients();
+  auto& names = *column.mutable_variable()->mutable_levels();
+  if (column.has_withheld_patients() || counts.empty()) return;
+  const auto withhold = [&](std::ptrdiff_t level) {
+    column.set_withheld_patients(column.withheld_patients() + counts[static_cast<int>(level)]);
+    counts.erase(counts.begin() + level);
+    names.erase(names.begin() + level);
+  };
+  if (column.few_missing() || inflates_commonest(report, column.variable()))
+    withhold(std::max_element(counts.begin(), counts.end()) - counts.begin());
+  if (const int folded = folded_level(report, column.variable()); folded >= 0) withhold(folded);
+}
+
 void add_site(const SiteColumn& from, const v1::Variable& agreed, v1::ColumnAtSite& site,
               v1::ColumnDescription& column) {
   site.set_mean(from.mean());
   site.set_sd(Moments{static_cast<double>(from.known_patients()), 0, from.scatter()}.sd());
+  site.set_withheld(from.withheld_patients());
   column.set_count(column.count() + site.count());
+  column.set_withheld(column.withheld() + site.withheld());
   column.set_discrete(column.discrete() && from.discrete());
   const std::vector<std::size_t> positions = level_positions(from.variable(), agreed);
   for (int i = 0; i < from.level_patients_size(); ++i) {
     v1::LevelCount& level = *site.add_levels();
     level.set_name(from.variable().levels(i));
     level.set_count(from.level_patients(i));
-    level.set_folded(from.folded() && level.name() == kOtherLevel);
+    level.set_at_least(site.withheld() > 0);
     v1::LevelCount& total = *column.mutable_levels(static_cast<int>(positions[i]));
-    total.set_folded(level.folded() && (total.folded() || total.count() == 0));
     total.set_count(total.count() + level.count());
   }
 }
@@ -97,18 +115,20 @@ v1::ColumnDescription describe_column(std::span<const SiteColumn* const> at_site
     site.set_few_missing(from.few_missing());
     site.set_problem(from.problem() + agreed.misfits[i]);
     column.set_missing(column.missing() + site.missing());
+    column.set_few_missing(column.few_missing() || site.few_missing());
     if (!site.problem().empty()) continue;
     add_site(from, variable, site, column);
     total.add({static_cast<double>(from.known_patients()), from.mean(), from.scatter()});
   }
+  for (v1::LevelCount& level : *column.mutable_levels()) level.set_at_least(column.withheld() > 0);
   column.set_mean(total.mean);
   column.set_sd(total.sd());
   warn_of_distant_sites(column);
   return column;
 }
 
-class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummary,
-                                         v1::DescribeResult, v1::DescribeResult> {
+class Describe final : public SummarisedAnalysisOf<v1::DescribeRequest, v1::DescribeSummary,
+                                                   v1::DescribeResult, v1::DescribeResult> {
   [[nodiscard]] std::string name() const override { return "describe"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -122,6 +142,17 @@ class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummar
     tidy_names(*request.mutable_columns(), 10'000, "columns");
   }
 
+  [[nodiscard]] Columns columns_of(const v1::DescribeRequest& request) const override {
+    return {.names = {request.columns().begin(), request.columns().end()},
+            .unnamed = Columns::Unnamed::kAll,
+            .ranked = false};
+  }
+
+  [[nodiscard]] v1::DescribeResult total(const v1::DescribeRequest& request, Totals& totals,
+                                         std::uint32_t) const override {
+    return describe_totals(request, totals);
+  }
+
   void check_shape(const v1::DescribeRequest&, const v1::DescribeSummary& summary) const override {
     for (const SiteColumn& column : summary.columns()) {
       expect_sound(!column.variable().name().empty(), "a column has no name");
@@ -131,20 +162,21 @@ class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummar
     }
   }
 
-  v1::DescribeResult combine(const v1::DescribeRequest&,
-                             std::vector<FromSite<v1::DescribeSummary>> summaries,
-                             Exclusions&) const override {
+  v1::DescribeResult merge(const v1::DescribeRequest&,
+                           std::vector<FromSite<v1::DescribeSummary>> summaries,
+                           Exclusions&) const override {
     v1::DescribeResult result;
     std::map<std::string, std::size_t> positions;
     std::vector<std::vector<const SiteColumn*>> columns;
     for (std::size_t site = 0; site < summaries.size(); ++site) {
-      const v1::DescribeSummary& summary = summaries[site].summary;
+      v1::DescribeSummary& summary = summaries[site].summary;
       result.set_patients(result.patients() + summary.patients());
       for (const std::string& table : summary.tables()) {
         if (std::count(result.tables().begin(), result.tables().end(), table) == 0)
           result.add_tables(table);
       }
-      for (const SiteColumn& column : summary.columns()) {
+      for (SiteColumn& column : *summary.mutable_columns()) {
+        withhold_false_levels(column, summaries[site].report);
         const auto [at, fresh] =
             positions.emplace(lower_case(column.variable().name()), columns.size());
         if (fresh) columns.emplace_back(summaries.size());
@@ -156,9 +188,9 @@ class Describe final : public AnalysisOf<v1::DescribeRequest, v1::DescribeSummar
     return result;
   }
 
-  [[nodiscard]] v1::DescribeResult conclude(const v1::DescribeRequest&,
-                                            const v1::DescribeResult& merged,
-                                            std::uint32_t) const override {
+  [[nodiscard]] v1::DescribeResult finish(const v1::DescribeRequest&,
+                                          const v1::DescribeResult& merged,
+                                          std::uint32_t) const override {
     return merged;
   }
 };

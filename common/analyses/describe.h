@@ -1,7 +1,7 @@
 // What the sites hold, column by column.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

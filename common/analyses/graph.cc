@@ -2,12 +2,12 @@
 
 #include <set>
 
-#include "common/analyses/chained.h"
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
-#include "common/analyses/variables.h"
+#include "common/analyses/graph_totals.h"
 #include "common/base/text.h"
+#include "common/rounds/variables.h"
 #include "common/wire/release_rules.h"
 
 namespace cohortmap {
@@ -120,31 +120,29 @@ void fill_in_site_mode(v1::GraphRequest& request) {
   if (request.trim() == 0) request.set_trim(2);
 }
 
-class Graph final
-    : public AnalysisOf<v1::GraphRequest, v1::GraphSummary, v1::MergedGraph, v1::GraphResult>,
-      public Chained {
+class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSummary, v1::MergedGraph,
+                                                v1::GraphResult> {
   [[nodiscard]] std::string name() const override { return "graph"; }
 
   [[nodiscard]] cli::Usage usage() const override {
-    return {
-        &v1::GraphRequest::default_instance(),
-        "Find groups of similar patients across the sites",
-        "--site north.csv --site south.csv --attributes age,bmi,hba1c --colour readmitted",
-        {{"--attributes", "A,B", "The columns that make patients similar"},
-         {"--colour", "COLUMN", "A column to report for each group, which does not shape them"},
-         {"--groups", "N", "The number of groups (default 20)"},
-         {"--graph", "knn|mst", "Nearest neighbours (default) or the minimum spanning tree"},
-         {"--k", "N", "Neighbours of each patient (default 10)"},
-         {"--distance", "l1|euclidean|cosine", "Between z-scores (default l1)"},
-         {"--missing", "drop|impute", "Leave such patients out (default), or use the site's mean"},
-         {"--neighbours", "auto|exact",
-          "Whether large sites may search approximately (default auto)"},
-         {"--merge", "cells|patients",
-          "Merge the sites' cells (default), or pass the graph from site to site"},
-         {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
-          true},
-         {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
-         {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
+    return {&v1::GraphRequest::default_instance(),
+            "Find groups of similar patients across the sites",
+            "--site north.csv --site south.csv --attributes age,bmi,hba1c --colour readmitted",
+            {{"--attributes", "A,B", "The columns that make patients similar"},
+             {"--colour", "COLUMN", "A column to report for each group, which does not shape them"},
+             {"--groups", "N", "The number of groups (default 20)"},
+             {"--graph", "knn|mst", "Nearest neighbours (default) or the minimum spanning tree"},
+             {"--k", "N", "Neighbours of each patient (default 10)"},
+             {"--distance", "l1|euclidean|cosine", "Between z-scores (default l1)"},
+             {"--missing", "drop|impute", "Leave such patients out (default), or use the mean"},
+             {"--neighbours", "auto|exact",
+              "Whether large sites may search approximately (default auto)"},
+             {"--merge", "cells|patients",
+              "Merge the sites' cells (default), or pass the graph from site to site"},
+             {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
+              true},
+             {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
+             {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
   }
 
   void fill_in(v1::GraphRequest& request) const override {
@@ -175,6 +173,28 @@ class Graph final
     if (request.graph() == v1::GRAPH_KIND_MST) request.clear_k();
   }
 
+  [[nodiscard]] Columns columns_of(const v1::GraphRequest& request) const override {
+    const std::size_t attributes = request.attributes_size();
+    Columns columns{.names = {request.attributes().begin(), request.attributes().end()},
+                    .needed = attributes,
+                    .complete = request.missing() == v1::MISSING_VALUES_DROP ? attributes : 0};
+    if (!request.colour().empty()) columns.names.push_back(request.colour());
+    return columns;
+  }
+
+  [[nodiscard]] v1::GraphResult total(const v1::GraphRequest& request, Totals& totals,
+                                      std::uint32_t seed) const override {
+    // The cells are asked for without the colour, which would make them coarser.
+    v1::GraphRequest cells = request;
+    clear_finishing_fields(cells);
+    cells.clear_colour();
+    return graph_totals(request, totals.merged<v1::MergedGraph>(cells), totals, seed);
+  }
+
+  [[nodiscard]] std::string against_totals(const Any& request) const override {
+    return goes_in_turn(request) ? "The chain from site to site is made of their summaries." : "";
+  }
+
   void check_shape(const v1::GraphRequest& request,
                    const v1::GraphSummary& summary) const override {
     const int width = check_attributes(request, summary.attributes());
@@ -199,10 +219,10 @@ class Graph final
   }
 
   // The next site sees no more than it needs: neither colours nor who gave how many patients.
-  [[nodiscard]] Any advance(const Any& site_request, const Any& summary) const override {
+  [[nodiscard]] Any advance(const Any& site_request, const FromSite<Any>& step) const override {
     auto request = unpack<v1::GraphRequest>(site_request);
     v1::MergedGraph& running = *request.mutable_running();
-    running = add_step(running, {"", unpack<v1::GraphSummary>(summary)});
+    running = add_step(running, {"", unpack<v1::GraphSummary>(step.summary), step.report});
     running.clear_site_names();
     for (auto& node : *running.mutable_nodes()) {
       node.clear_sites();
@@ -213,9 +233,9 @@ class Graph final
     return pack(request);
   }
 
-  v1::MergedGraph combine(const v1::GraphRequest& request,
-                          std::vector<FromSite<v1::GraphSummary>> summaries,
-                          Exclusions& excluded) const override {
+  v1::MergedGraph merge(const v1::GraphRequest& request,
+                        std::vector<FromSite<v1::GraphSummary>> summaries,
+                        Exclusions& excluded) const override {
     if (request.merge() != v1::MERGE_METHOD_PATIENTS)
       return chain_graphs(std::move(summaries), excluded);
     v1::MergedGraph running;
@@ -223,9 +243,9 @@ class Graph final
     return running;
   }
 
-  [[nodiscard]] v1::GraphResult conclude(const v1::GraphRequest& request,
-                                         const v1::MergedGraph& merged,
-                                         std::uint32_t seed) const override {
+  [[nodiscard]] v1::GraphResult finish(const v1::GraphRequest& request,
+                                       const v1::MergedGraph& merged,
+                                       std::uint32_t seed) const override {
     return present_groups(merged, group_nodes(merged, request.groups(), seed), request.groups());
   }
 };

@@ -1,7 +1,7 @@
 // The federated patient graph.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

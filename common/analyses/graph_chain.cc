@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include "common/analyses/graph_cells.h"
-#include "common/analyses/variables.h"
 #include "common/base/error.h"
 #include "common/graph/ward.h"
+#include "common/rounds/earlier_agents.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -14,13 +15,46 @@ using Summaries = std::vector<FromSite<v1::GraphSummary>>;
 
 constexpr std::size_t kNodes = 600;
 
+// The "other" of an agent of protocol 1 is no level. Its patients are then under none.
+void drop_folded_levels(FromSite<v1::GraphSummary>& from) {
+  const auto drop = [&](v1::Variable& variable, int first, auto mean, auto scatter) {
+    const int level = folded_level(from.report, variable);
+    if (level < 1) return;
+    variable.mutable_levels()->RemoveLast();
+    for (v1::Cell& cell : *from.summary.mutable_cells()) {
+      for (auto* values : {(cell.*mean)(), (cell.*scatter)()}) {
+        if (!values->empty()) values->erase(values->begin() + first + level);
+      }
+    }
+  };
+  int column = 0;
+  for (v1::Variable& attribute : *from.summary.mutable_attributes()) {
+    if (splits_by_level(attribute, Role::kAttribute))
+      drop(attribute, column, &v1::Cell::mutable_mean, &v1::Cell::mutable_scatter);
+    column += width_of(attribute, Role::kAttribute);
+  }
+  if (!from.summary.has_colour()) return;
+  drop(*from.summary.mutable_colour(), 0, &v1::Cell::mutable_colour_mean,
+       &v1::Cell::mutable_colour_scatter);
+}
+
+// Small sites join the chain several at a time, since each step costs as much as kNodes do.
+std::vector<std::size_t> steps_of(std::span<const std::size_t> ends) {
+  std::vector<std::size_t> steps;
+  for (const std::size_t end : ends) {
+    if (end == ends.back() || end >= (steps.empty() ? 0 : steps.back()) + kNodes / 2)
+      steps.push_back(end);
+  }
+  return steps;
+}
+
 // The variables of the merged graph. Sites that do not fit them are taken out of `summaries`.
 v1::MergedGraph agree_on_variables(Summaries& summaries, Exclusions& excluded) {
   const int attributes = summaries[0].summary.attributes_size();
   v1::MergedGraph merged;
   for (int i = 0; i <= attributes; ++i) {
     std::vector<const v1::Variable*> versions;
-    for (const auto& [site, summary] : summaries) {
+    for (const auto& [site, summary, report] : summaries) {
       const v1::Variable* colour = summary.has_colour() ? &summary.colour() : nullptr;
       versions.push_back(i < attributes ? &summary.attributes(i) : colour);
     }
@@ -86,11 +120,12 @@ void align_cells(v1::GraphSummary& summary, const v1::MergedGraph& merged) {
 
 v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
                              std::vector<std::uint32_t>* node_of) {
+  for (auto& from : summaries) drop_folded_levels(from);
   v1::MergedGraph merged = agree_on_variables(summaries, excluded);
   merged.set_recall(1);
   std::vector<const v1::Cell*> cells;
   std::vector<std::size_t> ends;
-  for (auto& [site, summary] : summaries) {
+  for (auto& [site, summary, report] : summaries) {
     align_cells(summary, merged);
     for (const v1::Cell& cell : summary.cells()) cells.push_back(&cell);
     ends.push_back(cells.size());
@@ -100,7 +135,7 @@ v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
 
   // The chain needs only means and weights. Sums and edges then follow each cell to its last node.
   const graph::Partition nodes =
-      graph::ward_chain(standardise(cells, merged.attributes()), ends, kNodes);
+      graph::ward_chain(standardise(cells, merged.attributes()), steps_of(ends), kNodes);
   std::vector<CellSum> sums(nodes.count);
   for (std::uint32_t node = 0; node < nodes.count; ++node) merged.add_nodes();
   EdgeSum edges;
@@ -149,6 +184,7 @@ void align_graphs(v1::MergedGraph& running, v1::GraphSummary& site) {
 }
 
 v1::MergedGraph add_step(v1::MergedGraph running, FromSite<v1::GraphSummary> step) {
+  drop_folded_levels(step);
   v1::GraphSummary& own = step.summary;
   expect_sound(own.joins_size() == running.nodes_size(), "it does not continue the chain");
   running.set_recall(std::min(running.nodes().empty() ? 1 : running.recall(), own.recall()));

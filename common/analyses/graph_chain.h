@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cohortmap/v1/graph.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

@@ -34,8 +34,9 @@ std::vector<const v1::Variable*> present_attributes(const v1::MergedGraph& merge
       attribute.set_mean(whole.mean);
       attribute.set_sd(whole.varies() ? whole.sd() : 0);
       if (!whole.varies()) {
-        result.add_notes(quote(attribute.name()) +
-                         " is constant, so it contributes nothing to the groups.");
+        result.add_notes(
+            quote(attribute.name()) +
+            " is constant among these patients, so it contributes nothing to the groups.");
       }
     }
   }
@@ -46,7 +47,12 @@ std::vector<const v1::Variable*> present_attributes(const v1::MergedGraph& merge
 template <typename Target>
 void present_colour(const v1::Variable& colour, const CellSum& sum, Target& target) {
   if (splits_by_level(colour, Role::kColour)) {
-    for (const Moments& level : sum.colour) target.add_shares(level.mean);
+    double withheld = 1;
+    for (const Moments& level : sum.colour) {
+      target.add_shares(level.mean);
+      withheld -= level.mean;
+    }
+    if (!sum.colour.empty() && withheld > 1e-9) target.set_withheld_share(withheld);
   } else if (!sum.colour.empty()) {
     target.set_mean(sum.colour[0].mean);
     target.set_sd(sum.colour[0].sd());
@@ -90,6 +96,12 @@ graph::Partition largest_first(const graph::Points& nodes, graph::Partition cut)
   return cut;
 }
 
+v1::GraphResult present_nodes(const v1::MergedGraph& merged, std::uint32_t asked_for) {
+  std::vector<std::uint32_t> ids(merged.nodes_size());
+  std::iota(ids.begin(), ids.end(), 0);
+  return present_groups(merged, graph::Partition::from_labels(ids), asked_for);
+}
+
 v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Partition& groups,
                                std::uint32_t asked_for) {
   CellSum all;
@@ -125,8 +137,10 @@ v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Parti
       group.add_mean(column.mean);
       group.add_sd(column.sd());
     }
-    if (!sums[id].colour.empty())
+    if (!sums[id].colour.empty()) {
       present_colour(merged.colour(), sums[id], *group.mutable_colour());
+      group.mutable_colour()->set_count(sums[id].coloured());
+    }
     for (const auto& [site, patients] : sites[id]) {
       v1::SiteCount& share = *group.add_sites();
       share.set_name(merged.site_names(static_cast<int>(site)));

@@ -18,4 +18,7 @@ graph::Partition largest_first(const graph::Points& nodes, graph::Partition cut)
 v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Partition& groups,
                                std::uint32_t asked_for);
 
+// Each node is a group.
+v1::GraphResult present_nodes(const v1::MergedGraph& merged, std::uint32_t asked_for);
+
 }  // namespace cohortmap

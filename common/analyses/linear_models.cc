@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "cohortmap/v1/models.pb.h"
+#include "common/analyses/design.h"
 #include "common/analyses/graph_cells.h"
-#include "common/analyses/variables.h"
 #include "common/base/text.h"
+#include "common/rounds/variables.h"
 #include "common/statistics/linear.h"
 
 namespace cohortmap {
@@ -26,67 +27,6 @@ void check_moments(const v1::MomentsSummary& summary, int variables) {
     expect_sound(summary.scatter(i * width + i) >= 0, "a variance is negative");
 }
 
-// A level that a site lacks is 0 for all its patients.
-v1::MomentsSummary pool_moments(const std::vector<FromSite<v1::MomentsSummary>>& summaries,
-                                Exclusions& excluded) {
-  const std::vector<v1::Variable> variables = agree_or_exclude(summaries, true, excluded);
-  std::vector<std::size_t> starts{0};
-  for (const v1::Variable& variable : variables)
-    starts.push_back(starts.back() + width_of(variable, Role::kAttribute));
-  const std::size_t width = starts.back();
-  require(width <= 2 * kWidestEncoding, "The categories have too many levels between the sites.");
-  JointMoments all(width);
-  for (const auto& [site, summary] : summaries) {
-    if (excluded.contains(site)) continue;
-    std::vector<std::size_t> targets;
-    for (int i = 0; i < summary.variables_size(); ++i) {
-      const v1::Variable& own = summary.variables(i);
-      for (const std::size_t level : splits_by_level(own, Role::kAttribute)
-                                         ? level_positions(own, variables[i])
-                                         : std::vector<std::size_t>{0})
-        targets.push_back(starts[i] + level);
-    }
-    JointMoments part(width);
-    part.count = summary.patients();
-    for (int i = 0; i < summary.mean_size(); ++i) {
-      part.mean.at(targets[i]) = summary.mean(i);
-      for (int j = 0; j < summary.mean_size(); ++j)
-        part.scatter.at(targets[i] * width + targets[j]) =
-            summary.scatter(i * summary.mean_size() + j);
-    }
-    all.add(part);
-  }
-  v1::MomentsSummary pooled;
-  pooled.mutable_variables()->Add(variables.begin(), variables.end());
-  pooled.set_patients(all.count);
-  pooled.mutable_mean()->Add(all.mean.begin(), all.mean.end());
-  pooled.mutable_scatter()->Add(all.scatter.begin(), all.scatter.end());
-  return pooled;
-}
-
-// The pooled columns, less each category's first level, which the others determine.
-struct Design {
-  explicit Design(const v1::MomentsSummary& pooled) : moments(pooled.mean_size()) {
-    moments.count = pooled.patients();
-    moments.mean.assign(pooled.mean().begin(), pooled.mean().end());
-    moments.scatter.assign(pooled.scatter().begin(), pooled.scatter().end());
-    std::vector<std::size_t> kept;
-    std::size_t column = 0;
-    for (const v1::Variable& variable : pooled.variables()) {
-      const int width = width_of(variable, Role::kAttribute);
-      for (int level = 0; level < width; ++level, ++column) {
-        if (level == 0 && width > 1) continue;
-        kept.push_back(column);
-        names.push_back(variable.name() + (width > 1 ? "=" + variable.levels(level) : ""));
-      }
-    }
-    moments = moments.subset(kept);
-  }
-
-  JointMoments moments;
-  std::vector<std::string> names;
-};
-
 v1::Coefficient coefficient(const std::string& name, const Estimate& estimate, double scale) {
   v1::Coefficient out;
   out.set_name(name);
@@ -99,8 +39,75 @@ v1::Coefficient coefficient(const std::string& name, const Estimate& estimate, d
   return out;
 }
 
-class Regression final : public AnalysisOf<v1::RegressionRequest, v1::MomentsSummary,
-                                           v1::MomentsSummary, v1::RegressionResult> {
+v1::RegressionResult regress(const v1::RegressionRequest& request, const Design& design) {
+  require(design.last_width <= 2,
+          "The outcome " + quote(request.outcome()) + " has more than two categories.");
+  const JointMoments& moments = design.moments;
+  const std::vector<std::string>& names = design.names;
+  const std::size_t last = moments.size() - 1;
+  require(moments.count > moments.size(),
+          "Too few patients have every variable for so many attributes. Choose fewer.");
+  require(moments.varies(last) && !names[last].empty(),
+          "The outcome " + quote(request.outcome()) +
+              " is constant among the patients who can be used.");
+  const LinearFit fit = fit_least_squares(moments);
+  v1::RegressionResult result;
+  result.set_outcome(names.back());
+  result.set_patients(std::lround(moments.count));
+  result.set_r_squared(fit.r_squared);
+  result.set_residual_sd(fit.residual_sd);
+  *result.mutable_intercept() = coefficient("intercept", fit.intercept, 0);
+  for (std::size_t i = 0; i < last; ++i) {
+    if (names[i].empty()) continue;
+    const auto used = std::ranges::find(fit.columns, i);
+    if (used != fit.columns.end()) {
+      *result.add_coefficients() =
+          coefficient(names[i], fit.slopes[used - fit.columns.begin()],
+                      std::sqrt(moments.at(i, i) / moments.at(last, last)));
+    } else {
+      result.add_notes(
+          quote(names[i]) + " is left out: " +
+          (moments.varies(i) ? "the attributes before it determine it." : "it is constant."));
+    }
+  }
+  return result;
+}
+
+v1::PcaResult principal_components(const Design& design) {
+  const JointMoments& moments = design.moments;
+  const std::vector<std::string>& names = design.names;
+  v1::PcaResult result;
+  result.set_patients(std::lround(moments.count));
+  std::vector<std::size_t> varying;
+  for (std::size_t i = 0; i < moments.size(); ++i) {
+    if (names[i].empty()) continue;
+    if (moments.varies(i)) {
+      varying.push_back(i);
+      result.add_attributes(names[i]);
+    } else {
+      result.add_notes(quote(names[i]) + " is left out: it is constant.");
+    }
+  }
+  require(!varying.empty(), "Every attribute is constant among these patients.");
+  const auto axes = principal_axes(correlations(moments.subset(varying)), varying.size());
+  double total = 0;
+  for (const PrincipalAxis& axis : axes) total += axis.variance;
+  for (const PrincipalAxis& axis : axes) {
+    v1::Component& component = *result.add_components();
+    component.set_variance(axis.variance);
+    component.set_share(axis.variance / total);
+    component.mutable_loadings()->Add(axis.direction.begin(), axis.direction.end());
+  }
+  return result;
+}
+
+Columns complete_cases(const google::protobuf::RepeatedPtrField<std::string>& names) {
+  const std::size_t count = names.size();
+  return {.names = {names.begin(), names.end()}, .needed = count, .complete = count};
+}
+
+class Regression final : public SummarisedAnalysisOf<v1::RegressionRequest, v1::MomentsSummary,
+                                                     v1::MomentsSummary, v1::RegressionResult> {
   [[nodiscard]] std::string name() const override { return "regression"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -122,52 +129,37 @@ class Regression final : public AnalysisOf<v1::RegressionRequest, v1::MomentsSum
     }
   }
 
+  [[nodiscard]] Columns columns_of(const v1::RegressionRequest& request) const override {
+    auto names = request.attributes();
+    *names.Add() = request.outcome();
+    return complete_cases(names);
+  }
+
+  [[nodiscard]] v1::RegressionResult total(const v1::RegressionRequest& request, Totals& totals,
+                                           std::uint32_t) const override {
+    return regress(request, design_of(totals, columns_of(request).names));
+  }
+
   void check_shape(const v1::RegressionRequest& request,
                    const v1::MomentsSummary& summary) const override {
     check_moments(summary, request.attributes_size() + 1);
   }
 
-  v1::MomentsSummary combine(const v1::RegressionRequest&,
-                             std::vector<FromSite<v1::MomentsSummary>> summaries,
-                             Exclusions& excluded) const override {
-    return pool_moments(summaries, excluded);
+  v1::MomentsSummary merge(const v1::RegressionRequest&,
+                           std::vector<FromSite<v1::MomentsSummary>> summaries,
+                           Exclusions& excluded) const override {
+    return pool_moments(std::move(summaries), excluded);
   }
 
-  [[nodiscard]] v1::RegressionResult conclude(const v1::RegressionRequest& request,
-                                              const v1::MomentsSummary& merged,
-                                              std::uint32_t) const override {
-    require(width_of(*merged.variables().rbegin(), Role::kAttribute) <= 2,
-            "The outcome " + quote(request.outcome()) + " has more than two categories.");
-    const auto [moments, names] = Design(merged);
-    const std::size_t last = moments.size() - 1;
-    require(moments.count > moments.size(),
-            "Too few patients have every variable for so many attributes. Choose fewer.");
-    require(moments.varies(last), "The outcome " + quote(request.outcome()) + " is constant.");
-    const LinearFit fit = fit_least_squares(moments);
-    v1::RegressionResult result;
-    result.set_outcome(names.back());
-    result.set_patients(merged.patients());
-    result.set_r_squared(fit.r_squared);
-    result.set_residual_sd(fit.residual_sd);
-    *result.mutable_intercept() = coefficient("intercept", fit.intercept, 0);
-    for (std::size_t i = 0; i < last; ++i) {
-      const auto used = std::ranges::find(fit.columns, i);
-      if (used != fit.columns.end()) {
-        *result.add_coefficients() =
-            coefficient(names[i], fit.slopes[used - fit.columns.begin()],
-                        std::sqrt(moments.at(i, i) / moments.at(last, last)));
-      } else {
-        result.add_notes(
-            quote(names[i]) + " is left out: " +
-            (moments.varies(i) ? "the attributes before it determine it." : "it is constant."));
-      }
-    }
-    return result;
+  [[nodiscard]] v1::RegressionResult finish(const v1::RegressionRequest& request,
+                                            const v1::MomentsSummary& merged,
+                                            std::uint32_t) const override {
+    return regress(request, design_of(merged));
   }
 };
 
-class Pca final
-    : public AnalysisOf<v1::PcaRequest, v1::MomentsSummary, v1::MomentsSummary, v1::PcaResult> {
+class Pca final : public SummarisedAnalysisOf<v1::PcaRequest, v1::MomentsSummary,
+                                              v1::MomentsSummary, v1::PcaResult> {
   [[nodiscard]] std::string name() const override { return "pca"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -183,42 +175,29 @@ class Pca final
             "Choose at least two attributes; `describe` lists them.");
   }
 
+  [[nodiscard]] Columns columns_of(const v1::PcaRequest& request) const override {
+    return complete_cases(request.attributes());
+  }
+
+  [[nodiscard]] v1::PcaResult total(const v1::PcaRequest& request, Totals& totals,
+                                    std::uint32_t) const override {
+    return principal_components(design_of(totals, columns_of(request).names));
+  }
+
   void check_shape(const v1::PcaRequest& request,
                    const v1::MomentsSummary& summary) const override {
     check_moments(summary, request.attributes_size());
   }
 
-  v1::MomentsSummary combine(const v1::PcaRequest&,
-                             std::vector<FromSite<v1::MomentsSummary>> summaries,
-                             Exclusions& excluded) const override {
-    return pool_moments(summaries, excluded);
+  v1::MomentsSummary merge(const v1::PcaRequest&,
+                           std::vector<FromSite<v1::MomentsSummary>> summaries,
+                           Exclusions& excluded) const override {
+    return pool_moments(std::move(summaries), excluded);
   }
 
-  [[nodiscard]] v1::PcaResult conclude(const v1::PcaRequest&, const v1::MomentsSummary& merged,
-                                       std::uint32_t) const override {
-    const auto [moments, names] = Design(merged);
-    v1::PcaResult result;
-    result.set_patients(merged.patients());
-    std::vector<std::size_t> varying;
-    for (std::size_t i = 0; i < moments.size(); ++i) {
-      if (moments.varies(i)) {
-        varying.push_back(i);
-        result.add_attributes(names[i]);
-      } else {
-        result.add_notes(quote(names[i]) + " is left out: it is constant.");
-      }
-    }
-    require(!varying.empty(), "Every attribute is constant among these patients.");
-    const auto axes = principal_axes(correlations(moments.subset(varying)), varying.size());
-    double total = 0;
-    for (const PrincipalAxis& axis : axes) total += axis.variance;
-    for (const PrincipalAxis& axis : axes) {
-      v1::Component& component = *result.add_components();
-      component.set_variance(axis.variance);
-      component.set_share(axis.variance / total);
-      component.mutable_loadings()->Add(axis.direction.begin(), axis.direction.end());
-    }
-    return result;
+  [[nodiscard]] v1::PcaResult finish(const v1::PcaRequest&, const v1::MomentsSummary& merged,
+                                     std::uint32_t) const override {
+    return principal_components(design_of(merged));
   }
 };
 

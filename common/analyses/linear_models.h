@@ -1,7 +1,7 @@
 // Linear regression and principal components, from pooled moments.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

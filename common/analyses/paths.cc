@@ -6,10 +6,11 @@
 #include <set>
 
 #include "cohortmap/v1/paths.pb.h"
-#include "common/analyses/variables.h"
+#include "common/analyses/paths_totals.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/paths/periods.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -105,8 +106,8 @@ void add_notes(v1::PathsResult& result) {
   note(omitted.incomplete_readings(), "Readings left out for lacking a patient, a time or a value");
 }
 
-class Paths final
-    : public AnalysisOf<v1::PathsRequest, v1::PathsSummary, v1::PathsResult, v1::PathsResult> {
+class Paths final : public SummarisedAnalysisOf<v1::PathsRequest, v1::PathsSummary, v1::PathsResult,
+                                                v1::PathsResult> {
   [[nodiscard]] std::string name() const override { return "paths"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -150,6 +151,25 @@ class Paths final
                 " different periods, from 1 to " + std::to_string(request.periods()) + ".");
   }
 
+  [[nodiscard]] Columns columns_of(const v1::PathsRequest& request) const override {
+    return {.names = {request.value()}, .needed = 1, .prepared = true};
+  }
+
+  // The periods are counted apart from the groups, whose noise would add up in them.
+  [[nodiscard]] v1::PathsResult total(const v1::PathsRequest& request, Totals& totals,
+                                      std::uint32_t seed) const override {
+    const v1::Variable& value = totals.agreement().variable(request.value());
+    const PathTotals sums = path_totals(request, state_names(request, value).size(), totals);
+    const auto result_of = [&](v1::PathsSummary summary) {
+      *summary.add_variables() = value;
+      Exclusions none;
+      return finish(request, merge(request, {{"", std::move(summary)}}, none), seed);
+    };
+    v1::PathsResult result = result_of(sums.grouped);
+    *result.mutable_periods() = result_of(sums.whole).periods();
+    return result;
+  }
+
   void check_shape(const v1::PathsRequest& request,
                    const v1::PathsSummary& summary) const override {
     expect_sound(summary.variables_size() == 1, "it has other variables than were asked for");
@@ -179,15 +199,15 @@ class Paths final
     }
   }
 
-  v1::PathsResult combine(const v1::PathsRequest& request,
-                          std::vector<FromSite<v1::PathsSummary>> summaries,
-                          Exclusions& excluded) const override {
+  v1::PathsResult merge(const v1::PathsRequest& request,
+                        std::vector<FromSite<v1::PathsSummary>> summaries,
+                        Exclusions& excluded) const override {
     v1::PathsResult result;
     *result.mutable_value() = agree_or_exclude(summaries, true, excluded)[0];
     const std::vector<std::string> states = state_names(request, result.value());
     result.mutable_states()->Add(states.begin(), states.end());
     std::map<std::vector<int>, v1::PathGroup, std::greater<>> sums;
-    for (const auto& [site, summary] : summaries) {
+    for (const auto& [site, summary, report] : summaries) {
       if (state_names(request, summary.variables(0)) != states)
         excluded.try_emplace(site, "Its states differ from those of the other sites.");
       if (excluded.contains(site)) continue;
@@ -203,9 +223,9 @@ class Paths final
     return result;
   }
 
-  [[nodiscard]] v1::PathsResult conclude(const v1::PathsRequest& request,
-                                         const v1::PathsResult& merged,
-                                         std::uint32_t) const override {
+  [[nodiscard]] v1::PathsResult finish(const v1::PathsRequest& request,
+                                       const v1::PathsResult& merged,
+                                       std::uint32_t) const override {
     v1::PathsResult result = merged;
     *result.mutable_sort() = request.sort();
     const std::string& align = request.align();

@@ -1,7 +1,7 @@
 // Path maps: groups of patients with their states in each period, summed across sites.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

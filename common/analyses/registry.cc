@@ -1,4 +1,5 @@
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
+
 #include "common/analyses/bins.h"
 #include "common/analyses/clusters.h"
 #include "common/analyses/codes.h"
@@ -7,6 +8,8 @@
 #include "common/analyses/linear_models.h"
 #include "common/analyses/paths.h"
 #include "common/analyses/relations.h"
+#include "common/base/text.h"
+#include "common/base/version.h"
 
 namespace cohortmap {
 
@@ -17,6 +20,22 @@ std::span<const Analysis* const> analyses() {
       &kmeans_analysis(),    &som_analysis(),
   };
   return all;
+}
+
+std::vector<std::string> analysis_names() {
+  std::vector<std::string> names;
+  for (const Analysis* analysis : analyses()) names.push_back(analysis->name());
+  return names;
+}
+
+const Analysis& analysis_for(const Any& request) {
+  for (const Analysis* analysis : analyses()) {
+    if (analysis->answers(request)) return *analysis;
+  }
+  throw Error::shared(ErrorKind::kInput,
+                      "cohortmap " + software_version() + " has no federated analysis for " +
+                          quote(request.type_url().substr(request.type_url().rfind('/') + 1)) +
+                          ". It has " + join(analysis_names(), ", ") + ".");
 }
 
 }  // namespace cohortmap

@@ -5,8 +5,9 @@
 
 #include "cohortmap/v1/relations.pb.h"
 #include "common/analyses/relations_pool.h"
-#include "common/analyses/variables.h"
+#include "common/analyses/relations_totals.h"
 #include "common/base/text.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -53,8 +54,8 @@ void mark_strongest(const v1::RelationsResult& merged, std::span<const int> orde
   }
 }
 
-class Relations final : public AnalysisOf<v1::RelationsRequest, v1::RelationsSummary,
-                                          v1::RelationsResult, v1::RelationsResult> {
+class Relations final : public SummarisedAnalysisOf<v1::RelationsRequest, v1::RelationsSummary,
+                                                    v1::RelationsResult, v1::RelationsResult> {
   [[nodiscard]] std::string name() const override { return "relations"; }
 
   [[nodiscard]] cli::Usage usage() const override {
@@ -90,6 +91,23 @@ class Relations final : public AnalysisOf<v1::RelationsRequest, v1::RelationsSum
     request.clear_strongest();
   }
 
+  [[nodiscard]] Columns columns_of(const v1::RelationsRequest& request) const override {
+    return {.names = {request.attributes().begin(), request.attributes().end()},
+            .needed = static_cast<std::size_t>(request.attributes_size()),
+            .unnamed = Columns::Unnamed::kNumbers};
+  }
+
+  [[nodiscard]] v1::RelationsResult total(const v1::RelationsRequest& request, Totals& totals,
+                                          std::uint32_t seed) const override {
+    Exclusions none;
+    v1::RelationsResult result =
+        finish(request, merge(request, {{"", relation_totals(request, totals)}}, none), seed);
+    v1::RelationsRequest site_request = request;
+    clear_finishing_fields(site_request);
+    add_sites_scores(totals.merged<v1::RelationsResult>(site_request), result);
+    return result;
+  }
+
   void check_shape(const v1::RelationsRequest&,
                    const v1::RelationsSummary& summary) const override {
     const auto size = static_cast<std::uint32_t>(summary.variables_size());
@@ -111,15 +129,15 @@ class Relations final : public AnalysisOf<v1::RelationsRequest, v1::RelationsSum
     }
   }
 
-  v1::RelationsResult combine(const v1::RelationsRequest& request,
-                              std::vector<FromSite<v1::RelationsSummary>> summaries,
-                              Exclusions& excluded) const override {
+  v1::RelationsResult merge(const v1::RelationsRequest& request,
+                            std::vector<FromSite<v1::RelationsSummary>> summaries,
+                            Exclusions& excluded) const override {
     return pool_relations(request, summaries, excluded);
   }
 
-  [[nodiscard]] v1::RelationsResult conclude(const v1::RelationsRequest& request,
-                                             const v1::RelationsResult& merged,
-                                             std::uint32_t) const override {
+  [[nodiscard]] v1::RelationsResult finish(const v1::RelationsRequest& request,
+                                           const v1::RelationsResult& merged,
+                                           std::uint32_t) const override {
     v1::RelationsResult result;
     *result.mutable_variables() = merged.variables();
     *result.mutable_skipped() = merged.skipped();

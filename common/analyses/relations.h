@@ -1,7 +1,7 @@
 // The strength of the relationship within every pair of variables.
 #pragma once
 
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 

@@ -5,9 +5,9 @@
 #include <set>
 
 #include "common/analyses/relations.h"
-#include "common/analyses/variables.h"
 #include "common/base/text.h"
 #include "common/relations/scores.h"
+#include "common/rounds/variables.h"
 #include "common/statistics/linear.h"
 #include "common/statistics/moments.h"
 
@@ -72,7 +72,8 @@ void pool_binned(std::span<const Share> shares, const Asked& asked, bool several
   const Moments yx = across(shares, [](auto& share) { return share.cr2_yx(); });
   const Moments mi3 = across(shares, [](auto& share) { return share.pair->mi3(); });
   const Moments plus = across(shares, [](auto& share) { return share.pair->mi3_plus(); });
-  if (xy.count == 0) return out.set_reason("No single site has enough varying rows to bin.");
+  if (xy.count == 0)
+    return out.set_reason("There are not enough varying rows in one place to bin.");
   asked.set_binned({0, xy.mean, yx.mean, mi3.mean, plus.mean}, out);
   const auto chance = [&](float (v1::ByMeasure::*measure)() const) {
     return across(shares, [&](auto& share) { return (share.pair->chance().*measure)(); }).mean;
@@ -174,6 +175,18 @@ std::string unusable(std::size_t variable, std::size_t size,
 
 }  // namespace
 
+void add_sites_scores(const v1::RelationsResult& by_site, v1::RelationsResult& result) {
+  std::map<std::pair<std::string, std::string>, const v1::Relation*> known;
+  for (const v1::Relation& pair : by_site.pairs())
+    known[{lower_case(pair.x()), lower_case(pair.y())}] = &pair;
+  for (v1::Relation& pair : *result.mutable_pairs()) {
+    const auto same = known.find({lower_case(pair.x()), lower_case(pair.y())});
+    if (same == known.end() || !same->second->has_spread()) continue;
+    *pair.mutable_sites() = same->second->sites();
+    *pair.mutable_spread() = same->second->spread();
+  }
+}
+
 v1::RelationsResult pool_relations(const v1::RelationsRequest& request, Summaries summaries,
                                    Exclusions& excluded) {
   std::vector<v1::Variable> variables;
@@ -184,7 +197,7 @@ v1::RelationsResult pool_relations(const v1::RelationsRequest& request, Summarie
   for (const v1::Variable& variable : variables) named.insert(lower_case(variable.name()));
   std::vector<std::vector<Share>> shares(size * size);
   for (std::size_t site = 0; site < summaries.size(); ++site) {
-    const auto& [name, summary] = summaries[site];
+    const auto& [name, summary, report] = summaries[site];
     if (excluded.contains(name)) continue;
     for (const Pair& pair : summary.pairs()) {
       const std::size_t x = positions[site][pair.x()];

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "cohortmap/v1/relations.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap {
 
@@ -14,5 +14,8 @@ namespace cohortmap {
 v1::RelationsResult pool_relations(const v1::RelationsRequest& request,
                                    std::span<const FromSite<v1::RelationsSummary>> summaries,
                                    Exclusions& excluded);
+
+// Gives the pairs of a result on totals each site's own scores, from the pool of their summaries.
+void add_sites_scores(const v1::RelationsResult& by_site, v1::RelationsResult& result);
 
 }  // namespace cohortmap

@@ -24,9 +24,8 @@ double second_highest(std::span<const Chance> draws, double Chance::*measure) {
   return std::min(1.0, std::ceil(value / unit) * unit);
 }
 
-Chance shuffle_band(std::span<ScoredPair* const> band, std::span<const SortedColumn> sorted,
-                    std::size_t table_rows, const RowsOfPair& rows_of, Wanted wanted,
-                    const std::stop_token& stop) {
+Chance shuffle_band(std::span<ScoredPair* const> band, std::size_t table_rows, const LoadPair& load,
+                    Wanted wanted, const std::stop_token& stop) {
   std::vector<Chance> draws(kShuffles);
   parallel_for(kShuffles, 25, [&](std::size_t begin, std::size_t end) {
     Scorer scorer(table_rows);
@@ -35,7 +34,7 @@ Chance shuffle_band(std::span<ScoredPair* const> band, std::span<const SortedCol
     for (std::size_t i = begin; i < end; ++i) {
       throw_if_stopped(stop);
       const ScoredPair* pair = band[i * band.size() / kShuffles];
-      if (pair != loaded) scorer.load(sorted[pair->x], sorted[pair->y], rows_of(pair->x, pair->y));
+      if (ScoredPair copy = *pair; pair != loaded) load(copy, scorer);
       loaded = pair;
       scorer.shuffle(random);
       const Scores scores = scorer.score(wanted);
@@ -60,9 +59,21 @@ std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>>
     throw_if_stopped(stop);
     sorted[i] = SortedColumn(columns[i]);
   });
+  const auto load = [&](ScoredPair& pair, Scorer& scorer) {
+    const std::vector<std::uint32_t> rows = rows_of(pair.x, pair.y);
+    pair.rows = rows.size();
+    pair.scored = scorer.load(sorted[pair.x], sorted[pair.y], rows);
+  };
+  return score_pairs(columns.size(), table_rows, load, wanted, progress, stop);
+}
+
+std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_rows,
+                                    const LoadPair& load, Wanted wanted,
+                                    const std::function<void(int)>& progress,
+                                    const std::stop_token& stop) {
   std::vector<ScoredPair> pairs;
-  for (std::uint32_t x = 0; x < columns.size(); ++x) {
-    for (std::uint32_t y = x + 1; y < columns.size(); ++y) pairs.push_back({x, y});
+  for (std::uint32_t x = 0; x < variables; ++x) {
+    for (std::uint32_t y = x + 1; y < variables; ++y) pairs.push_back({x, y});
   }
 
   for (int quarter = 0; quarter < 4; ++quarter) {
@@ -73,9 +84,7 @@ std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>>
       Scorer scorer(table_rows);
       for (ScoredPair& pair : std::span(pairs).subspan(first + begin, end - begin)) {
         throw_if_stopped(stop);
-        const std::vector<std::uint32_t> rows = rows_of(pair.x, pair.y);
-        pair.rows = rows.size();
-        pair.scored = scorer.load(sorted[pair.x], sorted[pair.y], rows);
+        load(pair, scorer);
         if (pair.scored) pair.scores = scorer.score(wanted);
       }
     });
@@ -89,7 +98,7 @@ std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>>
       bands[static_cast<int>(std::log(pair.rows) / std::log(kBandRatio))].push_back(&pair);
   }
   for (const auto& [number, band] : bands) {
-    const Chance chance = shuffle_band(band, sorted, table_rows, rows_of, wanted, stop);
+    const Chance chance = shuffle_band(band, table_rows, load, wanted, stop);
     for (ScoredPair* pair : band) pair->chance = chance;
   }
   return pairs;

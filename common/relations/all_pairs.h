@@ -39,4 +39,14 @@ std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>>
                                         const std::function<void(int)>& progress,
                                         const std::stop_token& stop);
 
+// Loads the pair's rows into the scorer, and sets its `rows` and `scored`. It is called from
+// several threads.
+using LoadPair = std::function<void(ScoredPair&, Scorer&)>;
+
+// The same for pairs whose rows come from elsewhere. None has more than `table_rows`.
+std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_rows,
+                                    const LoadPair& load, Wanted wanted,
+                                    const std::function<void(int)>& progress,
+                                    const std::stop_token& stop);
+
 }  // namespace cohortmap::relations

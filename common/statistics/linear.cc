@@ -32,6 +32,29 @@ Estimate estimate(double value, double variance, double freedom) {
   return {value, error, error * quantile(distribution, 0.975), p};
 }
 
+// The variance of the noise on the column's residual, for each unit of another column's noise,
+// once `swept` explain it.
+double residual_noise(const JointMoments& moments, const Eigen::MatrixXd& matrix,
+                      std::span<const std::size_t> swept, std::size_t column) {
+  if (moments.noise.empty()) return 0;
+  double variance = std::pow(moments.noise[column], 2);
+  for (const std::size_t i : swept) variance += std::pow(matrix(i, column) * moments.noise[i], 2);
+  return variance;
+}
+
+// The variance that noise adds to the sum of the slopes with these weights.
+double added_variance(const JointMoments& moments, const Eigen::MatrixXd& matrix,
+                      std::span<const std::size_t> swept, const std::vector<double>& weights) {
+  if (moments.noise.empty()) return 0;
+  double sum = 0;
+  for (const std::size_t j : swept) {
+    double influence = 0;
+    for (const std::size_t i : swept) influence += weights[i] * matrix(i, j);
+    sum += std::pow(influence * moments.noise[j], 2);
+  }
+  return sum * residual_noise(moments, matrix, swept, moments.size() - 1);
+}
+
 }  // namespace
 
 bool JointMoments::varies(std::size_t column) const {
@@ -41,8 +64,10 @@ bool JointMoments::varies(std::size_t column) const {
 JointMoments JointMoments::subset(std::span<const std::size_t> columns) const {
   JointMoments part(columns.size());
   part.count = count;
+  part.noise_of_ones = noise_of_ones;
   for (std::size_t i = 0; i < columns.size(); ++i) {
     part.mean[i] = mean[columns[i]];
+    if (!noise.empty()) part.noise.push_back(noise[columns[i]]);
     for (std::size_t j = 0; j < columns.size(); ++j)
       part.scatter[i * columns.size() + j] = at(columns[i], columns[j]);
   }
@@ -107,7 +132,9 @@ LinearFit fit_least_squares(const JointMoments& moments) {
       Eigen::Map<const Eigen::MatrixXd>(moments.scatter.data(), moments.size(), moments.size());
   LinearFit fit;
   for (std::size_t i = 0; i < outcome; ++i) {
-    if (!moments.varies(i) || matrix(i, i) <= kTolerance * moments.at(i, i)) continue;
+    // What is left of a column may be nothing but the noise on its sums.
+    const double blur = 4.5 * residual_noise(moments, matrix, fit.columns, i);
+    if (!moments.varies(i) || matrix(i, i) <= kTolerance * moments.at(i, i) + blur) continue;
     sweep(matrix, i);
     fit.columns.push_back(i);
   }
@@ -119,12 +146,19 @@ LinearFit fit_least_squares(const JointMoments& moments) {
   double intercept = moments.mean[outcome];
   double leverage = 1 / moments.count;
   for (const std::size_t i : fit.columns) {
-    fit.slopes.push_back(estimate(matrix(i, outcome), -matrix(i, i) * variance, freedom));
+    std::vector<double> alone(outcome);
+    alone[i] = 1;
+    fit.slopes.push_back(estimate(
+        matrix(i, outcome),
+        -matrix(i, i) * variance + added_variance(moments, matrix, fit.columns, alone), freedom));
     intercept -= matrix(i, outcome) * moments.mean[i];
     for (const std::size_t j : fit.columns)
       leverage -= moments.mean[i] * matrix(i, j) * moments.mean[j];
   }
-  fit.intercept = estimate(intercept, leverage * variance, freedom);
+  const double noise = added_variance(moments, matrix, fit.columns, moments.mean) +
+                       residual_noise(moments, matrix, fit.columns, outcome) *
+                           std::pow(moments.noise_of_ones / moments.count, 2);
+  fit.intercept = estimate(intercept, leverage * variance + noise, freedom);
   return fit;
 }
 

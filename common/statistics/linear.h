@@ -14,6 +14,10 @@ struct JointMoments {
   double count = 0;
   std::vector<double> mean;
   std::vector<double> scatter;  // Sums of products of deviations, row by row.
+  // If not empty: the SD of the noise on the sum of products of columns i and j is noise[i] *
+  // noise[j], and on the sum of column i it is noise[i] * noise_of_ones.
+  std::vector<double> noise;
+  double noise_of_ones = 0;
 
   [[nodiscard]] std::size_t size() const { return mean.size(); }
   [[nodiscard]] double at(std::size_t i, std::size_t j) const { return scatter[i * size() + j]; }
@@ -55,7 +59,8 @@ struct LinearFit {
   double residual_sd = 0;
 };
 
-// Explains the last column, which varies, by the others. There are more rows than columns.
+// Explains the last column, which varies, by the others. There are more rows than columns. The
+// standard errors include the noise.
 LinearFit fit_least_squares(const JointMoments& moments);
 
 }  // namespace cohortmap

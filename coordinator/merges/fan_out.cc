@@ -10,30 +10,27 @@
 namespace cohortmap::coordinator {
 namespace {
 
-constexpr std::size_t kLongestReason = 1000;
-constexpr std::size_t kLargestReport = 1U << 18U;
-
 class FanOut {
  public:
-  FanOut(Consortium& consortium, std::span<const SiteRecord> sites, const Inquiry& inquiry)
+  FanOut(Consortium& consortium, std::span<const SiteRecord> sites, const Errand& errand)
       : consortium_(consortium),
         sites_(sites),
-        inquiry_(inquiry),
-        held_(consortium.cache.held(inquiry.digest, inquiry.researcher)),
+        errand_(errand),
+        held_(consortium.cache.held(errand.digest, errand.researcher)),
         parts_(sites.size()),
         call_(consortium.switchboard) {}
 
   std::vector<Contribution> run() {
     for (std::size_t i = 0; i < sites_.size(); ++i) start(i);
-    while (!waiting_.empty() && std::chrono::steady_clock::now() < inquiry_.deadline) {
+    while (!waiting_.empty() && std::chrono::steady_clock::now() < errand_.deadline) {
       const auto news = call_.wait(std::chrono::milliseconds(250));
       for (const auto& [site, reply] : news) hear(site, reply.get());
       if (news.empty()) report(waiting_.begin()->first, stages_[waiting_.begin()->first]);
     }
-    for (const auto& [site, i] : waiting_) fall_back(i, "The site did not answer in time.");
+    for (const auto& [site, i] : waiting_) fall_back(i, kTooSlow);
     for (std::size_t i = 0; i < sites_.size(); ++i) {
       parts_[i].report.set_name(sites_[i].name);
-      parts_[i].question = inquiry_.digest;
+      parts_[i].question = errand_.digest;
     }
     return std::move(parts_);
   }
@@ -48,26 +45,15 @@ class FanOut {
   void start(std::size_t i) {
     const auto [online, state] = consortium_.presence(sites_[i]);
     const Held* held = valid(i, *state);
-    if (!online) {
-      const Seconds seen = sites_[i].last_seen;
-      return fall_back(
-          i, seen == 0 ? "The site has not connected yet."
-                       : "The site is offline; it was last seen at " + time_text(seen) + ".");
-    }
+    if (!online) return fall_back(i, why_offline(sites_[i]));
     if (held != nullptr && held->granted) return use_cached(i, *held);
-    if (std::count(state->analyses().begin(), state->analyses().end(), inquiry_.analysis.name()) ==
-        0) {
-      return fail(i, v1::SITE_STATUS_REFUSED,
-                  "The site does not offer " + quote(inquiry_.analysis.name()) +
-                      ": its policy does not permit it, or its agent (" + state->software() +
-                      ") lacks it.");
-    }
+    if (const std::string lack = lack_of(errand_.analysis, *state); !lack.empty())
+      return fail(i, v1::SITE_STATUS_REFUSED, lack);
     v1::Task task;
-    task.set_researcher(inquiry_.researcher);
-    *task.mutable_question() = inquiry_.question;
+    task.set_researcher(errand_.researcher);
+    *task.mutable_question() = errand_.question;
     if (held != nullptr) task.set_held_stamp(held->stamp);
-    if (!call_.ask(sites_[i].name, std::move(task)))
-      return fall_back(i, "The site has too many questions waiting.");
+    if (!call_.ask(sites_[i].name, std::move(task))) return fall_back(i, kTooBusy);
     waiting_[sites_[i].name] = i;
     stages_[sites_[i].name] = "working";
   }
@@ -77,12 +63,12 @@ class FanOut {
       return report(site, stages_[site] = printable(reply->stage().substr(0, 80)));
     const std::size_t i = waiting_.extract(site).mapped();
     if (reply == nullptr) {
-      fall_back(i, "The site went offline while it was working.");
+      fall_back(i, kWentOffline);
     } else if (reply->has_refusal()) {
       fail(i, v1::SITE_STATUS_REFUSED, reply->refusal().reason());
       parts_[i].bad_input = reply->refusal().bad_input();
     } else if (reply->unchanged() && held_.contains(site)) {
-      consortium_.cache.grant(inquiry_.digest, site, held_[site].stamp, inquiry_.researcher);
+      consortium_.cache.grant(errand_.digest, site, held_[site].stamp, errand_.researcher);
       use_cached(i, held_[site]);
     } else {
       accept(i, reply->release());
@@ -92,17 +78,11 @@ class FanOut {
 
   void accept(std::size_t i, const v1::Release& release) {
     try {
-      expect_sound(release.report().ByteSizeLong() <= kLargestReport &&
-                       release.ByteSizeLong() <= kLargestSummary,
-                   "it is too large");
+      expect_sound(release.ByteSizeLong() <= kLargestSummary, "it is too large");
       const std::uint32_t floor =
-          std::max(release.report().min_cell(), inquiry_.question.min_cell());
-      const auto released = release.report().released_at();
-      expect_sound(
-          released.seconds() >= 0 && released.seconds() < 100 * now() && released.nanos() == 0,
-          "its time is impossible");
-      check_release_rules(release.report(), floor);
-      inquiry_.analysis.check(inquiry_.question.request(), release.summary(), floor);
+          std::max(release.report().min_cell(), errand_.question.min_cell());
+      check_report(release.report(), floor);
+      errand_.analysis.check(errand_.question.request(), release.summary(), floor);
     } catch (const Error& error) {
       log::warning(error.what(), {{"site", sites_[i].name}});
       return fail(i, v1::SITE_STATUS_REFUSED, error.what());
@@ -114,10 +94,10 @@ class FanOut {
     part.report.clear_reason();
     part.report.set_status(v1::SITE_STATUS_ANSWERED);
     if (release.stamp() != consortium_.presence(sites_[i]).state->stamp()) return;  // Void already.
-    consortium_.cache.keep_summary(inquiry_.digest, sites_[i].name,
+    consortium_.cache.keep_summary(errand_.digest, sites_[i].name,
                                    {release.stamp(), part.digest, part.report.SerializeAsString()},
                                    part.summary);
-    consortium_.cache.grant(inquiry_.digest, sites_[i].name, release.stamp(), inquiry_.researcher);
+    consortium_.cache.grant(errand_.digest, sites_[i].name, release.stamp(), errand_.researcher);
   }
 
   void use_cached(std::size_t i, const Held& held) {
@@ -139,8 +119,7 @@ class FanOut {
   }
 
   void fail(std::size_t i, v1::SiteStatus status, const std::string& reason) {
-    parts_[i].report.set_status(status);
-    parts_[i].report.set_reason(printable(reason.substr(0, kLongestReason)));
+    parts_[i] = absent(sites_[i].name, status, reason);
   }
 
   void report(const std::string& site, const std::string& stage) const {
@@ -149,12 +128,12 @@ class FanOut {
     progress.set_stage(stage);
     progress.set_sites_done(sites_.size() - waiting_.size());
     progress.set_sites_total(sites_.size());
-    inquiry_.report(progress);
+    errand_.report(progress);
   }
 
   Consortium& consortium_;
   std::span<const SiteRecord> sites_;
-  const Inquiry& inquiry_;
+  const Errand& errand_;
   std::map<std::string, Held> held_;
   std::vector<Contribution> parts_;
   Switchboard::Call call_;
@@ -164,9 +143,15 @@ class FanOut {
 
 }  // namespace
 
+std::string why_offline(const SiteRecord& site) {
+  return site.last_seen == 0
+             ? "The site has not connected yet."
+             : "The site is offline; it was last seen at " + time_text(site.last_seen) + ".";
+}
+
 std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRecord> sites,
-                                  const Inquiry& inquiry) {
-  return FanOut(consortium, sites, inquiry).run();
+                                  const Errand& errand) {
+  return FanOut(consortium, sites, errand).run();
 }
 
 }  // namespace cohortmap::coordinator

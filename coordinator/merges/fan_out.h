@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "cohortmap/v1/query.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/rounds/sites.h"
 #include "coordinator/service/consortium.h"
 
 namespace cohortmap::coordinator {
 
-struct Inquiry {
+struct Errand {
   const Analysis& analysis;
   v1::Question question;
   std::string digest;  // Of the question.
@@ -22,16 +22,15 @@ struct Inquiry {
   std::function<void(const v1::Progress&)> report;
 };
 
-struct Contribution {
-  v1::SiteReport report;
-  std::string digest;   // Of the summary; empty if the site gave none.
-  std::string summary;  // A serialised Any; empty while it is only in the cache.
-  bool bad_input = false;
-  std::string question;  // The digest of what this site was asked.
-};
+// Why a site that was online is not in a result.
+inline constexpr const char* kTooBusy = "The site has too many questions waiting.";
+inline constexpr const char* kTooSlow = "The site did not answer in time.";
+inline constexpr const char* kWentOffline = "The site went offline while it was working.";
+
+std::string why_offline(const SiteRecord& site);
 
 // One for each site, in order. A site's failure is in its report and is never thrown.
 std::vector<Contribution> fan_out(Consortium& consortium, std::span<const SiteRecord> sites,
-                                  const Inquiry& inquiry);
+                                  const Errand& errand);
 
 }  // namespace cohortmap::coordinator

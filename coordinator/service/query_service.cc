@@ -1,7 +1,7 @@
 #include "coordinator/service/query_service.h"
 
 #include "cohortmap/v1/query.grpc.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
 #include "common/wire/resources.h"
@@ -94,6 +94,8 @@ class QueryService final : public HandlersFirst {
         *site.mutable_analyses() = state->analyses();
         site.set_min_cell(state->min_cell());
         site.set_noise(state->noise());
+        if (state->protocol() > 0)
+          site.set_protection(std::max(state->protection(), v1::PROTECTION_KIND_SUMMARIES));
         *site.mutable_certificate_expires() = to_timestamp(record.certificate_expires);
       }
       stream->Write(response);

@@ -3,10 +3,11 @@
 #include <thread>
 
 #include "cohortmap/v1/site_link.grpc.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
 #include "common/wire/status.h"
+#include "coordinator/merges/linked_sites.h"
 
 namespace cohortmap::coordinator {
 namespace {
@@ -67,6 +68,15 @@ class LinkService final : public v1::SiteLinkService::Service {
         welcome.mutable_welcome()->add_analyses(name);
       stream->Write(welcome);
       relay(site, first.state(), *context, *stream);
+    });
+  }
+
+  grpc::Status ListMembers(grpc::ServerContext* context, const v1::ListMembersRequest*,
+                           v1::ListMembersResponse* response) override {
+    return status_of([&] {
+      identify(*context);
+      for (const v1::Member& member : members_of(consortium_.registry))
+        *response->add_members() = member;
     });
   }
 

@@ -103,6 +103,13 @@ void Switchboard::hang_up_unless(
   }
 }
 
+void Switchboard::cancel(const std::string& site, const std::string& session) {
+  v1::LinkResponse message;
+  message.set_cancel(session);
+  const std::lock_guard lock(mutex_);
+  send(sites_[site], std::move(message));
+}
+
 Switchboard::Presence Switchboard::presence(const std::string& site) {
   const std::lock_guard lock(mutex_);
   const auto found = sites_.find(site);

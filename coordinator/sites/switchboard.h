@@ -43,6 +43,9 @@ class Switchboard {
   // Ends the lines that `keep(site, key digest)` rejects.
   void hang_up_unless(const std::function<bool(const std::string&, const std::string&)>& keep);
 
+  // Tells the site, if it is online, that a session is over.
+  void cancel(const std::string& site, const std::string& session);
+
   Presence presence(const std::string& site);
   std::size_t sites_online();
 

@@ -3,9 +3,10 @@
 
 #include "cohortmap/v1/graph.pb.h"
 #include "cohortmap/v1/table.pb.h"
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/rounds/driver.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/outputs/output.h"
 #include "viewer/cli/progress_line.h"
@@ -98,7 +99,7 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   std::unique_ptr<Message> result;
   if (!has_scope(arguments) && !analysis_for(request).asks_sites(request)) {
     const Analysis& analysis = analysis_for(request);
-    result = unpack_any(answer_without_sites(analysis, analysis.complete(request)));
+    result = unpack_any(answer_without_sites(analysis, analysis.complete(request)).attach());
   } else {
     const Scope scope(arguments);
     ProgressLine progress;
@@ -115,6 +116,10 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   if (!result)
     throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");
   warn_about(*result);
+  // The table for people has them beside its figures.
+  if (arguments.has("--out") || lower_case(arguments.text("--format", usual)) != "txt") {
+    for (const std::string& caveat : protection_of(*result).caveats()) log::warning(caveat);
+  }
   if (!arguments.has("--out")) return cli::print(write(*result));
   const std::string bytes = write(*result);
   if (exists(out) && !is_regular_file(out))

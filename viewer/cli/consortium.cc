@@ -2,6 +2,7 @@
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/tls/probe.h"
+#include "common/wire/enum_word.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/scope.h"
 #include "viewer/client/login.h"
@@ -32,7 +33,7 @@ void authority(const cli::Arguments&) {
 void sites(const cli::Arguments& arguments) {
   const v1::ListSitesResponse consortium = Scope(arguments).client().list_sites();
   if (arguments.has("--json")) return cli::print(to_json(consortium, JsonLayout::kIndented));
-  TextRows rows{{"Site", "Status", "Floor", "Noise", "Version", "Analyses"}};
+  TextRows rows{{"Site", "Status", "Protection", "Floor", "Noise", "Version", "Analyses"}};
   for (const v1::SiteInfo& site : consortium.sites()) {
     if (!site.online() && !site.has_last_seen()) {
       rows.push_back({site.name(), "never connected"});
@@ -41,6 +42,7 @@ void sites(const cli::Arguments& arguments) {
     rows.push_back(
         {site.name(),
          site.online() ? "online" : "offline since " + time_text(site.last_seen().seconds()),
+         site.protection() == v1::PROTECTION_KIND_UNSPECIFIED ? "" : enum_word(site.protection()),
          std::to_string(site.min_cell()), site.noise() ? "on" : "off", site.software(),
          join(std::vector(site.analyses().begin(), site.analyses().end()), ", ")});
   }

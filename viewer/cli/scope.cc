@@ -1,6 +1,7 @@
 #include "viewer/cli/scope.h"
 
 #include "common/base/text.h"
+#include "common/wire/enum_word.h"
 #include "common/wire/release_rules.h"
 #include "viewer/cli/progress_line.h"
 #include "viewer/client/login.h"
@@ -27,6 +28,15 @@ std::string as_text(const std::string& given) {
   return join(lines, "\n");
 }
 
+v1::ProtectionKind protection_from(const cli::Arguments& arguments) {
+  if (!arguments.has("--protection")) return v1::PROTECTION_KIND_UNSPECIFIED;
+  const std::string word = lower_case(arguments.text("--protection"));
+  for (const auto kind : {v1::PROTECTION_KIND_TOTALS, v1::PROTECTION_KIND_SUMMARIES}) {
+    if (word == enum_word(kind)) return kind;
+  }
+  throw Error(ErrorKind::kInput, "--protection is totals or summaries, not " + quote(word) + ".");
+}
+
 }  // namespace
 
 std::vector<cli::Flag> scope_flags() {
@@ -35,6 +45,8 @@ std::vector<cli::Flag> scope_flags() {
        true},
       {"--split", "N", "Cut each --site file into N sites of consecutive rows"},
       {"--split-by", "COLUMN", "Cut each --site file into a site for each value of this column"},
+      {"--protection", "totals|summaries",
+       "How to protect the answer (default: the truest way that the sites accept)"},
       {"--exact", "", "Turn off the throwaway sites' noise and differencing guard"},
       {"--min-cell", "N", "The throwaway sites' floor (default 10)"},
       {"--local", "FILE", "Site mode, on a file or an agent's socket: patient rows, no gate"},
@@ -53,6 +65,7 @@ v1::AskRequest ask_from(const cli::Arguments& arguments) {
   ask.mutable_selection()->set_where(as_text(arguments.text("--where")));
   ask.mutable_selection()->set_table(printable(arguments.text("--table")));
   for (const std::string& site : arguments.list("--sites")) ask.add_sites(printable(site));
+  ask.set_protection(protection_from(arguments));
   ask.set_require_all(arguments.has("--require-all"));
   ask.set_seed(arguments.number("--seed", 0));
   ask.set_timeout_seconds(arguments.number("--timeout", 0, 1, 86'400));
@@ -70,7 +83,7 @@ Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const
     return;
   }
   if (!arguments.has("--overlay")) {
-    forbid(arguments, {"--site", "--sites", "--split", "--split-by", "--min-cell"},
+    forbid(arguments, {"--site", "--sites", "--split", "--split-by", "--min-cell", "--protection"},
            " does not go with --local, which is one site with no gate, unless you add --overlay.");
   }
   client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
@@ -89,6 +102,9 @@ QueryClient Scope::open_consortium(const cli::Arguments& arguments, const std::s
     Throwaway plan{.sites = {.dictionary = arguments.text("--dictionary"),
                              .split = arguments.number("--split", 1, 1, kMostSites),
                              .split_by = arguments.text("--split-by")},
+                   .protection = arguments.has("--protection")
+                                     ? enum_word(protection_from(arguments))
+                                     : "totals",
                    .min_cell = arguments.number("--min-cell", 10, 1, kLargestFloor),
                    .exact = arguments.has("--exact"),
                    .seed = arguments.number("--seed", 0)};

@@ -1,6 +1,6 @@
 #include <unistd.h>
 
-#include "common/analyses/analysis.h"
+#include "common/analyses/registry.h"
 #include "common/base/stop.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/scope.h"

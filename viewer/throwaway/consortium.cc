@@ -19,7 +19,8 @@ constexpr std::size_t kStartingAtOnce = 24;
 
 std::string configuration_of(const Throwaway& plan, std::size_t sites) {
   const std::string protect = plan.exact ? "false\n" : "true\n";
-  std::string text = "[policy]\nchains = true\nmin_cell = " + std::to_string(plan.min_cell) +
+  std::string text = "[policy]\nprotection = \"" + plan.protection +
+                     "\"\nchains = true\nmin_cell = " + std::to_string(plan.min_cell) +
                      "\nnoise = " + protect + "differencing = " + protect;
   // So many sites keep every core busy between them.
   if (sites > 4 * std::size_t{std::thread::hardware_concurrency()})
@@ -70,6 +71,8 @@ QueryClient start_consortium(const Throwaway& plan, Processes& processes,
       // Whoever runs this has the files, so the noise need not be secret, and a run can be
       // repeated.
       replace_file(folder / "secret", sha256("throwaway " + std::to_string(plan.seed)));
+      replace_file(folder / "throwaway-seed",
+                   std::to_string(plan.seed) + " " + sites[started].name);
       start_agent(sites[started], folder, tokens.at(started), processes);
     }
     progress.set_sites_done(online);

@@ -13,6 +13,7 @@ namespace cohortmap::viewer {
 
 struct Throwaway {
   SiteFiles sites;
+  std::string protection;  // As in the policy.
   std::uint32_t min_cell = 10;
   bool exact = false;  // No noise and no differencing guard.
   std::uint32_t seed = 0;

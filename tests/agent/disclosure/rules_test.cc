@@ -62,26 +62,37 @@ TEST(Noise, MovesASumByOneSdAndKeepsSharesValid) {
             noise.moments({20, 100, 5}, {.sd = 8}, 1).mean);
 }
 
-// Levels a, b, c... with these counts, folded with a floor of 10.
-std::string folded(const std::vector<std::uint32_t>& counts) {
+// Levels a, b, c... with these counts, under a floor of 10. "?" stands for the withheld.
+std::string named(const std::vector<std::uint32_t>& counts, const std::string& secret = "secret") {
   FrameColumn column{{"x", ColumnType::kCategorical}};
   for (const std::uint32_t count : counts) {
     column.values.insert(column.values.end(), count, static_cast<double>(column.levels.size()));
     column.levels.emplace_back(1, 'a' + column.levels.size());
   }
-  fold_rare_levels(numbered(column.values.size()), column, 10);
+  const auto withheld =
+      withhold_rare_levels(numbered(column.values.size()), column, {}, 10, secret);
   std::string text;
   for (std::size_t level = 0; level < column.levels.size(); ++level) {
     text += column.levels[level] + std::to_string(std::ranges::count(column.values, level)) + " ";
   }
-  return text;
+  return text + "?" + std::to_string(withheld.size());
 }
 
-TEST(RareLevels, FoldIntoOtherOrElseIntoTheCommonest) {
-  EXPECT_EQ(folded({30, 0, 10}), "a30 c10 ");
-  EXPECT_EQ(folded({6, 30, 5}), "b30 other11 ");
-  EXPECT_EQ(folded({200, 100, 12, 3}), "a200 b100 other15 ");
-  EXPECT_EQ(folded({480, 500, 3}), "a480 b503 ");
+TEST(RareLevels, AreWithheldAndNeverGivenAnotherName) {
+  EXPECT_EQ(named({30, 0, 10}), "a30 c10 ?0");
+  EXPECT_EQ(named({6, 30, 5}), "b30 ?11");
+  EXPECT_EQ(named({12, 3}), "?15");
+}
+
+TEST(RareLevels, AreWithheldInNumbersThatDoNotShowHowManyTheyAre) {
+  std::map<std::uint32_t, std::set<std::string>> seen;
+  for (const std::uint32_t rare : {1, 9}) {
+    for (int secret = 0; secret < 200; ++secret)
+      seen[rare].insert(named({480, 503 - rare, rare}, std::to_string(secret)));
+  }
+  EXPECT_EQ(seen[1].size(), 10U);
+  EXPECT_EQ(seen[1], seen[9]);
+  EXPECT_TRUE(seen[1].contains("a480 b493 ?10"));
 }
 
 class Guard : public testing::Test {

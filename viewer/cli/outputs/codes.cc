@@ -70,7 +70,9 @@ std::string codes_text(const v1::CodesResult& result) {
     auto& row =
         rows.emplace_back(1, std::string(2 * std::min(indent, kDeepestIndent), ' ') + node.code());
     if (counted) {
-      row.insert(row.end(), {with_commas(node.count()), with_commas(node.total()),
+      row.insert(row.end(), {node.count_withheld() ? "<" + with_commas(result.protection().floor())
+                                                   : with_commas(node.count()),
+                             count_text(node.total(), result.protection().lowered()),
                              share_text(node.total() / std::max(1.0, result.uses())),
                              share_text(node.ratio())});
     }
@@ -87,13 +89,12 @@ std::string codes_text(const v1::CodesResult& result) {
          (result.min_total() > 0 ? ", at a total of " + exact_text(result.min_total()) + " or more"
                                  : "") +
          ".\n\n" + align_columns(rows) +
-         (result.has_comparison() ? comparison_text(result.comparison()) : "") +
-         sites_text(result.sites(), result.provenance());
+         (result.has_comparison() ? comparison_text(result.comparison()) : "") + sites_text(result);
 }
 
 std::string codes_csv(const v1::CodesResult& result) {
   Contrasts contrasts = contrasts_of(result);
-  Csv csv;
+  Csv csv(result.protection());
   for (const char* name : {"code", "parent", "label", "count", "total", "ratio"}) csv.text(name);
   for (const char* name :
        {"second_total", "odds_ratio", "odds_low", "odds_high", "cohens_h", "p", "q"}) {
@@ -103,7 +104,10 @@ std::string codes_csv(const v1::CodesResult& result) {
   for (const v1::CodeNode& node : result.nodes()) {
     const std::vector<std::string> parents(node.parents().begin(), node.parents().end());
     csv.text(node.code()).text(join(parents, "|")).text(node.label());
-    csv.number(node.count()).number(node.total()).number(node.ratio());
+    node.count_withheld() ? csv.text("").caveat("The code's own count is withheld.")
+                          : csv.number(node.count());
+    csv.number(node.total()).number(node.ratio());
+    csv.caveat("The total is at least this.", result.protection().lowered());
     if (const v1::CodeContrast* one = contrasts[node.code()]) {
       csv.number(one->second_total()).number(one->odds_ratio()).number(one->odds_low());
       csv.number(one->odds_high()).number(one->cohens_h()).number(one->p()).number(one->q());
@@ -181,7 +185,8 @@ std::string codes_dot(const v1::CodesResult& result) {
     const v1::CodeContrast* contrast = contrasts[node.code()];
     const std::string name = "n" + std::to_string(positions[node.code()] = i);
     std::string label = dot_text(trim(node.code() + " " + node.label()));
-    if (!result.sites().empty()) label += "\\n" + with_commas(node.total());
+    if (!result.sites().empty())
+      label += "\\n" + count_text(node.total(), result.protection().lowered());
     if (contrast != nullptr) label += ", against " + with_commas(contrast->second_total());
     const bool in_one = contrast != nullptr && contrast->presence() != v1::PRESENCE_BOTH;
     dot += "  " + name + " [label=\"" + label + "\" fillcolor=\"" + fill(node, contrast) + "\"" +

@@ -28,40 +28,47 @@ std::string distribution(const v1::ColumnDescription& column) {
                    [](auto& a, auto& b) { return a.count() > b.count(); });
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < std::min(kShown, levels.size()); ++i) {
-    parts.push_back(levels[i].name() + " " +
+    parts.push_back(levels[i].name() + (levels[i].at_least() ? " ≥ " : " ") +
                     percent_text(levels[i].count() / std::max<double>(column.count(), 1)));
   }
-  return join(parts, ", ") +
-         (levels.size() > kShown ? " and " + std::to_string(levels.size() - kShown) + " more" : "");
+  if (levels.size() > kShown)
+    parts.back() += " and " + std::to_string(levels.size() - kShown) + " more";
+  if (column.withheld() > 0) parts.push_back(with_commas(column.withheld()) + " withheld");
+  if (column.few_withheld()) parts.emplace_back("a few withheld");
+  return join(parts, ", ");
 }
 
 std::string describe_text(const v1::DescribeResult& result) {
   TextRows rows{{"Column", "Type", "Known", "Missing", "Values"}};
+  const bool on_totals = result.protection().kind() == v1::PROTECTION_KIND_TOTALS;
+  const std::string few = "<" + with_commas(result.protection().floor());
   std::string remarks;
   for (const v1::ColumnDescription& column : result.columns()) {
     std::map<std::string, std::vector<std::string>> by_remark;
-    bool few = false;
     for (const v1::ColumnAtSite& site : column.sites()) {
-      few |= site.few_missing();
       if (!site.problem().empty() || !site.warning().empty())
         by_remark[site.problem() + site.warning()].push_back(site.site());
     }
     for (const auto& [remark, sites] : by_remark)
-      remarks += printable(column.name() + " at " + join(sites, ", ") + ": " + remark) + "\n";
-    rows.push_back({column.name(), enum_word(column.type()), with_commas(column.count()),
-                    with_commas(column.missing()) + (few ? "+" : ""), distribution(column)});
+      remarks += printable(column.name() + " at " + site_names_text(sites) + ": " + remark) + "\n";
+    rows.push_back(
+        {column.name(), enum_word(column.type()),
+         column.few_known() ? few : count_text(column.count(), result.protection().lowered()),
+         column.few_missing() && on_totals
+             ? few
+             : with_commas(column.missing()) + (column.few_missing() ? "+" : ""),
+         distribution(column)});
   }
   const std::vector<std::string> tables(result.tables().begin(), result.tables().end());
   return with_commas(result.patients()) + " patients, " + with_commas(result.columns_size()) +
          " columns." +
          (tables.size() > 1 ? " Tables: " + printable(join(tables, ", ")) + "." : "") + "\n\n" +
-         align_columns(rows) + (remarks.empty() ? "" : "\n" + remarks) +
-         sites_text(result.sites(), result.provenance());
+         align_columns(rows) + (remarks.empty() ? "" : "\n" + remarks) + sites_text(result);
 }
 
 // A row for each column, followed by one for each of its levels.
 std::string describe_csv(const v1::DescribeResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   csv.text("name")
       .text("type")
       .text("level")
@@ -72,11 +79,16 @@ std::string describe_csv(const v1::DescribeResult& result) {
       .text("unit")
       .end_row();
   for (const v1::ColumnDescription& column : result.columns()) {
-    csv.text(column.name())
-        .text(enum_word(column.type()))
-        .text("")
-        .number(column.count())
-        .number(column.missing());
+    csv.text(column.name()).text(enum_word(column.type())).text("");
+    column.few_known() ? csv.text("").caveat("The count is withheld.") : csv.number(column.count());
+    if (column.few_missing() && column.missing() == 0) {
+      csv.text("").caveat("Too few are missing to say how many.");
+    } else {
+      csv.number(column.missing()).caveat("At least this many are missing.", column.few_missing());
+    }
+    csv.caveat("The levels of " + with_commas(column.withheld()) + " patients are withheld.",
+               column.withheld() > 0);
+    csv.caveat("The levels of a few patients are withheld.", column.few_withheld());
     has_moments(column) ? csv.number(column.mean()).number(column.sd()) : csv.text("").text("");
     csv.text(column.unit()).end_row();
     for (const v1::LevelCount& level : column.levels()) {
@@ -88,6 +100,7 @@ std::string describe_csv(const v1::DescribeResult& result) {
           .text("")
           .text("")
           .text("")
+          .caveat(kAtLeast, level.at_least())
           .end_row();
     }
   }

@@ -71,10 +71,13 @@ std::string graph_text(const v1::GraphResult& result) {
   const std::vector<std::string> colours = colour_names(result);
   const auto colour_text = [&](const auto& colour, std::size_t column) {
     const double value = colour_value(colour, column);
-    return colour.shares().empty() ? number_text(value, result.colour().sd()) : percent_text(value);
+    return colour.shares().empty()
+               ? number_text(value, result.colour().sd())
+               : (colour.withheld_share() > 0 ? "≥ " : "") + percent_text(value);
   };
+  const bool lowered = result.protection().lowered();
   TextRows rows{{"Group", "Patients"}};
-  std::vector<std::string> all{"All", with_commas(result.patients())};
+  std::vector<std::string> all{"All", count_text(result.patients(), lowered)};
   for (const v1::Attribute& attribute : result.attributes()) {
     rows[0].push_back(attribute.name());
     all.push_back(mean_text(attribute, attribute.mean(), attribute.sd()));
@@ -85,11 +88,14 @@ std::string graph_text(const v1::GraphResult& result) {
   }
   rows[0].emplace_back("In words");
   for (const v1::Group& group : result.groups()) {
-    std::vector<std::string> row{std::to_string(group.id() + 1), with_commas(group.count())};
+    std::vector<std::string> row{std::to_string(group.id() + 1),
+                                 count_text(group.count(), lowered)};
     for (int i = 0; i < group.mean_size(); ++i)
       row.push_back(mean_text(result.attributes(i), group.mean(i), group.sd(i)));
     for (std::size_t column = 0; column < colours.size(); ++column) {
-      row.push_back(group.has_colour() ? colour_text(group.colour(), column) : "");
+      row.push_back(group.has_colour()            ? colour_text(group.colour(), column)
+                    : result.provenance().local() ? ""
+                                                  : "withheld");
     }
     row.push_back(group.description());
     rows.push_back(row);
@@ -111,13 +117,24 @@ std::string graph_text(const v1::GraphResult& result) {
   if (result.recall() < 1)
     text += "The approximate search found " + percent_text(result.recall()) +
             " of the nearest neighbours.\n";
-  return text + "\n" + align_columns(rows) + outliers_text(result) +
-         sites_text(result.sites(), result.provenance());
+  return text + "\n" + align_columns(rows) + outliers_text(result) + sites_text(result);
+}
+
+std::string caveat_of(const v1::Group& group, const v1::GraphResult& result) {
+  std::vector<std::string> sentences;
+  if (result.protection().lowered()) sentences.emplace_back(kAtLeast);
+  if (group.colour().withheld_share() > 0) {
+    sentences.push_back("The colour's shares are at least these, and " +
+                        percent_text(group.colour().withheld_share()) + " are withheld.");
+  }
+  if (result.has_colour() && !group.has_colour() && !result.provenance().local())
+    sentences.emplace_back("The colour is withheld.");
+  return join(sentences, " ");
 }
 
 std::string graph_csv(const v1::GraphResult& result) {
   const std::vector<std::string> colours = colour_names(result);
-  Csv csv;
+  Csv csv(result.protection());
   csv.text("id").text("count").text("description");
   for (const v1::Attribute& attribute : result.attributes())
     csv.text(attribute.name() + " mean").text(attribute.name() + " sd");
@@ -129,7 +146,7 @@ std::string graph_csv(const v1::GraphResult& result) {
     for (std::size_t column = 0; column < colours.size(); ++column) {
       group.has_colour() ? csv.number(colour_value(group.colour(), column)) : csv.text("");
     }
-    csv.end_row();
+    csv.caveat(caveat_of(group, result)).end_row();
   }
   return csv.bytes();
 }
@@ -137,7 +154,7 @@ std::string graph_csv(const v1::GraphResult& result) {
 std::string patients_csv(const v1::GraphResult& result) {
   if (result.nodes().empty())
     throw Error(ErrorKind::kInput, "This result has no single patients. They need --local FILE.");
-  Csv csv;
+  Csv csv(result.protection());
   csv.text("row").text("group").text("from_centre").text("outlier");
   for (const auto& column : result.columns()) csv.text(column.variable().name());
   csv.end_row();
@@ -177,7 +194,11 @@ std::string graph_graphml(const v1::GraphResult& result) {
   for (std::size_t i = 0; i < colours.size(); ++i)
     key("colour" + std::to_string(i), "node", "colour " + colours[i], "double");
   key("multiplicity", "edge", "multiplicity", "long");
-  xml += "  <graph edgedefault=\"undirected\">\n";
+  key("caveat", "all", "caveat", "string");
+  const auto caveat = [&](const std::string& text) {
+    return text.empty() ? "" : data("caveat", text);
+  };
+  xml += "  <graph edgedefault=\"undirected\">" + caveat(caveats_text(result.protection())) + "\n";
   for (const v1::Group& group : result.groups()) {
     xml += "    <node id=\"g" + std::to_string(group.id()) + "\">" +
            data("count", std::to_string(group.count())) + data("description", group.description());
@@ -187,7 +208,7 @@ std::string graph_graphml(const v1::GraphResult& result) {
     }
     for (std::size_t i = 0; i < colours.size() && group.has_colour(); ++i)
       xml += data("colour" + std::to_string(i), exact_text(colour_value(group.colour(), i)));
-    xml += "</node>\n";
+    xml += caveat(caveat_of(group, result)) + "</node>\n";
   }
   for (const v1::Edge& edge : result.edges()) {
     xml += "    <edge source=\"g" + std::to_string(edge.source()) + "\" target=\"g" +

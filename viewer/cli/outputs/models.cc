@@ -27,11 +27,11 @@ std::string regression_text(const v1::RegressionResult& result) {
   }
   return "The attributes explain " + percent_text(result.r_squared()) + " of the variance of " +
          printable(result.outcome()) + " among " + with_commas(result.patients()) +
-         " patients.\n\n" + align_columns(rows) + sites_text(result.sites(), result.provenance());
+         " patients.\n\n" + align_columns(rows) + sites_text(result);
 }
 
 std::string regression_csv(const v1::RegressionResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   for (const char* name : {"term", "estimate", "standard_error", "low", "high", "p"})
     csv.text(name);
   csv.end_row();
@@ -56,11 +56,11 @@ std::string pca_text(const v1::PcaResult& result) {
       rows.at(j + 2).push_back(number_text(component.loadings(j), 0.5));
   }
   return "Principal components of " + with_commas(result.patients()) + " patients.\n\n" +
-         align_columns(rows) + sites_text(result.sites(), result.provenance());
+         align_columns(rows) + sites_text(result);
 }
 
 std::string pca_csv(const v1::PcaResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   csv.text("component").text("variance").text("share");
   for (const std::string& name : result.attributes()) csv.text(name);
   csv.end_row();
@@ -87,8 +87,8 @@ std::string clusters_text(const v1::ClustersResult& result) {
   for (const v1::Attribute& attribute : result.attributes()) rows[0].push_back(attribute.name());
   rows[0].emplace_back("Description");
   for (const v1::Group& group : result.groups()) {
-    auto& row =
-        rows.emplace_back(std::vector{group_name(result, group), with_commas(group.count())});
+    auto& row = rows.emplace_back(std::vector{
+        group_name(result, group), count_text(group.count(), result.protection().lowered())});
     for (int i = 0; i < group.mean_size(); ++i)
       row.push_back(number_text(group.mean(i), result.attributes(i).sd()));
     row.push_back(group.description());
@@ -96,11 +96,11 @@ std::string clusters_text(const v1::ClustersResult& result) {
   return with_commas(result.patients()) + " patients in " + with_commas(result.groups_size()) +
          (result.side() > 0 ? " units" : " clusters") + ", which explain " +
          percent_text(result.variance_explained()) + " of the variance.\n\n" + align_columns(rows) +
-         sites_text(result.sites(), result.provenance());
+         sites_text(result);
 }
 
 std::string clusters_csv(const v1::ClustersResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   csv.text(result.side() > 0 ? "unit" : "cluster").text("patients");
   for (const v1::Attribute& attribute : result.attributes())
     csv.text(attribute.name() + " mean").text(attribute.name() + " sd");
@@ -108,7 +108,7 @@ std::string clusters_csv(const v1::ClustersResult& result) {
   for (const v1::Group& group : result.groups()) {
     csv.text(group_name(result, group)).number(group.count());
     for (int i = 0; i < group.mean_size(); ++i) csv.number(group.mean(i)).number(group.sd(i));
-    csv.text(group.description()).end_row();
+    csv.text(group.description()).caveat(kAtLeast, result.protection().lowered()).end_row();
   }
   return csv.bytes();
 }

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <map>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -43,24 +44,49 @@ Any as_viewed(const Any& request);
 
 std::vector<v1::SiteReport> site_reports(const Message& result);
 
-// Which sites answered, and what they withheld. Empty in site mode.
-std::string sites_text(const google::protobuf::RepeatedPtrField<v1::SiteReport>& sites,
-                       const v1::Provenance& provenance);
+// Without a kind in site mode.
+const v1::Protection& protection_of(const Message& result);
 
-// Builds CSV in which text stays text: a spreadsheet takes no cell for a formula.
+// How the result was protected, its caveats, which sites answered, and what they withheld.
+std::string sites_text(const Message& result);
+
+// A few by name, and more by their number.
+std::string site_names_text(std::span<const std::string> names);
+
+// "1,200", or "≥ 1,200" for a count that withholding can have lowered.
+std::string count_text(std::uint64_t count, bool at_least);
+
+// The caveats as one paragraph, for a file that has one place for them.
+std::string caveats_text(const v1::Protection& protection);
+
+// Builds CSV in which text stays text: a spreadsheet takes no cell for a formula. Where there is
+// anything to say, a last column, `caveat`, says it.
 class Csv {
  public:
+  Csv() = default;
+  // The protection's caveats go into the first row after the heading.
+  explicit Csv(const v1::Protection& protection) : general_(caveats_text(protection)) {}
+
   Csv& text(std::string_view value);
   Csv& number(double value);
+  // Of the current row.
+  Csv& caveat(std::string_view sentence, bool applies = true);
   Csv& end_row();
-  [[nodiscard]] const std::string& bytes() const { return bytes_; }
+  [[nodiscard]] std::string bytes() const;
 
  private:
-  void separate();
+  struct Row {
+    std::vector<std::string> cells;
+    std::string caveat;
+  };
 
-  std::string bytes_;
-  bool row_started_ = false;
+  std::string general_;
+  std::vector<Row> rows_;
+  Row current_;
 };
+
+// For Csv::caveat().
+inline constexpr std::string_view kAtLeast = "The count is at least this.";
 
 // For element text and attribute values.
 std::string xml_text(std::string_view text);

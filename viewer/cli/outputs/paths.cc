@@ -13,7 +13,8 @@ std::string paths_text(const v1::PathsResult& result) {
   for (const v1::PathPeriod& period : result.periods()) {
     std::vector<std::string> row{std::to_string(rows.size()), period.label()};
     std::uint64_t carried = 0;
-    for (const std::uint32_t count : period.counts()) row.push_back(with_commas(count));
+    for (const std::uint32_t count : period.counts())
+      row.push_back(count_text(count, result.protection().lowered()));
     for (const std::uint32_t count : period.carried()) carried += count;
     row.insert(row.end(), {with_commas(period.before_first()), with_commas(carried)});
     rows.push_back(std::move(row));
@@ -25,17 +26,17 @@ std::string paths_text(const v1::PathsResult& result) {
     text += "\n" + percent_text(1.0 * result.folded_patients() / result.patients()) +
             " of the patients were in rare groups, which were folded into one.\n";
   }
-  return text + sites_text(result.sites(), result.provenance());
+  return text + sites_text(result);
 }
 
 std::string paths_csv(const v1::PathsResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   csv.text("period").text("starts_at").text("state").text("patients").text("carried").end_row();
   for (int at = 0; at < result.periods_size(); ++at) {
     const v1::PathPeriod& period = result.periods(at);
     const auto row = [&](const std::string& state, double patients, double carried) {
       csv.number(at + 1).text(period.label()).text(state).number(patients).number(carried);
-      csv.end_row();
+      csv.caveat(kAtLeast, result.protection().lowered()).end_row();
     };
     row("before the first reading", period.before_first(), 0);
     for (int state = 0; state < result.states_size(); ++state)

@@ -1,6 +1,5 @@
 #include <cmath>
 
-#include "cohortmap/v1/bins.pb.h"
 #include "cohortmap/v1/relations.pb.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
@@ -48,12 +47,11 @@ std::string relations_text(const v1::RelationsResult& result) {
   return with_commas(result.scored_pairs()) + " pairs of " + with_commas(result.variables_size()) +
          " variables scored, and ordered by how far " +
          std::array{"Pearson's r", "CR2", "MI3", "MI3+"}.at(measure) + " exceeds chance.\n\n" +
-         align_columns(rows) + (remarks.empty() ? "" : "\n" + remarks) +
-         sites_text(result.sites(), result.provenance());
+         align_columns(rows) + (remarks.empty() ? "" : "\n" + remarks) + sites_text(result);
 }
 
 std::string relations_csv(const v1::RelationsResult& result) {
-  Csv csv;
+  Csv csv(result.protection());
   for (const char* name : {"x", "y", "n", "pearson", "cr2_xy", "cr2_yx", "mi3", "mi3_plus"})
     csv.text(name);
   for (const std::string kind : {"chance_", "spread_"}) {
@@ -72,79 +70,10 @@ std::string relations_csv(const v1::RelationsResult& result) {
   return csv.bytes();
 }
 
-// `put` takes each cell as text or as a number, and `end` closes a row.
-void list_bins(const v1::BinsResult& result, const auto& put, const auto& end) {
-  for (const v1::Variable& axis : result.by()) {
-    if (!axis.levels().empty()) {
-      put(axis.name());
-      continue;
-    }
-    put(axis.name() + " from");
-    put(axis.name() + " below");
-  }
-  put(std::string("patients"));
-  for (const v1::Variable& variable : result.means()) put("mean " + variable.name());
-  end();
-  for (const v1::Bin& bin : result.bins()) {
-    for (int axis = 0; axis < result.by_size(); ++axis) {
-      if (!result.by(axis).levels().empty()) {
-        put(result.by(axis).levels(static_cast<int>(bin.at(axis))));
-        continue;
-      }
-      for (const double edge : {bin.at(axis), bin.at(axis) + 1}) {
-        // Dividing by the reciprocal gives 0.3, where multiplying gives 0.30000000000000004.
-        const double width = result.widths(axis);
-        const double value = width < 1 ? edge / (1 / width) : edge * width;
-        put(result.log(axis) ? std::pow(10, value) : value);
-      }
-    }
-    put(static_cast<double>(bin.patients()));
-    for (int i = 0; i < bin.mean_size(); ++i)
-      bin.mean_patients(i) > 0 ? put(bin.mean(i)) : put(std::string());
-    end();
-  }
-}
-
-std::string bins_text(const v1::BinsResult& result) {
-  TextRows rows(1);
-  list_bins(
-      result,
-      [&]<typename Cell>(const Cell& cell) {
-        if constexpr (std::is_same_v<Cell, double>) {
-          const std::string exact = exact_text(cell);
-          rows.back().push_back(exact.size() > 8 ? number_text(cell, cell / 10) : exact);
-        } else {
-          rows.back().push_back(cell);
-        }
-      },
-      [&] { rows.emplace_back(); });
-  rows.pop_back();
-  return with_commas(result.patients()) + " patients in " + with_commas(result.bins_size()) +
-         " bins; " + with_commas(result.withheld_patients()) + " more are in none.\n\n" +
-         align_columns(rows) + sites_text(result.sites(), result.provenance());
-}
-
-std::string bins_csv(const v1::BinsResult& result) {
-  Csv csv;
-  list_bins(
-      result,
-      [&]<typename Cell>(const Cell& cell) {
-        if constexpr (std::is_same_v<Cell, double>) {
-          csv.number(cell);
-        } else {
-          csv.text(cell);
-        }
-      },
-      [&] { csv.end_row(); });
-  return csv.bytes();
-}
-
 }  // namespace
 
 Formats relations_formats() {
   return {{"txt", writer(relations_text)}, {"csv", writer(relations_csv)}};
 }
-
-Formats bins_formats() { return {{"txt", writer(bins_text)}, {"csv", writer(bins_csv)}}; }
 
 }  // namespace cohortmap::viewer

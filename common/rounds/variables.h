@@ -10,12 +10,9 @@
 
 namespace cohortmap {
 
-// The level that a site's rare levels fold into.
-inline constexpr std::string_view kOtherLevel = "other";
-
 // The sites' versions of one variable, as one.
 struct AgreedVariable {
-  // With the levels of all the sites that fit: sorted with "other" last, or in their ordinal order.
+  // With the levels of all the sites that fit: sorted, or in their ordinal order.
   v1::Variable variable;
   // For each version, why it does not fit; empty if it does.
   std::vector<std::string> misfits;

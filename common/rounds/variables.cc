@@ -1,4 +1,4 @@
-#include "common/analyses/variables.h"
+#include "common/rounds/variables.h"
 
 #include <algorithm>
 #include <map>
@@ -89,10 +89,6 @@ AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked)
   }
   auto& levels = *variable.mutable_levels();
   if (variable.type() == v1::VARIABLE_TYPE_CATEGORICAL) std::sort(levels.begin(), levels.end());
-  if (variable.type() == v1::VARIABLE_TYPE_CATEGORICAL || !ranked) {
-    std::stable_partition(levels.begin(), levels.end(),
-                          [](auto& level) { return level != kOtherLevel; });
-  }
   return agreed;
 }
 

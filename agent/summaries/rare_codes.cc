@@ -1,4 +1,4 @@
-#include "agent/disclosure/rare_codes.h"
+#include "agent/summaries/rare_codes.h"
 
 #include <algorithm>
 #include <set>

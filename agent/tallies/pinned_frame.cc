@@ -1,0 +1,139 @@
+#include "agent/tallies/pinned_frame.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+#include <unordered_map>
+
+#include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/base/text_table.h"
+
+namespace cohortmap::agent {
+namespace {
+
+// Keeps 0.3 in the bin that begins at 3 * 0.1.
+constexpr double kRounding = 1e-9;
+constexpr std::size_t kMostKeysKept = 64;
+
+Keyed key_numbers(const FrameColumn& column, const v1::Key& key) {
+  Keyed keyed{.of_row = std::vector(column.values.size(), kNowhere)};
+  std::unordered_map<double, std::uint32_t> known;
+  for (std::size_t row = 0; row < column.values.size(); ++row) {
+    const double value = column.values[row];
+    const double number = (key.width() > 0 ? bin_of(value, key.width(), key.log()) : value) + 0.0;
+    if (std::isnan(number)) continue;
+    const auto [entry, fresh] = known.try_emplace(number, keyed.texts.size());
+    if (fresh)
+      keyed.texts.push_back(key.width() > 0 ? std::to_string(std::llround(number))
+                                            : exact_text(number));
+    keyed.of_row[row] = entry->second;
+  }
+  return keyed;
+}
+
+Keyed key_levels(const FrameColumn& column) {
+  Keyed keyed{column.levels};
+  keyed.of_row.reserve(column.values.size());
+  for (const double value : column.values)
+    keyed.of_row.push_back(std::isnan(value) ? kNowhere : static_cast<std::uint32_t>(value));
+  return keyed;
+}
+
+// The value that the level has in the column, or NaN, which no value equals.
+double value_of_level(const FrameColumn& column, const std::string& level) {
+  if (has_levels(column.info.type))
+    return static_cast<double>(std::ranges::find(column.levels, level) - column.levels.begin());
+  char* end = nullptr;
+  const double number = std::strtod(level.c_str(), &end);
+  return exact_text(number) == level ? number : NAN;
+}
+
+}  // namespace
+
+double bin_of(double value, double width, bool log) {
+  const double bin = std::floor((log ? std::log10(value) : value) / width + kRounding);
+  return std::abs(bin) < 0x1p53 ? bin : NAN;
+}
+
+Measure::Measure(const FrameColumn* column, const v1::Feature& feature)
+    : values_(column == nullptr ? std::span<const double>() : column->values),
+      by_level_(feature.has_level()),
+      two_valued_(by_level_ || (column != nullptr && column->info.type == ColumnType::kBinary)),
+      level_(by_level_ && column != nullptr ? value_of_level(*column, feature.level()) : NAN),
+      centre_(feature.centre()),
+      scale_(feature.scale()),
+      fill_(feature.has_fill() && column != nullptr ? feature.fill() : NAN) {
+  if (by_level_ || column == nullptr || column->levels.empty() ||
+      column->info.type == ColumnType::kOrdinal)
+    return;
+  throw Error::shared(ErrorKind::kInput,
+                      "Column " + quote(column->info.name) + " holds text, and not numbers.");
+}
+
+double Measure::operator()(std::uint32_t row) const {
+  double value = values_.empty() ? NAN : values_[row];
+  if (std::isnan(value)) {
+    value = fill_;
+  } else if (by_level_) {
+    value = value == level_ ? 1 : 0;
+  }
+  return (value - centre_) / scale_;
+}
+
+PinnedFrame::PinnedFrame(Frame frame) : frame_(std::move(frame)), by_patient_(frame_.size()) {
+  std::iota(by_patient_.begin(), by_patient_.end(), 0);
+  if (frame_.patients_recur)
+    std::ranges::stable_sort(by_patient_, {}, [&](auto row) { return frame_.patients[row]; });
+  for (std::size_t i = 0; i < frame_.columns.size(); ++i)
+    positions_.emplace(lower_case(frame_.columns[i].info.name), i);
+}
+
+const FrameColumn* PinnedFrame::find(const std::string& name) const {
+  const auto found = positions_.find(lower_case(name));
+  return found == positions_.end() ? nullptr : &frame_.columns[found->second];
+}
+
+void PinnedFrame::set_aside(const std::string& name) { positions_.erase(lower_case(name)); }
+
+const Keyed& PinnedFrame::keyed(const v1::Key& key) {
+  const std::string name = key.SerializeAsString();
+  if (const auto known = keyed_.find(name); known != keyed_.end()) return known->second;
+  const FrameColumn& column = *find(key.column());
+  return keyed_[name] =
+             has_levels(column.info.type) ? key_levels(column) : key_numbers(column, key);
+}
+
+std::vector<std::uint32_t> PinnedFrame::rows_where(
+    const google::protobuf::RepeatedPtrField<v1::Condition>& conditions) {
+  if (keyed_.size() > kMostKeysKept) keyed_.clear();
+  std::vector<std::uint32_t> rows = by_patient_;
+  for (const v1::Condition& condition : conditions) {
+    const FrameColumn* column = find(condition.column());
+    if (column == nullptr) return {};
+    const std::vector<double>& values = column->values;
+    if (condition.among().empty()) {
+      std::erase_if(rows, [&](auto row) { return std::isnan(values[row]) != condition.missing(); });
+      continue;
+    }
+    std::set<double> among;
+    for (const std::string& level : condition.among()) {
+      if (const double value = value_of_level(*column, level); !std::isnan(value))
+        among.insert(value);
+    }
+    std::erase_if(rows, [&](std::uint32_t row) {
+      return std::isnan(values[row]) ? !condition.missing() : !among.contains(values[row]);
+    });
+  }
+  return rows;
+}
+
+std::vector<Measure> PinnedFrame::measures(
+    const google::protobuf::RepeatedPtrField<v1::Feature>& features) const {
+  std::vector<Measure> made;
+  for (const v1::Feature& feature : features) made.emplace_back(find(feature.column()), feature);
+  return made;
+}
+
+}  // namespace cohortmap::agent

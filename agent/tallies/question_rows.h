@@ -1,0 +1,37 @@
+// The rows and columns that a site sets aside for a question on totals.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "agent/cohort/view.h"
+#include "cohortmap/v1/rounds.pb.h"
+#include "common/rounds/analysis.h"
+
+namespace cohortmap::agent {
+
+struct QuestionRows {
+  Frame frame;
+  // Also those that were asked for and cannot be used, with the reason.
+  std::vector<v1::Offer::Column> columns;
+  // Rows of the frame: the patients that the site reports, and those who lack a value.
+  std::vector<std::uint32_t> counted;
+  std::vector<std::uint32_t> left_out;
+  // For the researcher. They hold no patient value.
+  std::vector<std::string> notes;
+};
+
+// The table's own rows. Throws kInput if a needed column cannot be used.
+QuestionRows rows_of_table(const Columns& wanted, const View& view);
+
+// Without levels.
+v1::Variable variable_of(const ColumnInfo& column);
+
+// With the column's levels as they now stand.
+v1::Variable variable_of(const FrameColumn& column);
+
+// With levels only where a dictionary gave them.
+v1::Offer::Column offer_of(const FrameColumn& column);
+
+}  // namespace cohortmap::agent

@@ -1,0 +1,59 @@
+#include "common/privacy/roster.h"
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+#include "common/base/digest.h"
+#include "common/statistics/random.h"
+
+namespace cohortmap::privacy {
+namespace {
+
+constexpr std::uint32_t kNeighboursEachSide = 16;
+
+}  // namespace
+
+std::string fingerprint(const google::protobuf::RepeatedPtrField<v1::Member>& members) {
+  std::string list = "cohortmap roster 1";
+  for (const v1::Member& member : members) {
+    for (const std::string* field : {&member.name(), &member.key_digest()})
+      list.append("\n").append(std::to_string(field->size())).append(":").append(*field);
+  }
+  const std::string digits = to_hex(sha256(list));
+  std::string grouped = digits.substr(0, 4);
+  for (std::size_t at = 4; at < 32; at += 4) grouped.append("-").append(digits, at, 4);
+  return grouped;
+}
+
+std::string roster_digest(const v1::Roster& roster) { return sha256(roster.SerializeAsString()); }
+
+std::string round_digest(const std::string& roster_digest, const v1::Round& round) {
+  return sha256_of_parts({roster_digest, round.SerializeAsString()});
+}
+
+std::vector<std::uint32_t> neighbours(std::uint32_t position, std::uint32_t sites,
+                                      const std::string& roster_digest) {
+  std::vector<std::uint32_t> ring(sites);
+  std::iota(ring.begin(), ring.end(), 0);
+  if (sites <= 2 * kNeighboursEachSide + 1) {
+    std::erase(ring, position);
+    return ring;
+  }
+  std::uint64_t seed = 0;
+  std::memcpy(&seed, roster_digest.data(), sizeof seed);
+  Random random(seed);
+  for (std::size_t i = sites; i > 1; --i) std::swap(ring[i - 1], ring[random.below(i)]);
+  const std::size_t own = std::ranges::find(ring, position) - ring.begin();
+  std::vector<std::uint32_t> near;
+  for (std::size_t step = 1; step <= kNeighboursEachSide; ++step)
+    near.insert(near.end(), {ring[(own + step) % sites], ring[(own + sites - step) % sites]});
+  return near;
+}
+
+double noise_share(std::size_t sites, std::size_t suspects) {
+  const std::size_t colluding = (suspects + 4) / 5;
+  return kNoise * kNoise / static_cast<double>(sites > colluding ? sites - colluding : 1);
+}
+
+}  // namespace cohortmap::privacy

@@ -1,0 +1,176 @@
+#include "common/rounds/by_totals.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/clock.h"
+#include "common/base/digest.h"
+#include "common/base/text.h"
+#include "common/base/version.h"
+#include "common/privacy/roster.h"
+#include "common/rounds/session.h"
+
+namespace cohortmap {
+namespace {
+
+constexpr int kMostAttempts = 8;
+
+// Why the site is out of a question on totals before it is asked; nothing if it is not.
+std::optional<Contribution> unable(const Site& site, const Analysis& analysis) {
+  if (!site.absence.empty()) return absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence);
+  std::string reason = lack_of(analysis, *site.state);
+  if (reason.empty() && !accepts_totals(*site.state)) {
+    reason =
+        "The site releases only its own summaries, and this question is on totals. Its policy "
+        "would need `protection = \"totals\"`.";
+  }
+  if (reason.empty()) return std::nullopt;
+  return absent(site.name, v1::SITE_STATUS_REFUSED, reason);
+}
+
+// It names the researcher, since each site decides whom it answers.
+std::string answer_key(const Asking& asking, const std::string& researcher,
+                       const std::map<std::string, std::string>& stamps) {
+  std::string data;
+  for (const auto& [site, stamp] : stamps) data += sha256_of_parts({site, stamp});
+  return sha256_of_parts({software_version(), "answer", researcher, asking.request.value(),
+                          asking.question.SerializeAsString(), std::to_string(asking.seed), data});
+}
+
+std::map<std::string, std::string> stamps_of(std::span<const Site> sites, bool online_only) {
+  std::map<std::string, std::string> stamps;
+  for (const Site& site : sites) {
+    if (site.absence.empty() || (!online_only && !site.state->stamp().empty()))
+      stamps[site.name] = site.state->stamp();
+  }
+  return stamps;
+}
+
+void require_sites(const Absentees& absentees, std::size_t sites, bool all) {
+  std::vector<Contribution> parts;
+  for (const auto& [name, part] : absentees) parts.push_back(part);
+  require_answers(parts, sites, all);
+}
+
+v1::Protection protection_of(Session& session) {
+  const Agreement& agreement = session.agreement();
+  v1::Protection protection;
+  protection.set_kind(v1::PROTECTION_KIND_TOTALS);
+  protection.set_floor(agreement.floor);
+  protection.set_noise_sd(session.noise());
+  protection.mutable_caveats()->Add(session.caveats().begin(), session.caveats().end());
+  if (agreement.offers.size() < privacy::kFewestForMasks) {
+    protection.set_reason(
+        "This analysis has no summaries. With fewer than three sites masks hide nothing, so each "
+        "site added the whole noise, and took part only with enough patients of its own.");
+  }
+  return protection;
+}
+
+Outcome finish(const Asking& asking, Session& session, const Absentees& absentees) {
+  Outcome outcome{asking.analysis.total_packed(asking.request, session, asking.seed)};
+  outcome.protection = protection_of(session);
+  for (const auto& from : session.agreement().offers) {
+    v1::SiteReport& report = outcome.reports.emplace_back(from.summary.report());
+    report.set_name(from.site);
+    report.set_status(v1::SITE_STATUS_ANSWERED);
+    report.clear_reason();
+  }
+  for (const auto& [name, part] : absentees) outcome.reports.push_back(part.report);
+  std::ranges::sort(outcome.reports, {}, &v1::SiteReport::name);
+  return outcome;
+}
+
+// A refusal that may not hold tomorrow, such as a spent budget, keeps the answer from being kept.
+void keep(const Asking& asking, const Outcome& outcome, std::span<const Site> asked,
+          const Agreement& agreement, const Absentees& absentees, Sites& sites) {
+  std::map<std::string, std::string> stamps;
+  for (const Site& site : asked) {
+    const auto out = absentees.find(site.name);
+    if (out == absentees.end() || out->second.report.status() == v1::SITE_STATUS_OFFLINE) continue;
+    if (!out->second.bad_input && !unable(site, asking.analysis)) return;
+    stamps[site.name] = site.state->stamp();
+  }
+  for (const auto& from : agreement.offers) stamps[from.site] = from.summary.stamp();
+  std::vector<std::string> names;
+  names.reserve(stamps.size());
+  for (const auto& [name, stamp] : stamps) names.push_back(name);
+  v1::KeptAnswer kept;
+  *kept.mutable_result() = outcome.result;
+  kept.mutable_sites()->Add(outcome.reports.begin(), outcome.reports.end());
+  *kept.mutable_protection() = outcome.protection;
+  sites.keep(answer_key(asking, sites.researcher(), stamps), names, kept.SerializeAsString());
+}
+
+}  // namespace
+
+bool accepts_totals(const v1::SiteState& state) {
+  return state.protection() == v1::PROTECTION_KIND_TOTALS;
+}
+
+std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
+  const std::vector<Site> asked = sites.asked();
+  const auto kept_for = [&](bool online_only) {
+    return sites.recall(answer_key(asking, sites.researcher(), stamps_of(asked, online_only)));
+  };
+  std::optional<std::string> bytes = kept_for(false);
+  if (!bytes && std::ranges::any_of(asked, [](auto& site) { return !site.absence.empty(); }))
+    bytes = kept_for(true);
+  v1::KeptAnswer kept;
+  if (!bytes || !kept.ParseFromString(*bytes)) return std::nullopt;
+  Outcome outcome{std::move(*kept.mutable_result()), {}, kept.protection()};
+  Absentees absentees;
+  for (const Site& site : asked) {
+    const auto known = std::ranges::lower_bound(kept.sites(), site.name, {}, &v1::SiteReport::name);
+    const bool was_asked = known != kept.sites().end() && known->name() == site.name &&
+                           known->status() != v1::SITE_STATUS_OFFLINE;
+    v1::SiteReport& report = outcome.reports.emplace_back(
+        was_asked ? *known : absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence).report);
+    if (report.status() != v1::SITE_STATUS_ANSWERED) {
+      absentees[site.name].report = report;
+      continue;
+    }
+    report.set_status(v1::SITE_STATUS_CACHED);
+    if (site.absence.empty()) continue;
+    report.set_reason(site.absence + " Its part is " +
+                      duration_text(now() - report.released_at().seconds()) + " old.");
+  }
+  require_sites(absentees, asked.size(), asking.require_all);
+  return outcome;
+}
+
+std::optional<Outcome> ask_by_totals(const Asking& asking, Sites& sites) {
+  const auto alone = sites.lock(answer_key(asking, sites.researcher(), {}));
+  if (std::optional<Outcome> outcome = recall_totals(asking, sites)) return outcome;
+  const bool has_fallback = asking.analysis.has_summaries();
+  Absentees absentees;
+  for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
+    const std::vector<Site> asked = sites.asked();
+    std::vector<std::string> candidates;
+    for (const Site& site : asked) {
+      if (absentees.contains(site.name)) continue;
+      if (std::optional<Contribution> reason = unable(site, asking.analysis)) {
+        absentees[site.name] = std::move(*reason);
+      } else {
+        candidates.push_back(site.name);
+      }
+    }
+    require_sites(absentees, asked.size(), asking.require_all);
+    try {
+      Session session(asking, sites, std::move(candidates), absentees,
+                      has_fallback ? privacy::kFewestForMasks : 1);
+      const Outcome outcome = finish(asking, session, absentees);
+      keep(asking, outcome, asked, session.agreement(), absentees, sites);
+      return outcome;
+    } catch (const StartAgain&) {
+      continue;
+    } catch (const TooFewSites&) {
+      require_sites(absentees, asked.size(), asking.require_all);
+      return std::nullopt;
+    }
+  }
+  throw Error(ErrorKind::kUnavailable,
+              "Sites kept dropping out or changing their data during the query. Ask again.");
+}
+
+}  // namespace cohortmap

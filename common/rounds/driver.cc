@@ -1,0 +1,116 @@
+#include "common/rounds/driver.h"
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/base/version.h"
+#include "common/privacy/roster.h"
+#include "common/rounds/by_totals.h"
+#include "common/wire/release_rules.h"
+#include "common/wire/resources.h"
+
+namespace cohortmap {
+namespace {
+
+constexpr const char* kTooFewSites =
+    "Fewer than three sites could add to totals, and among so few, masks hide nothing.";
+
+// Why the question cannot be on totals; empty if it can.
+std::string sites_against_totals(const Asking& asking, v1::ProtectionKind wanted, Sites& sites) {
+  std::vector<std::string> unwilling;
+  std::size_t willing = 0;
+  for (const Site& site : sites.asked()) {
+    if (!site.absence.empty() || !lack_of(asking.analysis, *site.state).empty()) continue;
+    accepts_totals(*site.state) ? void(++willing) : unwilling.push_back(site.name);
+  }
+  if (wanted != v1::PROTECTION_KIND_TOTALS && !unwilling.empty()) {
+    const std::size_t count = unwilling.size();
+    return (count > 4 ? with_commas(count) + " sites" : join(unwilling, ", ")) +
+           (count == 1 ? " releases" : " release") + " only summaries.";
+  }
+  return willing < privacy::kFewestForMasks ? kTooFewSites : "";
+}
+
+Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& sites) {
+  const Analysis& analysis = asking.analysis;
+  std::string reason = analysis.against_totals(asking.request);
+  if (!reason.empty()) {
+    require(wanted != v1::PROTECTION_KIND_TOTALS, reason + " It does not go with totals.");
+  } else if (wanted == v1::PROTECTION_KIND_SUMMARIES) {
+    require(analysis.has_summaries(),
+            quote(analysis.name()) + " works on totals only, so it does not go with summaries.");
+    reason = "Summaries were asked for.";
+  } else {
+    std::optional<Outcome> outcome = recall_totals(asking, sites);
+    if (!outcome && analysis.has_summaries()) reason = sites_against_totals(asking, wanted, sites);
+    if (!outcome && reason.empty()) outcome = ask_by_totals(asking, sites);
+    if (outcome) {
+      if (outcome->protection.reason().empty())
+        outcome->protection.set_reason("Every site in the result accepts totals.");
+      return std::move(*outcome);
+    }
+  }
+  Outcome outcome = ask_by_summaries(asking, sites);
+  outcome.protection.set_reason(reason.empty() ? kTooFewSites : reason);
+  return outcome;
+}
+
+}  // namespace
+
+Any Answer::attach() && {
+  // Serialised messages merge when they are joined, so the result itself need not be parsed.
+  Any empty;
+  empty.set_type_url(outcome.result.type_url());
+  const std::unique_ptr<Message> addition = unpack_any(empty);
+  const auto& reflection = *addition->GetReflection();
+  const auto field = [&](const char* name) {
+    return addition->GetDescriptor()->FindFieldByName(name);
+  };
+  for (const v1::SiteReport& site : outcome.reports)
+    reflection.AddMessage(addition.get(), field("sites"))->CopyFrom(site);
+  reflection.MutableMessage(addition.get(), field("provenance"))->CopyFrom(provenance);
+  if (outcome.protection.kind() != v1::PROTECTION_KIND_UNSPECIFIED)
+    reflection.MutableMessage(addition.get(), field("protection"))->CopyFrom(outcome.protection);
+  addition->AppendToString(outcome.result.mutable_value());
+  return std::move(outcome.result);
+}
+
+v1::Question question_for(const Analysis& analysis, const Any& request, const v1::AskRequest& ask) {
+  require(ask.min_cell() <= kLargestFloor,
+          "The floor can be at most " + with_commas(kLargestFloor) + ".");
+  v1::Question question;
+  *question.mutable_request() = analysis.for_sites(request);
+  *question.mutable_selection() = ask.selection();
+  question.mutable_selection()->set_where(std::string(trim(ask.selection().where())));
+  question.set_min_cell(ask.min_cell());
+  return question;
+}
+
+v1::Provenance provenance_of(const std::string& analysis, const Any& request,
+                             const v1::AskRequest& ask) {
+  v1::Provenance provenance;
+  provenance.set_analysis(analysis);
+  provenance.set_request(to_json(*unpack_any(without_contents(request))));
+  *provenance.mutable_selection() = ask.selection();
+  provenance.mutable_selection()->set_where(std::string(trim(ask.selection().where())));
+  provenance.set_seed(ask.seed());
+  provenance.set_software(software_version());
+  return provenance;
+}
+
+Answer run_question(const Analysis& analysis, const Any& request, const v1::AskRequest& ask,
+                    Sites& sites) {
+  if (!analysis.asks_sites(request)) return answer_without_sites(analysis, request);
+  reject_unknown_fields(ask.selection());
+  const Asking asking{analysis, request, question_for(analysis, request, ask), ask.seed(),
+                      ask.require_all()};
+  return {choose_and_ask(asking, ask.protection(), sites),
+          provenance_of(analysis.name(), request, ask)};
+}
+
+Answer answer_without_sites(const Analysis& analysis, const Any& request) {
+  return {{analysis.finish_packed(request, analysis.merge_packed(request, {}).merged(), 0)},
+          provenance_of(analysis.name(), request, {})};
+}
+
+}  // namespace cohortmap

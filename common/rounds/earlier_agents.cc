@@ -1,0 +1,52 @@
+#include "common/rounds/earlier_agents.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "common/base/text.h"
+
+namespace cohortmap {
+namespace {
+
+constexpr std::string_view kFolded = " are folded into \"other\".";
+constexpr std::string_view kMisplaced = " are counted with its commonest level.";
+
+bool says(const v1::SiteReport& report, std::string_view words) {
+  return std::any_of(report.withheld().begin(), report.withheld().end(),
+                     [&](const std::string& said) { return said.find(words) != said.npos; });
+}
+
+bool says_of(const v1::SiteReport& report, const v1::Variable& variable, std::string_view ending) {
+  return says(report, ("Rare levels of " + quote(variable.name())).append(ending));
+}
+
+}  // namespace
+
+int folded_level(const v1::SiteReport& report, const v1::Variable& variable) {
+  const int last = variable.levels_size() - 1;
+  return last >= 0 && variable.levels(last) == "other" && says_of(report, variable, kFolded) ? last
+                                                                                             : -1;
+}
+
+bool inflates_commonest(const v1::SiteReport& report, const v1::Variable& variable) {
+  return says_of(report, variable, kMisplaced);
+}
+
+void mark_if_lowered(v1::SiteReport& report) {
+  if (says(report, kFolded) || says(report, kMisplaced) || says(report, "by only a few patients."))
+    report.set_lowered(true);
+}
+
+std::string misplaced_levels_caveat(std::span<const v1::SiteReport> reports) {
+  std::vector<std::string> names;
+  for (const v1::SiteReport& report : reports) {
+    if (says(report, kMisplaced)) names.push_back(report.name());
+  }
+  if (names.empty()) return "";
+  return "Agents of an earlier release count a few patients under a level that is not theirs (" +
+         (names.size() > 4 ? with_commas(names.size()) + " sites" : join(names, ", ")) +
+         "). Counts of that level are withheld, but groups and models include them until the "
+         "agents are upgraded.";
+}
+
+}  // namespace cohortmap

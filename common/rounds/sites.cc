@@ -1,0 +1,58 @@
+#include "common/rounds/sites.h"
+
+#include <algorithm>
+
+#include "common/base/clock.h"
+#include "common/base/text.h"
+
+namespace cohortmap {
+namespace {
+
+constexpr std::size_t kLongestReason = 1000;
+constexpr std::size_t kLargestReport = 1U << 18U;
+
+}  // namespace
+
+Contribution absent(const std::string& site, v1::SiteStatus status, const std::string& reason,
+                    bool bad_input) {
+  Contribution part{.bad_input = bad_input};
+  part.report.set_name(site);
+  part.report.set_status(status);
+  part.report.set_reason(printable(reason.substr(0, kLongestReason)));
+  return part;
+}
+
+std::string lack_of(const Analysis& analysis, const v1::SiteState& state) {
+  if (std::count(state.analyses().begin(), state.analyses().end(), analysis.name()) > 0) return "";
+  return "The site does not offer " + quote(analysis.name()) +
+         ": its policy does not permit it, or its agent (" + state.software() + ") lacks it.";
+}
+
+void require_answers(std::span<const Contribution> absent, std::size_t sites, bool all) {
+  const bool none = absent.size() == sites;
+  if (absent.empty() || (!none && !all)) return;
+  std::map<std::string, std::vector<std::string>> by_reason;
+  bool bad_input = none && std::ranges::any_of(absent, &Contribution::bad_input);
+  for (const Contribution& part : absent) {
+    bad_input &= part.bad_input || part.report.status() == v1::SITE_STATUS_OFFLINE;
+    by_reason[part.report.reason()].push_back(part.report.name());
+  }
+  std::string message = none ? "No site answered." : "Not every site answered.";
+  for (auto& [reason, names] : by_reason) {
+    const std::size_t count = names.size();
+    if (count > 5) names.resize(3);
+    message += "\n  " + join(names, ", ") +
+               (count > 5 ? " and " + std::to_string(count - 3) + " more" : "") + ": " + reason;
+  }
+  throw Error(bad_input ? ErrorKind::kInput : ErrorKind::kUnavailable, message);
+}
+
+void check_report(const v1::SiteReport& report, std::uint32_t floor) {
+  expect_sound(report.ByteSizeLong() <= kLargestReport, "it is too large");
+  const auto& released = report.released_at();
+  expect_sound(released.seconds() >= 0 && released.seconds() < 100 * now() && released.nanos() == 0,
+               "its time is impossible");
+  check_release_rules(report, floor);
+}
+
+}  // namespace cohortmap
