@@ -70,7 +70,7 @@ Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own,
   // Whoever picks the roster could pick the members that collude with them.
   const std::size_t suspects = pinned.empty() ? seat.sites : roster.members_size();
   if (roster.noise()) seat.noise_variance = privacy::noise_share(masked ? seat.sites : 1, suspects);
-  for (const std::uint32_t other : privacy::neighbours(position, seat.sites, seat.roster_digest)) {
+  for (const std::uint32_t other : privacy::neighbours(position, privacy::ring_of(roster))) {
     const auto credential = introduction.neighbours().find(other);
     expect(credential != introduction.neighbours().end(), "a neighbour's key is missing");
     seat.pairings.push_back(

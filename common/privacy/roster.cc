@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "common/base/digest.h"
-#include "common/statistics/random.h"
 
 namespace cohortmap::privacy {
 namespace {
@@ -32,20 +31,24 @@ std::string round_digest(const std::string& roster_digest, const v1::Round& roun
   return sha256_of_parts({roster_digest, round.SerializeAsString()});
 }
 
-std::vector<std::uint32_t> neighbours(std::uint32_t position, std::uint32_t sites,
-                                      const std::string& roster_digest) {
-  std::vector<std::uint32_t> ring(sites);
-  std::iota(ring.begin(), ring.end(), 0);
-  if (sites <= 2 * kNeighboursEachSide + 1) {
-    std::erase(ring, position);
-    return ring;
-  }
+std::vector<std::uint32_t> ring_of(const v1::Roster& roster) {
   std::uint64_t seed = 0;
-  std::memcpy(&seed, roster_digest.data(), sizeof seed);
-  Random random(seed);
-  for (std::size_t i = sites; i > 1; --i) std::swap(ring[i - 1], ring[random.below(i)]);
-  const std::size_t own = std::ranges::find(ring, position) - ring.begin();
+  std::memcpy(&seed, sha256(fingerprint(roster.members())).data(), sizeof seed);
+  std::vector<std::uint32_t> ring(roster.taking_part_size());
+  std::iota(ring.begin(), ring.end(), 0);
+  std::ranges::sort(ring, {},
+                    [&](int position) { return mix(seed + roster.taking_part(position)); });
+  return ring;
+}
+
+std::vector<std::uint32_t> neighbours(std::uint32_t position, std::span<const std::uint32_t> ring) {
+  const std::size_t sites = ring.size();
   std::vector<std::uint32_t> near;
+  if (sites <= 2 * kNeighboursEachSide + 1) {
+    std::ranges::remove_copy(ring, std::back_inserter(near), position);
+    return near;
+  }
+  const std::size_t own = std::ranges::find(ring, position) - ring.begin();
   for (std::size_t step = 1; step <= kNeighboursEachSide; ++step)
     near.insert(near.end(), {ring[(own + step) % sites], ring[(own + sites - step) % sites]});
   return near;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,10 +25,13 @@ std::string fingerprint(const google::protobuf::RepeatedPtrField<v1::Member>& me
 std::string roster_digest(const v1::Roster& roster);
 std::string round_digest(const std::string& roster_digest, const v1::Round& round);
 
+// The positions of those who take part, in an order that follows from the members' keys. It is the
+// same for every question, so that two sites agree on a secret only once.
+std::vector<std::uint32_t> ring_of(const v1::Roster& roster);
+
 // Those whom the site at `position` masks with, each of whom masks with it in turn: all the others,
-// or past 33 sites the 32 nearest on a ring whose order follows from the roster's digest.
-std::vector<std::uint32_t> neighbours(std::uint32_t position, std::uint32_t sites,
-                                      const std::string& roster_digest);
+// or past 33 sites the 32 nearest on the ring.
+std::vector<std::uint32_t> neighbours(std::uint32_t position, std::span<const std::uint32_t> ring);
 
 // The variance of the noise that one of `sites` adds to a count, so that it still comes to kNoise
 // if a fifth of `suspects` sites, and at least one, tell the coordinator theirs.

@@ -157,6 +157,7 @@ void Session::make_roster(const Agreement& agreement) {
   roster_.set_floor(agreement.floor);
   roster_.set_noise(agreement.noise > 0);
   roster_digest_ = privacy::roster_digest(roster_);
+  ring_ = privacy::ring_of(roster_);
   // Tallies name their columns, so unless the analysis makes its own rows, it is no matter.
   v1::Question rows = asking_.question;
   if (!columns_.prepared) rows.clear_request();
@@ -169,7 +170,7 @@ v1::Introduction Session::introduce(std::uint32_t position) const {
   const std::vector<FromSite<v1::Offer>>& offers = agreement_->offers;
   v1::Introduction introduction;
   *introduction.mutable_roster() = roster_;
-  for (const std::uint32_t other : privacy::neighbours(position, offers.size(), roster_digest_))
+  for (const std::uint32_t other : privacy::neighbours(position, ring_))
     (*introduction.mutable_neighbours())[other] = offers[other].summary.credential();
   for (const v1::Offer::Column& column : offers[position].summary.columns()) {
     if (!column.problem().empty()) introduction.add_set_aside(column.variable().name());

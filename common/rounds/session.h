@@ -59,6 +59,7 @@ class Session final : public Totals {
   std::vector<std::string> taking_part_;
   v1::Roster roster_;
   std::string roster_digest_;
+  std::vector<std::uint32_t> ring_;
   std::string population_;  // A digest of which rows of which data the totals are of.
   std::uint32_t rounds_ = 0;
   bool introduced_ = false;

@@ -195,3 +195,127 @@ describe("what is not prevented", () => {
     );
   });
 });
+
+// The target's site is one of three, and the asker leaves no site out.
+describe("on totals", () => {
+  async function sitesWith(t, policy = "", rows = cohort) {
+    const consortium = await Consortium.start(t);
+    const parts = [rows.slice(0, 100), rows.slice(100, 250), rows.slice(250)];
+    for (const [i, part] of parts.entries()) {
+      const name = `site-${i}`;
+      const settings = `protection = "totals"\n${policy}\n[source]\npatient_id = "id"`;
+      const site = await consortium.enrol(name, csvFile(name, part), settings);
+      writeFileSync(join(site.state, "throwaway-seed"), name);
+      await site.serve();
+    }
+    const client = new Client(consortium);
+    const ask = (request, where = "") => client.ask(request, { selection: { where } });
+    // Unlike `describe`, this gives no site's own figures, and so no help from the guard.
+    const weights = async (where) => {
+      const { bins } = await ask(
+        any("BinsRequest", { by: ["age"], widths: [1000], means: ["weight"] }),
+        where,
+      );
+      return bins[0].mean[0];
+    };
+    const without = async (i, wording = 0) =>
+      COUNT * (await weights(`marker > -${1 + i + 100 * wording}`)) -
+      (COUNT - 1) * (await weights(`marker != ${i} and marker > -${1 + wording}`));
+    return { site: consortium.sites[0], ask, weights, without };
+  }
+
+  function report(t, guesses, targets) {
+    t.diagnostic(`error: ${error(guesses, targets).toFixed(2)} SD`);
+    return error(guesses, targets);
+  }
+
+  it("a filter that isolates one patient is refused in the same words as one that matches nobody", async (t) => {
+    const { weights } = await sitesWith(t);
+    const refusals = await Promise.all(
+      ["marker = 7", "marker = -1"].map((where) => weights(where).catch(String)),
+    );
+    assert.match(refusals[0], /Fewer than 10 patients pass the filter/);
+    assert.equal(refusals[0], refusals[1]);
+  });
+
+  it("two filters one patient apart tell less than the mean does", async (t) => {
+    const open = await sitesWith(t, EXACT);
+    assert.ok(error(await inTurn(3, open.without)) < 0.01);
+    assert.ok(report(t, await inTurn(TARGETS, (await sitesWith(t)).without)) > 2);
+  });
+
+  it("attribute sets that differ by one patient's missing value tell less than the mean does", async (t) => {
+    const lacking = (i) =>
+      Object.fromEntries(
+        range(TARGETS).map((test) => [`test${test}`, test === i ? "" : (i * 7 + test) % 23]),
+      );
+    const { ask } = await sitesWith(
+      t,
+      "",
+      cohort.map((row, i) => ({ ...row, ...lacking(i) })),
+    );
+    const meanWith = async (...more) =>
+      (await ask(any("GraphRequest", { attributes: ["weight", ...more], groups: 1 }))).attributes[0]
+        .mean;
+    const all = COUNT * (await meanWith());
+    const guesses = await inTurn(
+      TARGETS,
+      async (i) => all - (COUNT - 1) * (await meanWith(`test${i}`)),
+    );
+    assert.ok(report(t, guesses) > 1.5);
+  });
+
+  it("a rare category is not named", async (t) => {
+    const ward = (i) => (i % 150 === 0 ? "isolation" : ["east", "west"][i % 2]);
+    const { ask } = await sitesWith(
+      t,
+      "",
+      cohort.map((row, i) => ({ ...row, ward: ward(i) })),
+    );
+    const answers = [
+      await ask(any("DescribeRequest", {})),
+      await ask(any("GraphRequest", { attributes: ["ward", "weight"], colour: "ward" })),
+    ];
+    assert.doesNotMatch(JSON.stringify(answers), /isolation/);
+  });
+
+  it("the data before and after one patient is added tell less than the mean does", async (t) => {
+    const { site, weights } = await sitesWith(t);
+    const before = COUNT * (await weights("marker > -1"));
+    const added = patients.slice(COUNT);
+    const guesses = await inTurn(TARGETS, async (i) => {
+      await site.change(() =>
+        writeFileSync(site.data, csvFormat([added[i], ...cohort.slice(0, 100)])),
+      );
+      // These sites' noise is seeded, and another wording makes it as fresh as a real site's.
+      return (COUNT + 1) * (await weights(`marker > -${2 + i}`)) - before;
+    });
+    assert.ok(report(t, guesses, added) > 1.5);
+  });
+
+  it("is not prevented: one pair of filters in many wordings averages out", async (t) => {
+    const { without } = await sitesWith(t);
+    const guesses = await inTurn(5, async (i) =>
+      mean(await inTurn(40, (wording) => without(i, wording))),
+    );
+    assert.ok(report(t, guesses) < 1);
+  });
+
+  it("halving a range fails on the totals, and is not prevented on a site's own figures", async (t) => {
+    const { ask, weights } = await sitesWith(t);
+    const own = async (where) =>
+      (await ask(any("DescribeRequest", { columns: ["weight"] }), where)).columns[0].sites[0].mean;
+    const bisect = async (read) => {
+      const all = await read("");
+      let [low, high] = [0, 204.8];
+      for (const _ of range(11)) {
+        const middle = (low + high) / 2;
+        const same = (await read(`marker != 0 or weight > ${middle}`)) === all;
+        [low, high] = same ? [middle, high] : [low, middle];
+      }
+      return low;
+    };
+    assert.equal(await bisect(weights), 0);
+    assert.ok(Math.abs((await bisect(own)) - patients[0].weight) <= 0.11);
+  });
+});

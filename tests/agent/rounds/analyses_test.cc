@@ -66,12 +66,7 @@ TEST(Levels, NoReleasedCountExceedsItsTruthByMoreThanTheNoise) {
       }
     }
   };
-  rc::detail::TestParams few = rc::detail::configuration().testParams;
-  few.maxSuccess = 40;
-  const rc::detail::TestResult result = rc::detail::checkTestable(property, {}, few);
-  std::ostringstream said;
-  rc::detail::printResultMessage(result, said);
-  EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << said.str();
+  EXPECT_TRUE(rc::check(property));
 }
 
 TEST(Levels, AreFoundWhereNoSiteHasEnoughAndARareOneIsNeverNamed) {

@@ -256,12 +256,14 @@ TEST(Roster, AnySiteRefusesForgedKeysAndLessProtection) {
 
 TEST(Roster, NeighboursMaskWithEachOther) {
   for (const std::uint32_t sites : {3U, 33U, 34U, 200U}) {
-    const std::string digest = sha256("roster");
+    v1::Roster roster;
+    for (std::uint32_t site = 0; site < sites; ++site) roster.add_taking_part(2 * site);
+    const std::vector<std::uint32_t> ring = privacy::ring_of(roster);
     for (std::uint32_t site = 0; site < sites; ++site) {
-      const std::vector<std::uint32_t> near = privacy::neighbours(site, sites, digest);
+      const std::vector<std::uint32_t> near = privacy::neighbours(site, ring);
       EXPECT_EQ(std::set(near.begin(), near.end()).size(), std::min(sites - 1, 32U));
       for (const std::uint32_t other : near)
-        ASSERT_EQ(std::ranges::count(privacy::neighbours(other, sites, digest), site), 1);
+        ASSERT_EQ(std::ranges::count(privacy::neighbours(other, ring), site), 1);
     }
   }
 }
