@@ -28,7 +28,10 @@ KeySearch::KeySearch(Conditions where, v1::Key key, std::uint32_t floor, double 
       floor_(floor),
       heavy_(std::max(floor - 0.5 - 2 * noise, 3.2 * noise)),
       most_(most) {
-  where_.push_back(has_value(key.column()));
+  const auto implies_a_value = [&](const v1::Condition& condition) {
+    return condition.column() == key.column() && !condition.missing();
+  };
+  if (std::ranges::none_of(where_, implies_a_value)) where_.push_back(has_value(key.column()));
   *search_.mutable_key() = std::move(key);
   search_.set_buckets(kFirstBuckets);
 }

@@ -1,6 +1,6 @@
 // A running consortium on loopback: the cost of other groups and of one more site, and then 50
 // researchers at once while agents are killed at random.
-// Usage: node tests/bench/load.mjs [SECONDS] [NICENESS]
+// Usage: node tests/bench/load.mjs [SECONDS] [NICENESS] [totals|summaries]
 // The agents run at the niceness of their systemd unit, 10, unless another is given.
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
@@ -9,14 +9,14 @@ import { readFileSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import { median, quantile, randomLcg, range, sum } from "d3";
 import { assertRecombines, csvFile, syntheticPatients } from "../end_to_end/support/cohorts.mjs";
-import { Consortium, EXACT, statuses } from "../end_to_end/support/consortium.mjs";
-import { decode } from "../end_to_end/support/wire.mjs";
-import { timed } from "./timed.mjs";
+import { Consortium, EXACT } from "../end_to_end/support/consortium.mjs";
+import { any, Client, decode, encode, frame } from "../end_to_end/support/wire.mjs";
 
 const SITES = 100;
 const RESEARCHERS = 50;
 const SECONDS = Number(process.argv[2] ?? 60);
 const NICENESS = Number(process.argv[3] ?? 10);
+const PROTECTION = process.argv[4] ?? "totals";
 const random = randomLcg(0.5);
 const pick = (items) => items[Math.floor(random() * items.length)];
 const ms = (values, p) => `${quantile(values, p).toFixed(0)} ms`;
@@ -26,29 +26,59 @@ const rowsOf = new Map();
 async function addSite(number) {
   const name = `site-${String(number).padStart(3, "0")}`;
   rowsOf.set(name, syntheticPatients(400, number + 1));
-  const site = await consortium.enrol(name, csvFile(name, rowsOf.get(name)), EXACT);
+  const site = await consortium.enrol(
+    name,
+    csvFile(name, rowsOf.get(name)),
+    `protection = "${PROTECTION}"\n${EXACT}`,
+  );
   return site.serve({ niceness: NICENESS });
 }
 for (const batch of range(SITES / 4))
   await Promise.all(range(4).map((i) => addSite(4 * batch + i)));
 
 async function measureReuse() {
-  const graph = (groups) =>
-    consortium.result(["graph", "--attributes=age,weight,marker", `--groups=${groups}`]);
-  const computed = (found) =>
-    Object.values(statuses(found)).filter((status) => status !== "cached").length;
-  const [, first] = await timed(() => graph(20));
-  console.log(`First question to ${SITES} sites: ${first.toFixed(0)} ms`);
-  const again = [];
-  for (const groups of [4, 6, 8, 10, 12, 15, 25, 30, 40])
-    again.push(await timed(() => graph(groups)));
-  const times = again.map(([, taken]) => taken);
+  const client = new Client(consortium);
+  /** The milliseconds until the first picture and until the result, and how many sites made cells. */
+  async function graph(groups, attributes = ["age", "weight", "marker"]) {
+    const started = performance.now();
+    let first;
+    const computed = new Set();
+    const hear = (bytes) => {
+      const { progress } = decode("AskResponse", bytes);
+      if (progress?.stage === "answered") computed.add(progress.site);
+      if (!progress || progress.preview) first ??= performance.now() - started;
+    };
+    const stream = client.open("/cohortmap.v1.QueryService/Ask", hear, {
+      authorization: `Bearer ${consortium.token}`,
+    });
+    stream.end(
+      frame(encode("AskRequest", { request: any("GraphRequest", { attributes, groups }) })),
+    );
+    assert.equal((await stream.ended).status, 0);
+    return { first, whole: performance.now() - started, computed: computed.size };
+  }
+  const of = (runs, field) => runs.map((one) => one[field]);
   console.log(
-    `Another number of groups, whole command: median ${ms(times, 0.5)}, most ${ms(times, 1)}; ${sum(again, ([found]) => computed(found))} sites computed`,
+    `First question to ${SITES} sites on ${PROTECTION}: ${(await graph(20)).whole.toFixed(0)} ms`,
+  );
+  const others = [];
+  for (const left of ["age", "weight", "marker"])
+    others.push(
+      await graph(
+        20,
+        ["age", "weight", "marker", "sex"].filter((name) => name !== left),
+      ),
+    );
+  console.log(`A later new graph: median ${ms(of(others, "whole"), 0.5)}`);
+  const again = [];
+  for (const groups of [4, 6, 8, 10, 12, 15, 25, 30, 40]) again.push(await graph(groups));
+  console.log(
+    `Another number of groups: first picture median ${ms(of(again, "first"), 0.5)}, most ${ms(of(again, "first"), 1)}; result median ${ms(of(again, "whole"), 0.5)}; ${sum(of(again, "computed"))} sites made cells`,
   );
   await addSite(SITES);
-  const [wider, taken] = await timed(() => graph(20));
-  console.log(`One more site: ${taken.toFixed(0)} ms; ${computed(wider)} site computed`);
+  const wider = await graph(20);
+  console.log(`One more site: ${wider.whole.toFixed(0)} ms; ${wider.computed} site made cells`);
+  client.close();
 }
 
 async function applyLoad() {

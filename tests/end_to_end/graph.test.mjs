@@ -54,15 +54,12 @@ describe("the four heart hospitals", withHeartFiles, () => {
     const within = (i) => sum(found.groups, ({ count, sd }) => (count - 1) * sd[i] ** 2);
     const unexplained = mean(found.attributes, ({ sd }, i) => within(i) / (853 * sd ** 2));
     assertClose(found.variance_explained, 1 - unexplained);
-    assert.ok(found.variance_explained >= 0.56, `${found.variance_explained}`);
+    assert.ok(found.variance_explained >= 0.98 * 0.624, `${found.variance_explained}`);
     assert.equal(siteNamed(found, "long-beach").left_out, 59);
     const { left_out, few_left_out } = siteNamed(found, "budapest");
     assert.deepEqual([left_out, few_left_out], [0, true]);
     for (const group of found.groups) {
-      assert.equal(
-        sum(group.sites, (site) => site.count),
-        group.count,
-      );
+      assert.ok(sum(group.sites, (site) => site.count) <= group.count);
       assert.ok(group.sites.every((site) => site.count >= 10));
     }
   });
@@ -80,7 +77,8 @@ describe("the four heart hospitals", withHeartFiles, () => {
   });
 
   it("report a site that lacks values of an attribute, while the others answer", async () => {
-    const found = await exact(heartFiles, "age,ca");
+    assert.equal((await exact(heartFiles, "age,ca")).patients, 309);
+    const found = await exact(heartFiles, "age,ca", "--protection=summaries");
     assert.equal(statuses(found).cleveland, "answered");
     assert.match(
       siteNamed(found, "budapest").reason,
@@ -248,7 +246,7 @@ describe("sites that disagree", () => {
     ];
     const { stdout, stderr, status } = await run(
       "cohortmap",
-      graph(files, "age,ward", "--exact", "--json"),
+      graph(files, "age,ward", "--exact", "--json", "--protection=summaries"),
     );
     assert.equal(status, 0);
     const found = JSON.parse(stdout);
@@ -266,10 +264,14 @@ describe("sites that disagree", () => {
       assert.match(stderr, new RegExp(`${name} is not in the result`));
     }
     assert.match(stderr, /ragged.csv: line 4/);
+    const totals = await exact(files, "age,ward");
+    assert.equal(totals.patients, 129);
+    for (const name of ["absent", "words", "ragged"])
+      assert.match(siteNamed(totals, name).reason, reasons[name]);
     await fails(run("cohortmap", graph(files, "age,ward", "--require-all")), 1, /Not every site/);
   });
 
-  it("fold a category of three patients away, and hide three missing values", async () => {
+  it("withhold a category of three patients, and hide three missing values", async () => {
     const rows = [...ward(["x", "y"]), ...ward(["rare"], 3), ...ward([""], 3)];
     const files = [csvFile("a", rows), csvFile("b", ward(["x", "y"]))];
     const found = await exact(files, "age,ward");
@@ -278,10 +280,10 @@ describe("sites that disagree", () => {
     assert.doesNotMatch(JSON.stringify([found, described]), /rare"/);
     const [at] = described.columns[1].sites;
     assert.deepEqual([at.count, at.missing, at.few_missing], [66, 0, true]);
-    assert.equal(
-      sum(at.levels, (level) => level.count),
-      66,
+    assert.ok(
+      at.withheld >= 10 && at.levels.every(({ count, at_least }) => count <= 30 && at_least),
     );
+    assert.equal(sum(at.levels, (level) => level.count) + at.withheld, 66);
   });
 });
 

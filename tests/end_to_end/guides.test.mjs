@@ -43,9 +43,10 @@ it(
         "/var/lib/cohortmap-agent": join(home, name),
         "/srv/cohort/patients.csv": heartFiles[i],
       };
-      const [joining, looking, auditing, doctor] = blocksOf("docs/hospital.md", "sh", own);
+      const [joining, looking, pinning, auditing, doctor] = blocksOf("docs/hospital.md", "sh", own);
       assert.equal((await follow(joining)).length, 2);
       assert.ok(JSON.parse((await follow(looking))[1]).release.summary.cells.length > 5);
+      assert.match((await follow(pinning))[0], /this site[\s\S]*Fingerprint/);
       assert.match((await follow(auditing))[2], /is whole/);
       assert.match((await follow(doctor))[0], /accepts this site's key/);
     }

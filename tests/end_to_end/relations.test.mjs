@@ -121,26 +121,40 @@ describe("relations in site mode", () => {
 });
 
 describe("relations across sites", () => {
-  it("give the pooled Pearson, and the sites' weighted scores", withHeartFiles, async () => {
-    const attributes = "--attributes=age,sex,trestbps,chol,thalach,oldpeak";
-    const { pairs } = await result(["relations", ...asSites(heartFiles), "--exact", attributes]);
-    const rows = completeRows(heartFiles, []);
-    for (const pair of pairs) {
-      const [x, y] = columnsOf(rows, pair);
-      assert.equal(pair.n, x.length);
-      assertClose(pair.pearson, pearson(x, y));
-    }
-    const pair = pairs.find(({ x, y }) => x === "age" && y === "thalach");
-    const own = heartFiles.map((file) => columnsOf(completeRows([file], []), pair));
-    const weighted = (of) => sum(own, ([x, y]) => x.length * of(x, y)) / pair.n;
-    assertClose(pair.mi3, weighted(mi3));
-    assertClose(
-      pair.cr2_yx,
-      weighted((x, y) => cr2(y, x)),
-    );
-    assertClose(pair.spread.mi3, Math.sqrt(weighted((x, y) => (mi3(x, y) - pair.mi3) ** 2)), 1e-6);
-    assert.equal(pair.sites.length, 4);
-  });
+  it(
+    "give the pooled Pearson, and on summaries the sites' weighted scores",
+    withHeartFiles,
+    async () => {
+      const attributes = "--attributes=age,sex,trestbps,chol,thalach,oldpeak";
+      const { pairs } = await result([
+        "relations",
+        ...asSites(heartFiles),
+        "--exact",
+        "--protection=summaries",
+        attributes,
+      ]);
+      const rows = completeRows(heartFiles, []);
+      for (const pair of pairs) {
+        const [x, y] = columnsOf(rows, pair);
+        assert.equal(pair.n, x.length);
+        assertClose(pair.pearson, pearson(x, y));
+      }
+      const pair = pairs.find(({ x, y }) => x === "age" && y === "thalach");
+      const own = heartFiles.map((file) => columnsOf(completeRows([file], []), pair));
+      const weighted = (of) => sum(own, ([x, y]) => x.length * of(x, y)) / pair.n;
+      assertClose(pair.mi3, weighted(mi3));
+      assertClose(
+        pair.cr2_yx,
+        weighted((x, y) => cr2(y, x)),
+      );
+      assertClose(
+        pair.spread.mi3,
+        Math.sqrt(weighted((x, y) => (mi3(x, y) - pair.mi3) ** 2)),
+        1e-6,
+      );
+      assert.equal(pair.sites.length, 4);
+    },
+  );
 
   it("match columns that the sites hold in another order", async () => {
     const rows = range(60).map((i) => ({ a: i / 7, b: (i - 30) ** 2 / 7 }));

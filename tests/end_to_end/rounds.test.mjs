@@ -37,7 +37,10 @@ describe("a hospital", () => {
       /bins +offered fewer than 10 patients for totals, and added \d+ masked parts among 4 sites/,
     );
     const words = await east.command("audit", "show", rows[0].trim().split(" ")[0], "--words");
-    assert.match(words, /"study" asked for bins[\s\S]*by sex\.\n +F: 3 patients\n +M: 3 patients/);
+    assert.match(
+      words,
+      /"study" asked for bins[\s\S]*with sex known, by sex\.\n( +[FM]: 3 patients\n){2}/,
+    );
     assert.match(await east.command("audit", "verify"), /is whole/);
 
     const preview = ["preview", "bins", "--by=sex", "--words", "--data"];

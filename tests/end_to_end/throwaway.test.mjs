@@ -154,7 +154,7 @@ describe("cutting files into sites", () => {
   it("says once what many sites have in common", async () => {
     const file = trial("trial.csv", [["big", 40], ...[..."abcdef"].map((ward) => [ward, 2])]);
     const args = ["graph", "--site", file, "--split-by=ward", "--attributes=age", "--groups=2"];
-    const { stderr } = await run("cohortmap", args);
+    const { stderr } = await run("cohortmap", [...args, "--protection=summaries"]);
     assert.deepEqual(stderr.match(/.* not in the result/g), [
       "warning: 6 sites (a, b, c, ...) are not in the result",
     ]);

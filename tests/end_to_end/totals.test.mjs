@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
-import { csvParse, max, mean, sum } from "d3";
+import { csvParse, max, mean, range, sum } from "d3";
+import { csvFile, syntheticPatients } from "./support/cohorts.mjs";
 import {
   binErrors,
   explainedByRule,
@@ -68,11 +69,16 @@ describe("the stroke trial's 36 countries", needs("stroke"), () => {
 
   it("give R's regression to within a quarter of an SE, with wider intervals", async () => {
     const truth = await pooledFit(rows, TERMS.outcome, TERMS.attributes);
-    const { intercept, coefficients } = await scope.ask("RegressionRequest", TERMS);
-    const terms = [intercept, ...coefficients];
-    const off = terms.map(({ estimate }, i) => ((estimate - truth[i].estimate) / truth[i].se) ** 2);
-    assert.ok(Math.sqrt(mean(off)) < 0.25);
-    assert.ok(terms.at(-1).standard_error > truth.at(-1).se);
+    const off = [];
+    // Each wording of the filter draws its own noise.
+    for (const where of range(8).map((draw) => `AGE > -${draw}`)) {
+      const { intercept, coefficients } = await scope.ask("RegressionRequest", TERMS, { where });
+      const terms = [intercept, ...coefficients];
+      off.push(...terms.map(({ estimate }, i) => (estimate - truth[i].estimate) / truth[i].se));
+      assert.ok(terms.at(-1).standard_error > truth.at(-1).se);
+    }
+    const rms = Math.sqrt(mean(off, (error) => error ** 2));
+    assert.ok(rms < 0.25, `${rms}`);
   });
 
   for (const [name, way] of Object.entries({ totals: {}, summaries: SUMMARIES })) {
@@ -135,38 +141,48 @@ describe("a caveat", needs("stroke"), () => {
   });
 });
 
-/** Equal, with numbers to within rounding. `expected` may lack what is only true of sites. */
+/** Equal, with numbers to within rounding. Sites, single rows and shuffles at random are passed over. */
 function assertSame(actual, expected, path) {
   if (typeof expected === "number") return assertClose(actual, expected, 1e-7);
   if (typeof expected !== "object") return assert.equal(actual, expected, path);
   if (Array.isArray(expected)) assert.equal(actual.length, expected.length, path);
   for (const key of Object.keys(expected)) {
-    if (!["sites", "provenance", "rows", "chance", "spread"].includes(key))
+    if (!["sites", "provenance", "rows", "chance", "top_twentieth", "spread"].includes(key))
       assertSame(actual[key], expected[key], `${path}.${key}`);
   }
 }
 
 describe("without noise or a floor, totals equal site mode on the pooled rows", needs(), () => {
-  const stays = shared("diabetes", "hba1c.csv");
+  const readings = csvFile(
+    "synthetic-readings",
+    syntheticPatients(900).map(({ age, weight }, i) => ({
+      patient: `P${i % 200}`,
+      day: age,
+      weight,
+      site: i % 5,
+    })),
+  );
   const questions = [
-    [STROKE, "describe"],
-    [STROKE, "bins --by AGE,RCONSC,DIED --widths 5 --means RSBP,TD"],
-    [STROKE, "regression --attributes RXASP,AGE,RCONSC,RATRIAL --outcome TD"],
-    [STROKE, "pca --attributes AGE,RSBP,RDELAY,SEX"],
-    [STROKE, "relations --attributes AGE,RSBP,RDELAY,DIED"],
+    [STROKE, "RXHEP", "describe"],
+    [STROKE, "RXHEP", "bins --by AGE,RCONSC,DIED --widths 5 --means RSBP,TD"],
+    [STROKE, "RXHEP", "regression --attributes RXASP,AGE,RCONSC,RATRIAL --outcome TD"],
+    [STROKE, "RXHEP", "pca --attributes AGE,RSBP,RDELAY,SEX"],
+    [STROKE, "RXHEP", "relations --attributes AGE,RSBP,RDELAY,DIED"],
     [
       shared("diabetes", "diabetic_data.csv"),
+      "race",
       "codes --terminology icd9 --column diag_1 --column diag_2",
     ],
     [
-      stays,
-      "paths --id patient_nbr --time time_in_hospital --value hba1c --cuts 1,2 --step 3 --periods 4",
+      readings,
+      "site",
+      "paths --id patient --time day --value weight --cuts 70,90 --step 8 --periods 5",
     ],
   ];
-  for (const [file, question] of questions) {
+  for (const [file, column, question] of questions) {
     const words = question.split(" ");
     it(words[0], async () => {
-      const cut = ["--split-by", file === STROKE ? "RXHEP" : "gender"];
+      const cut = ["--split-by", column];
       const [totals, pooled] = await Promise.all([
         result([...words, "--site", file, ...cut, "--exact", "--min-cell=1"]),
         result([...words, "--local", file]),

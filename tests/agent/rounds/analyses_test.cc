@@ -166,7 +166,7 @@ TEST(Totals, UnderTheFloorGiveNoResult) {
     narrow.mutable_selection()->set_where(where);
     EXPECT_STREQ(
         error_of([&] { sites.ask<v1::DescribeResult>(v1::DescribeRequest(), narrow); }).what(),
-        "Fewer than 10 patients pass the filter.");
+        "Fewer than 10 patients pass the filter, which is under the sites' floor.");
   }
 }
 

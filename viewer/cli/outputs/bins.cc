@@ -89,7 +89,8 @@ std::string bins_csv(const v1::BinsResult& result) {
       },
       [&, row = -1]() mutable {
         if (row >= 0)
-          csv.caveat(kAtLeast, result.bins(row).at_least()).caveat(withheld_text(result), row == 0);
+          csv.caveat(kAtLeast, result.bins(row).at_least())
+              .caveat(withheld_text(result), row == 0 && result.unlisted_withheld());
         csv.end_row();
         ++row;
       });
