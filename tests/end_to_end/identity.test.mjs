@@ -132,7 +132,7 @@ describe("a site", () => {
       analyses: ["describe"],
     });
     const { welcome } = await until(() => newer.heard[0]);
-    assert.ok(welcome.protocol === 1 && welcome.analyses.includes("graph"));
+    assert.ok(welcome.protocol === 2 && welcome.analyses.includes("graph"));
     await consortium.untilOnline("north");
     await fails(consortium.run(["graph", "--attributes=age"]), 1, /does not offer "graph".*9\.0/);
   });
