@@ -38,9 +38,10 @@ std::string name_of(const v1::Feature& feature) {
 }
 
 std::string feature_text(const v1::Feature& feature) {
-  if (feature.centre() == 0 && feature.scale() == 1) return name_of(feature);
+  const std::string scale = feature.scale() == 1 ? "" : " / " + short_text(feature.scale());
+  if (feature.centre() == 0) return name_of(feature) + scale;
   return "(" + name_of(feature) + (feature.centre() < 0 ? " + " : " - ") +
-         short_text(std::abs(feature.centre())) + ") / " + short_text(feature.scale());
+         short_text(std::abs(feature.centre())) + ")" + scale;
 }
 
 template <typename Items>
@@ -133,6 +134,22 @@ std::string cell_name(const v1::Tally& tally, std::size_t cell) {
   return places.empty() ? "all" : join(places, "; ");
 }
 
+// In the columns' own units, where the terms begin with the features' sums.
+std::string means_text(const v1::Tally& tally, std::size_t cell, double rows, const double* sums) {
+  const bool has_sums = tally.terms() == v1::TERMS_SUMS || tally.terms() == v1::TERMS_SQUARES ||
+                        tally.terms() == v1::TERMS_PRODUCTS;
+  Texts means;
+  for (int i = 0; i < tally.features_size() && has_sums && !tally.has_own_terms(); ++i) {
+    const v1::Feature& feature = tally.features(i);
+    const double origin = tally.origins().empty()
+                              ? 0
+                              : tally.origins(static_cast<int>(cell) * tally.features_size() + i);
+    means.push_back(name_of(feature) + " " +
+                    short_text(feature.centre() + feature.scale() * (origin + sums[i] / rows)));
+  }
+  return means.empty() ? "" : ", with a mean of " + list_of(std::move(means));
+}
+
 }  // namespace
 
 v1::PartInWords in_words(const v1::PlainPart& part) {
@@ -151,6 +168,7 @@ v1::PartInWords in_words(const v1::PlainPart& part) {
                          (figures[0] == 1 ? " patient" : " patients");
       if (figures[shape.counts - 1] != figures[0])
         text += " in " + with_commas(figures[1]) + " rows";
+      text += means_text(tally, cell, figures[shape.counts - 1], figures + shape.counts);
       for (std::size_t term = 0; term < shape.terms; ++term)
         text += (term == 0 ? "; sums " : " ") + short_text(figures[shape.counts + term]);
       out.add_cells(printable(text));

@@ -140,15 +140,10 @@ Subsets::Values Subsets::values(const Screen::Group& group, std::span<const doub
 
 double Subsets::association(const Screen::Group& group, Values x, Values y, Association kind,
                             double exact) const {
-  if (kind == Association::kRatioXByY) {
-    std::swap(x, y);
-    kind = Association::kRatioYByX;
-  }
-  if (kind != Association::kRatioYByX && x.subject > y.subject) std::swap(x, y);
-  const std::uint64_t subject = mix(mix(x.subject + static_cast<std::uint64_t>(kind)) + y.subject);
-  const bool linear = kind == Association::kLinear;
-  return screen_.noise_.bounded(exact, linear ? -1 : 0, 1,
-                                x.influence * y.influence / group.rows.size(), subject);
+  if (!kind.directed && x.subject > y.subject) std::swap(x, y);
+  const std::uint64_t subject = mix(mix(x.subject + kind.label) + y.subject);
+  return screen_.noise_.bounded(exact, kind.least, 1, x.influence * y.influence / group.rows.size(),
+                                subject);
 }
 
 }  // namespace cohortmap::agent

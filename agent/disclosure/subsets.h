@@ -13,8 +13,16 @@
 
 namespace cohortmap::agent {
 
-// Each draws its own noise. All but the two ratios draw the same for x with y as for y with x.
-enum class Association : std::uint8_t { kLinear, kRatioYByX, kRatioXByY, kGrid, kUnequalGrid };
+// A kind of statistic of two variables.
+struct Association {
+  // Kinds that differ in this draw different noise. A new number for a kind would let its old and
+  // new answers be averaged.
+  std::uint8_t label;
+  double least = 0;       // Its values are from this to 1.
+  bool directed = false;  // Otherwise it draws the same noise for x with y as for y with x.
+};
+
+inline constexpr Association kCorrelation{0, -1};
 
 // Use it after Screen::select(). The const methods may be called from several threads.
 class Subsets {
@@ -48,7 +56,7 @@ class Subsets {
 
   [[nodiscard]] Values values(const Screen::Group& group, std::span<const double> column) const;
 
-  // A correlation, or a score from 0 to 1, moved by about one patient's contribution.
+  // The statistic, moved by about one patient's contribution.
   [[nodiscard]] double association(const Screen::Group& group, Values x, Values y, Association kind,
                                    double exact) const;
 

@@ -43,7 +43,7 @@ v1::MomentsSummary joint_moments(const google::protobuf::RepeatedPtrField<std::s
       throw_if_stopped(work.stop);
       scatter[i * size + j] = scatter[j * size + i] =
           roots[i] * roots[j] *
-          subsets.association(group, values[i], values[j], Association::kLinear,
+          subsets.association(group, values[i], values[j], kCorrelation,
                               correlation(columns[i], columns[j], rows));
     }
   });

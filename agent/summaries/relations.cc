@@ -14,6 +14,10 @@
 namespace cohortmap::agent {
 namespace {
 
+constexpr Association kRatio{.label = 1, .directed = true};
+constexpr Association kGrid{3};
+constexpr Association kUnequalGrid{4};
+
 void skip(const std::string& name, const std::string& reason, v1::RelationsSummary& summary) {
   v1::UnscoredColumn& column = *summary.add_skipped();
   column.set_name(name);
@@ -94,15 +98,15 @@ class Release {
     const auto noised = [&](Association kind, double score) {
       return subsets_.association(group, x.values, y.values, kind, score);
     };
-    out.set_pearson(noised(Association::kLinear,
-                           exact.scored ? exact.scores.pearson
-                                        : correlation(first.values, second.values, group.rows)));
+    out.set_pearson(
+        noised(kCorrelation, exact.scored ? exact.scores.pearson
+                                          : correlation(first.values, second.values, group.rows)));
     out.set_scored(exact.scored);
     if (!exact.scored) return;
-    out.set_cr2_xy(noised(Association::kRatioYByX, exact.scores.cr2_xy));
-    out.set_cr2_yx(noised(Association::kRatioXByY, exact.scores.cr2_yx));
-    out.set_mi3(noised(Association::kGrid, exact.scores.mi3));
-    out.set_mi3_plus(noised(Association::kUnequalGrid, exact.scores.mi3_plus));
+    out.set_cr2_xy(noised(kRatio, exact.scores.cr2_xy));
+    out.set_cr2_yx(subsets_.association(group, y.values, x.values, kRatio, exact.scores.cr2_yx));
+    out.set_mi3(noised(kGrid, exact.scores.mi3));
+    out.set_mi3_plus(noised(kUnequalGrid, exact.scores.mi3_plus));
     out.mutable_chance()->set_cr2(exact.chance.cr2);
     out.mutable_chance()->set_mi3(exact.chance.mi3);
     out.mutable_chance()->set_mi3_plus(exact.chance.mi3_plus);

@@ -1,5 +1,6 @@
 #include "common/tls/channel.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpc/support/log.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
@@ -43,6 +44,8 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
 void prepare_grpc() {
   // gRPC's threads can outlive main(), and crash if OpenSSL has freed its state under them.
   OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
+  // Debian builds Abseil with this check on, which takes one global lock for each of gRPC's.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   setenv("GRPC_DNS_RESOLVER", "native", 0);
   // proxy_for() has applied no_proxy. gRPC would again, and take "a.org" to cover "data.org".
   setenv("no_grpc_proxy", "", 1);

@@ -8,6 +8,8 @@
 namespace cohortmap::viewer {
 namespace {
 
+constexpr std::size_t kMostRemarks = 4;
+
 bool has_moments(const v1::ColumnDescription& column) {
   return column.count() > 0 &&
          (column.type() == v1::VARIABLE_TYPE_NUMERIC || column.type() == v1::VARIABLE_TYPE_BINARY ||
@@ -28,8 +30,9 @@ std::string distribution(const v1::ColumnDescription& column) {
                    [](auto& a, auto& b) { return a.count() > b.count(); });
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < std::min(kShown, levels.size()); ++i) {
+    const double share = levels[i].count() / std::max<double>(column.count(), 1);
     parts.push_back(levels[i].name() + (levels[i].at_least() ? " ≥ " : " ") +
-                    percent_text(levels[i].count() / std::max<double>(column.count(), 1)));
+                    (share < 0.005 && !levels[i].at_least() ? "<1%" : percent_text(share)));
   }
   if (levels.size() > kShown)
     parts.back() += " and " + std::to_string(levels.size() - kShown) + " more";
