@@ -139,9 +139,11 @@ std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
   return outcome;
 }
 
-std::optional<Outcome> ask_by_totals(const Asking& asking, Sites& sites) {
-  const auto alone = sites.lock(answer_key(asking, sites.researcher(), {}));
-  if (std::optional<Outcome> outcome = recall_totals(asking, sites)) return outcome;
+std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites) {
+  // Whoever asks the same at the same time waits, and then gets the same rounds with the same
+  // noise.
+  const auto alone = sites.lock(answer_key(asking, "", {}));
+  if (std::optional<Outcome> outcome = recall_totals(asking, sites)) return std::move(*outcome);
   const bool has_fallback = asking.analysis.has_summaries();
   Absentees absentees;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
@@ -159,18 +161,17 @@ std::optional<Outcome> ask_by_totals(const Asking& asking, Sites& sites) {
     try {
       Session session(asking, sites, std::move(candidates), absentees,
                       has_fallback ? privacy::kFewestForMasks : 1);
-      const Outcome outcome = finish(asking, session, absentees);
+      Outcome outcome = finish(asking, session, absentees);
       keep(asking, outcome, asked, session.agreement(), absentees, sites);
       return outcome;
     } catch (const StartAgain&) {
       continue;
     } catch (const TooFewSites&) {
       require_sites(absentees, asked.size(), asking.require_all);
-      return std::nullopt;
+      return kTooFewSites;
     }
   }
-  throw Error(ErrorKind::kUnavailable,
-              "Sites kept dropping out or changing their data during the query. Ask again.");
+  return kRestlessSites;
 }
 
 }  // namespace cohortmap

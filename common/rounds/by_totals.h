@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
 #include "common/rounds/by_summaries.h"
 
@@ -13,8 +14,14 @@ bool accepts_totals(const v1::SiteState& state);
 // may stand in for sites that are offline now.
 std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites);
 
-// Starts again without any site that drops out. Gives nothing if fewer than three sites take part
-// and the analysis has summaries to fall back on.
-std::optional<Outcome> ask_by_totals(const Asking& asking, Sites& sites);
+// Why a question is not on totals after all.
+inline constexpr const char* kTooFewSites =
+    "Fewer than three sites could add to totals, and among so few, masks hide nothing.";
+inline constexpr const char* kRestlessSites =
+    "Sites kept dropping out or changing their data during the rounds of totals.";
+
+// Starts again without any site that drops out. Where it cannot finish, it gives one of those
+// reasons. Fewer than three sites are enough for an analysis that has no summaries.
+std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites);
 
 }  // namespace cohortmap

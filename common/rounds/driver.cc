@@ -12,9 +12,6 @@
 namespace cohortmap {
 namespace {
 
-constexpr const char* kTooFewSites =
-    "Fewer than three sites could add to totals, and among so few, masks hide nothing.";
-
 // Why the question cannot be on totals; empty if it can.
 std::string sites_against_totals(const Asking& asking, v1::ProtectionKind wanted, Sites& sites) {
   std::vector<std::string> unwilling;
@@ -43,7 +40,14 @@ Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& s
   } else {
     std::optional<Outcome> outcome = recall_totals(asking, sites);
     if (!outcome && analysis.has_summaries()) reason = sites_against_totals(asking, wanted, sites);
-    if (!outcome && reason.empty()) outcome = ask_by_totals(asking, sites);
+    if (!outcome && reason.empty()) {
+      auto found = ask_by_totals(asking, sites);
+      found.index() == 0 ? void(outcome = std::get<0>(std::move(found)))
+                         : void(reason = std::get<1>(found));
+    }
+    if (reason == kRestlessSites &&
+        (wanted == v1::PROTECTION_KIND_TOTALS || !analysis.has_summaries()))
+      throw Error(ErrorKind::kUnavailable, reason + " Ask again.");
     if (outcome) {
       if (outcome->protection.reason().empty())
         outcome->protection.set_reason("Every site in the result accepts totals.");
@@ -51,7 +55,7 @@ Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& s
     }
   }
   Outcome outcome = ask_by_summaries(asking, sites);
-  outcome.protection.set_reason(reason.empty() ? kTooFewSites : reason);
+  outcome.protection.set_reason(reason);
   return outcome;
 }
 

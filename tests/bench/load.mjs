@@ -110,6 +110,8 @@ async function applyLoad() {
       kills++;
       await pause(1000 * random());
       site.launch({ niceness: NICENESS });
+      // Totals need a few seconds in which no site is lost.
+      if (PROTECTION === "totals") await pause(6000 * random());
     });
   const sample = () =>
     repeat(async () => {
@@ -122,8 +124,10 @@ async function applyLoad() {
   researchers.disconnect();
 
   // Checked afterwards, so that checking does not take the coordinator's cores.
+  let onTotals = 0;
   for (const { bytes, oldest } of answers) {
     const found = decode("AskResponse", bytes).result;
+    if (oldest < Infinity && found.protection.kind.endsWith("TOTALS")) onTotals++;
     const present = found.sites.filter(({ patients }) => patients > 0).map(({ name }) => name);
     assertRecombines(
       found,
@@ -144,7 +148,7 @@ async function applyLoad() {
     );
   }
   console.log(
-    `New questions to all sites in the second half: ${fresh.length}, median ${ms(fresh, 0.5)}`,
+    `New questions to all sites in the second half: ${fresh.length}, of which ${onTotals} on totals, median ${ms(fresh, 0.5)}`,
   );
   console.log(`Coordinator's memory by quarter of the run: ${quarters.join(", ")} MiB`);
 }

@@ -96,6 +96,20 @@ TEST(Faults, ASiteThatRestartsInAnyRoundTakesPartAgain) {
       [](TestSites& sites) { EXPECT_NEAR(describe(sites).columns(0).mean(), 11.5, 1e-9); });
 }
 
+TEST(Faults, ASiteThatNeverStaysUpLeavesSummariesOrAFailure) {
+  TestSites sites(counting_tables(3, 30), kExactTotals);
+  sites.before = [](TestSite& site, v1::Task& task) {
+    if (site.name == "site 100" && task.has_round()) site.restart();
+  };
+  const v1::DescribeResult result = describe(sites);
+  EXPECT_EQ(result.protection().kind(), v1::PROTECTION_KIND_SUMMARIES);
+  EXPECT_THAT(result.protection().reason(), HasSubstr("kept dropping out"));
+  EXPECT_EQ(result.patients(), 90U);
+  v1::AskRequest insist;
+  insist.set_protection(v1::PROTECTION_KIND_TOTALS);
+  EXPECT_EQ(error_of([&] { describe(sites, insist); }).kind(), ErrorKind::kUnavailable);
+}
+
 TEST(Faults, DataThatChangesInAnyRoundIsNeverMixedWithItsEarlierVersion) {
   in_every_round(
       [](TestSite& site, auto&, auto&) { site.folder.write("site.csv", "x,y,ward\n33,0,west\n"); },

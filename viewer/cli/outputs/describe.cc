@@ -52,8 +52,14 @@ std::string describe_text(const v1::DescribeResult& result) {
       if (!site.problem().empty() || !site.warning().empty())
         by_remark[site.problem() + site.warning()].push_back(site.site());
     }
-    for (const auto& [remark, sites] : by_remark)
+    std::size_t said = 0;
+    for (const auto& [remark, sites] : by_remark) {
+      if (said++ == kMostRemarks) {
+        remarks += printable(column.name()) + " has remarks at more sites, which --json lists.\n";
+        break;
+      }
       remarks += printable(column.name() + " at " + site_names_text(sites) + ": " + remark) + "\n";
+    }
     rows.push_back(
         {column.name(), enum_word(column.type()),
          column.few_known() ? few : count_text(column.count(), result.protection().lowered()),
