@@ -98,12 +98,12 @@ describe("the heart hospitals' cohort", withHeartFiles, () => {
       await page.getByRole("cell", { name: "303", exact: true }).waitFor();
       assert.equal(await heading(page), "4 of 4 sites online");
       assert.deepEqual(
-        (await rowsOf(page.locator(".sheet"))).map((row) => row.slice(0, 5).join(" ")),
+        (await rowsOf(page.locator(".sheet"))).map((row) => row.slice(0, 6).join(" ")),
         [
-          "budapest online 294 10 off",
-          "cleveland online 303 10 off",
-          "long-beach online 200 10 off",
-          "switzerland online 123 10 off",
+          "budapest online 294 totals 10 off",
+          "cleveland online 303 totals 10 off",
+          "long-beach online 200 totals 10 off",
+          "switzerland online 123 totals 10 off",
         ],
       );
       await assertAccessible(page);

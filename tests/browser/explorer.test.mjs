@@ -303,8 +303,8 @@ describe("the heart hospitals in the explorer", withHeartFiles, () => {
       async (page) => {
         await tip(page, "sex 0").click();
         await settled(page);
-        // Long Beach's six women are under the floor.
-        assert.equal(await subtitle(panel(page, 1)), "914 patients · 188 selected");
+        // Long Beach's six women are in the total.
+        assert.equal(await subtitle(panel(page, 1)), "920 patients · 194 selected");
         assert.match(await subtitle(panel(page, 2)), /· 1\d\d selected/);
         assert.match(await heading(panel(page, 3)), /^1\d\d patients in/);
       },

@@ -25,7 +25,7 @@ const CODES = ["codes", { terminology: "icd9", columns: "diagnosis" }];
 const says = (page, number, text) =>
   panel(page, number).locator(".stage-head").getByText(text).waitFor();
 const listed = (page, number) => panel(page, number).locator(".group-list button").nth(1);
-const sizeOf = async (group) => Number(await group.locator("small").innerText());
+const sizeOf = async (group) => Number((await group.locator("small").innerText()).replace("≥", ""));
 
 describe("selections in site mode", () => {
   const { visit } = sharedViewer(() => startViewer("view", "--local", csvFile("north", patients)));
@@ -130,18 +130,14 @@ describe("selections across sites", () => {
       await assertAccessible(page);
     }));
 
-  it("carry the folded level as none of the named ones, and no list offers it", () =>
-    visit(
-      workspace([SEXES], { selected: '[{"column":"town","among":["other"]}]' }),
-      async (page) => {
-        await says(page, 1, "600 patients · 60 selected");
-        await button(page, /^Filter/).click();
-        await page.getByLabel("Variable", { exact: true }).selectOption("town");
-        const values = page.locator("dialog .checklist-items span");
-        await page.getByText("do not name their rare values").waitFor();
-        assert.deepEqual(await values.allTextContents(), ["Ash", "Birch"]);
-      },
-    ));
+  it("offer no rare value, and say that there are some", () =>
+    visit(workspace([SEXES]), async (page) => {
+      await button(page, /^Filter/).click();
+      await page.getByLabel("Variable", { exact: true }).selectOption("town");
+      const values = page.locator("dialog .checklist-items span");
+      await page.getByText("Rare values are withheld").waitFor();
+      assert.deepEqual(await values.allTextContents(), ["Ash", "Birch"]);
+    }));
 });
 
 describe("a highlight of paths", () => {

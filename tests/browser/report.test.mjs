@@ -70,6 +70,7 @@ describe("a saved report", () => {
         assert.deepEqual([rows.where, rows.groups, rows.distance], [["age > 30"], ["5"], ["L1"]]);
         for (const setting of ["10", "on", found.sites[1].data_version])
           assert.ok(rows["north-2"].includes(setting), setting);
+        assert.match(rows.How[0], /^Protected as summaries.*sites/);
         assert.equal(await page.getByText("patient rows").count(), 0);
       },
     ));

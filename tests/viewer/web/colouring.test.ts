@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { create } from "@bufbuild/protobuf";
-import { amount, UNKNOWN } from "../../../viewer/web/figure/palette";
+import { HATCHED } from "../../../viewer/web/figure/hatch";
+import { amount } from "../../../viewer/web/figure/palette";
 import {
   type GraphResult,
   GraphResultSchema,
@@ -26,7 +27,7 @@ function withShares(...shares: number[][]): GraphResult {
   });
 }
 
-test("a number runs from the lowest group to the highest, and a withheld one is grey", () => {
+test("a number runs from the lowest group to the highest, and a withheld one is hatched", () => {
   const result = create(GraphResultSchema, {
     colour: { name: "stay", unit: "days", type: VariableType.NUMERIC, sd: 3 },
     groups: [{ colour: { mean: 2 } }, { colour: { mean: 3 } }, { colour: { mean: 6 } }, {}],
@@ -35,9 +36,9 @@ test("a number runs from the lowest group to the highest, and a withheld one is 
   assert.deepEqual([found?.title, found?.ramp], ["Mean stay (days)", ["2.0", "6.0"]]);
   assert.deepEqual(
     result.groups.map((group) => found?.fill(group)),
-    [amount(0), amount(0.25), amount(1), UNKNOWN],
+    [amount(0), amount(0.25), amount(1), HATCHED],
   );
-  assert.deepEqual(found?.swatches, [{ label: "withheld", colour: UNKNOWN }]);
+  assert.deepEqual(found?.swatches, [{ label: "withheld", colour: HATCHED }]);
 });
 
 test("where one level leads everywhere, the fill is the share of the level that varies most", () => {

@@ -12,12 +12,7 @@ import {
 } from "../../../viewer/web/generated/cohortmap/v1/relations_pb";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
 import { choosePairs, connect, settle } from "../../../viewer/web/views/gravity/layout";
-import {
-  amountSeries,
-  binner,
-  countSeries,
-  fillBins,
-} from "../../../viewer/web/views/histogram/layout";
+import { amountSeries, binner, COUNT, fillBins } from "../../../viewer/web/views/histogram/layout";
 import { ownAtlas, placeKey } from "../../../viewer/web/views/map/atlas";
 import { gather, unmatched } from "../../../viewer/web/views/map/layout";
 import { fitLine, placePoints } from "../../../viewer/web/views/scatter/layout";
@@ -105,7 +100,7 @@ describe("a histogram", () => {
   it("bins rows at a round width", () => {
     const marks = marksOf([0, 0.3, 0.35, 2.4].map((x) => ({ x })));
     const binned = marks.map(binner(marks, { column: column("x"), log: false }, 1));
-    const bins = fillBins(binned, column("x"), countSeries(marks, undefined), false);
+    const bins = fillBins(binned, column("x"), [COUNT], false);
     assert.deepEqual(
       bins.map(({ edges, bars }) => [edges, bars[0]?.value]),
       [

@@ -1,6 +1,6 @@
 // The words that every picture of marks needs.
 import { sum } from "d3";
-import { counted, formatCount, labelOf } from "../text/format";
+import { atLeast, counted, formatCount, labelOf } from "../text/format";
 import { describeLimit } from "./limits";
 import { hasSelection, type Links } from "./links";
 import { describeValue, type Mark } from "./marks";
@@ -14,18 +14,30 @@ export function stepName({ scroll }: Pick<Links, "scroll">): string {
     : "";
 }
 
+function withholding({ withheld, fewWithheld }: Marks): string {
+  if (withheld === 0) return fewWithheld ? "a few more withheld in small bins" : "";
+  return `${atLeast(fewWithheld)}${formatCount(withheld)} more withheld in small bins`;
+}
+
 /** Who is in the picture. */
-export function census(drawn: Mark[], { withheld, uncounted }: Marks, links: Links): string {
+export function census(drawn: Mark[], marks: Marks, links: Links): string {
   const total = sum(drawn, (mark) => mark.count);
+  const chosen = formatCount(sum(drawn, (mark) => mark.chosen));
   return [
     stepName(links),
     counted(total, links.byRow ? "row" : "patient"),
-    hasSelection(links) &&
-      (uncounted ?? `${formatCount(sum(drawn, (mark) => mark.chosen))} selected`),
-    withheld > 0 && `${formatCount(withheld)} more withheld in small bins`,
+    hasSelection(links) && (marks.uncounted ?? `${atLeast(marks.chosenLowered)}${chosen} selected`),
+    withholding(marks),
   ]
     .filter(Boolean)
     .join(" · ");
+}
+
+/** For the exports, which must stand without the page. */
+export function binCaveats(marks: Marks): string[] {
+  if (!marks.unlisted) return [];
+  const count = withholding(marks);
+  return [`A bin that is not shown is withheld or empty${count && ` (${count})`}.`];
 }
 
 export function markTip(
@@ -36,7 +48,7 @@ export function markTip(
 ): string {
   return [
     heading && describeValue(mark, heading),
-    !heading && counted(mark.count, byRow ? "row" : "patient"),
+    !heading && atLeast(mark.atLeast) + counted(mark.count, byRow ? "row" : "patient"),
     ...[...new Set(columns)].map((column) => `${labelOf(column)}: ${describeValue(mark, column)}`),
   ]
     .filter(Boolean)

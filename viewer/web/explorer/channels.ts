@@ -1,4 +1,5 @@
 // From a variable's values to radius, colour, opacity and shape, each with the keys of its legend.
+
 import {
   extent,
   interpolateBlues,
@@ -9,10 +10,12 @@ import {
   symbol,
   symbolsFill,
 } from "d3";
+import { HATCHED } from "../figure/hatch";
 import { ABOVE } from "../figure/palette";
 import { labelWithUnit } from "../text/format";
+import { WITHHELD_OR_NONE } from "../text/sheet";
 import type { Binding } from "./encodings";
-import type { Mark } from "./marks";
+import { lacksMean, type Mark, NO_MEAN } from "./marks";
 import { formatAmount, formatValue, hasFewValues, orderedValues, type Value } from "./variables";
 
 export interface Look {
@@ -49,6 +52,11 @@ const NOT_SELECTED = "#ececec";
 const SMALLEST_RADIUS = 2.2;
 const FAINTEST = 0.12;
 
+export const UNLISTED_KEY: Key = {
+  title: "",
+  entries: [{ label: WITHHELD_OR_NONE.withheld, look: { colour: HATCHED, shape: 3 } }],
+};
+
 export function shapePath(shape: number, radius: number): string {
   return symbol(symbolsFill[shape] ?? symbolsFill[0], Math.PI * radius ** 2)() ?? "";
 }
@@ -81,10 +89,15 @@ function graded<Name extends keyof Look>(
     of: (mark) => of(mark.values.get(column.name)),
     key: {
       title: labelWithUnit(column),
-      entries: [...shown].map((value) => ({
-        label: formatValue(column, value),
-        look: { [name]: of(value) },
-      })),
+      entries: [
+        ...[...shown].map((value) => ({
+          label: formatValue(column, value),
+          look: { [name]: of(value) },
+        })),
+        ...(marks.some((mark) => lacksMean(mark, column))
+          ? [{ label: NO_MEAN, look: { [name]: missing } }]
+          : []),
+      ],
     },
   };
 }
@@ -137,14 +150,15 @@ export function densityChannel(marks: Mark[]): Channel<string> {
   const entries = [...shown]
     .filter(Boolean)
     .map((count) => ({ label: formatAmount(count), look: { colour: shade(count) } }));
+  const bound = marks.some(({ atLeast }) => atLeast) ? ", at least" : "";
   return {
     of: ({ chosen }) => shade(chosen),
     key: narrowed
       ? {
-          title: "Selected patients",
+          title: `Selected patients${bound}`,
           entries: [{ label: "none or few", look: { colour: NOT_SELECTED } }, ...entries],
         }
-      : { title: "Patients", entries },
+      : { title: `Patients${bound}`, entries },
   };
 }
 
@@ -174,7 +188,9 @@ export function radiusChannel(
     of: (mark) =>
       radius(Number(binding ? (mark.values.get(binding.column.name) ?? 0) : mark.count) / most),
     key: {
-      title: binding ? labelWithUnit(binding.column) : "Patients",
+      title: binding
+        ? labelWithUnit(binding.column)
+        : `Patients${marks.some(({ atLeast }) => atLeast) ? ", at least" : ""}`,
       entries: [...shown]
         .filter((value) => binding || values.some((count) => count <= value))
         .map((value) => ({ label: formatAmount(value), look: { radius: radius(value / most) } })),

@@ -1,13 +1,14 @@
 // The frame of an explorer view: its picture or table, exports, waiting and failure.
+
 import type { ComponentChildren, JSX } from "preact";
 import { useContext } from "preact/hooks";
 import { type Size, useFrame } from "../figure/frame";
 import { FONT } from "../figure/type";
 import { filterInWords } from "../gateway/gateway";
-import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
 import type { Settings } from "../study/address";
 import type { Answer } from "../study/answer";
 import { HostContext } from "../study/host";
+import { caveatsOf, type Sourced } from "../study/protection";
 import { citation } from "../study/site_reports";
 import type { ViewProps } from "../study/study";
 import type { Sheet } from "../text/sheet";
@@ -24,7 +25,9 @@ interface Props extends ViewProps {
   name: string;
   title: string;
   subtitle?: string;
-  answer: Answer<{ sites: SiteReport[]; notes?: string[] }>;
+  answer: Answer<Sourced & { notes?: string[] }>;
+  /** What the figures need beside the protection's own caveats. */
+  caveats?: string[];
   /** Why there is nothing to draw, and what to do. */
   empty?: string | false;
   controls?: ComponentChildren;
@@ -65,7 +68,9 @@ export function Chart(props: Props): JSX.Element {
   const drawn = result && !empty;
   const lines = [
     subtitle ?? "",
-    ...citation(result?.sites ?? [], filterInWords(study.cohort), synthetic),
+    ...(props.caveats ?? []),
+    ...(result?.notes ?? []),
+    ...citation(result ?? { sites: [] }, filterInWords(study.cohort), synthetic),
   ];
   // A panel is too narrow for them beside its title.
   const inPanel = useContext(HostContext) !== undefined;
@@ -75,6 +80,7 @@ export function Chart(props: Props): JSX.Element {
       <Downloads
         name={props.name}
         synthetic={synthetic}
+        caveats={[...caveatsOf(result), ...(props.caveats ?? [])]}
         disabled={!drawn || answer.waiting}
         sheet={sheet}
         picture={{
@@ -101,7 +107,7 @@ export function Chart(props: Props): JSX.Element {
             </div>
           )}
           {result && (!consortium?.local || Boolean(result.notes?.length)) && (
-            <SiteStrip study={study} sites={result.sites} notes={result.notes} />
+            <SiteStrip study={study} result={result} notes={result.notes} />
           )}
         </>
       }

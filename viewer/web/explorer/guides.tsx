@@ -1,5 +1,6 @@
 // The axes and the legend of a chart.
-import { sum } from "d3";
+
+import { max, sum } from "d3";
 import type { JSX } from "preact";
 import type { Size } from "../figure/frame";
 import { INK, MUTED, RULE, UNKNOWN } from "../figure/palette";
@@ -7,6 +8,7 @@ import { measureText } from "../figure/type";
 import { shorten } from "../text/fit";
 import type { Axis } from "./axis";
 import { type Key, shapePath } from "./channels";
+import type { Value } from "./variables";
 
 export interface Plot {
   left: number;
@@ -18,9 +20,24 @@ export interface Plot {
 const TYPE = 11;
 const LINE = 22;
 
-/** The room inside the axes, above a legend of this height. */
-export function plotIn({ width, height }: Size, legend: number): Plot {
-  return { left: 68, right: width - 14, top: 10, bottom: Math.max(60, height - legend - 42) };
+const TALLEST_LABEL = 70;
+const SMALLEST_TYPE = 8;
+
+/** The further height that the labels of categories take, if they must stand upright to fit. */
+function uprightRoom(labels: string[], width: number): number {
+  const widest = max(labels, (label) => measureText(label, TYPE)) ?? 0;
+  const band = width / labels.length;
+  return widest + 4 > band && band < TALLEST_LABEL
+    ? Math.max(1, Math.min(TALLEST_LABEL, widest) - TYPE)
+    : 0;
+}
+
+/** The room inside the axes, above a legend of this height. `across` are the values on X. */
+export function plotIn({ width, height }: Size, legend: number, across: Value[] = []): Plot {
+  const [left, right] = [68, width - 14];
+  const labels = [...new Set(across.filter((value) => typeof value === "string"))];
+  const below = 42 + uprightRoom(labels, right - left);
+  return { left, right, top: 10, bottom: Math.max(60, height - legend - below) };
 }
 
 export function Axes({ plot, x, y }: { plot: Plot; x: Axis; y: Axis }): JSX.Element {
@@ -28,14 +45,31 @@ export function Axes({ plot, x, y }: { plot: Plot; x: Axis; y: Axis }): JSX.Elem
   const thinned = ({ ticks, band }: Axis, room: number) =>
     band > 0 ? ticks.filter((_, at) => at % Math.ceil(room / band) === 0) : ticks;
   const fit = (text: string, width: number, size = TYPE) => shorten(text, width, size, measureText);
+  const upright =
+    x.band > 0
+      ? uprightRoom(
+          x.ticks.map(({ label }) => label),
+          right - left,
+        )
+      : 0;
   return (
     <g font-size={TYPE} fill={MUTED}>
-      {thinned(x, 40).map(({ at, label }) => (
+      {thinned(x, SMALLEST_TYPE).map(({ at, label }) => (
         <g key={at}>
           <line x1={at} x2={at} y1={top} y2={bottom} stroke={UNKNOWN} />
-          <text x={at} y={bottom + 15} text-anchor="middle">
-            {x.band > 0 ? fit(label, Math.max(40, x.band) - 4) : label}
-          </text>
+          {upright > 0 ? (
+            <text
+              transform={`translate(${at + 3.5},${bottom + 5}) rotate(-90)`}
+              text-anchor="end"
+              font-size={Math.max(SMALLEST_TYPE, Math.min(TYPE, x.band))}
+            >
+              {fit(label, TALLEST_LABEL)}
+            </text>
+          ) : (
+            <text x={at} y={bottom + 15} text-anchor="middle">
+              {x.band > 0 ? fit(label, x.band - 4) : label}
+            </text>
+          )}
         </g>
       ))}
       {thinned(y, 13).map(({ at, label }) => (
@@ -48,7 +82,7 @@ export function Axes({ plot, x, y }: { plot: Plot; x: Axis; y: Axis }): JSX.Elem
       ))}
       <path d={`M${left},${top}V${bottom}H${right}`} fill="none" stroke={RULE} />
       <g font-size="12" fill={INK} text-anchor="middle">
-        <text x={(left + right) / 2} y={bottom + 33} data-tip={x.title}>
+        <text x={(left + right) / 2} y={bottom + 33 + upright} data-tip={x.title}>
           {fit(x.title, right - left, 12)}
         </text>
         <text transform={`translate(11,${(top + bottom) / 2}) rotate(-90)`} data-tip={y.title}>

@@ -27,15 +27,6 @@ function conditionsOf(limit: Limit, column: Column | undefined): Condition[] {
     column && isDate(column) && typeof value === "number"
       ? new Date(Math.round(value * MS_PER_DAY)).toISOString().slice(0, 19).replace("T00:00:00", "")
       : value;
-  const levels = column?.levels ?? [];
-  const chosen = ({ name }: { name: string }) => limit.among?.includes(name);
-  // "other" is no patient's value, so it is written as none of the levels that were not chosen.
-  if (levels.some((level) => level.folded && chosen(level))) {
-    const values = levels.filter((level) => !chosen(level)).map(({ name }) => name);
-    return [
-      { column: limit.column, test: values.length > 0 ? "not in" : "is not missing", values },
-    ];
-  }
   if (limit.among) return [{ column: limit.column, test: "in", values: limit.among.map(literal) }];
   const bounds = [
     [">=", limit.from],

@@ -3,8 +3,7 @@
 import { rollup, sum } from "d3";
 import type { BinsResult } from "../generated/cohortmap/v1/bins_pb";
 import type { TableResult } from "../generated/cohortmap/v1/table_pb";
-import type { CsvCell } from "../text/csv";
-import type { Sheet } from "../text/sheet";
+import { bounded, type Cell, type Sheet } from "../text/sheet";
 import { admits, type Limit } from "./limits";
 import { type Column, daysOf, formatValue, hasFewValues, isDate, type Value } from "./variables";
 
@@ -12,6 +11,8 @@ export interface Mark {
   /** Names it from frame to frame. */
   id: number;
   count: number;
+  /** Withheld patients may belong here too. */
+  atLeast?: boolean;
   /** How many of them are in the linked selection; all, if there is none. */
   chosen: number;
   /** For a bin, its middle on each axis and its means. */
@@ -65,7 +66,15 @@ export function marksOfBins(
       values.set(name, bin.mean[at]);
       weights.set(name, bin.meanPatients[at]);
     });
-    return { id, count: bin.patients, chosen: bin.patients, values, weights, edges };
+    return {
+      id,
+      count: bin.patients,
+      atLeast: bin.atLeast,
+      chosen: bin.patients,
+      values,
+      weights,
+      edges,
+    };
   });
 }
 
@@ -116,7 +125,15 @@ export function limitAround(marks: Mark[], { name }: Column): Limit {
     : { column: name, from, to: end };
 }
 
+/** What a bin's mean is when too few of its patients have a value. */
+export const NO_MEAN = "withheld or missing";
+
+export function lacksMean({ edges, values }: Mark, { name }: Column): boolean {
+  return edges !== undefined && values.get(name) === undefined;
+}
+
 export function describeValue(mark: Mark, column: Column): string {
+  if (lacksMean(mark, column)) return NO_MEAN;
   const edges = mark.edges?.get(column.name);
   if (edges) return edges.map((edge) => formatValue(column, edge)).join(" to ");
   const text = formatValue(column, mark.values.get(column.name));
@@ -124,13 +141,18 @@ export function describeValue(mark: Mark, column: Column): string {
 }
 
 export function markSheet(name: string, marks: Mark[], columns: Column[]): Sheet {
-  const cell = (mark: Mark, column: Column): CsvCell =>
-    mark.edges?.has(column.name) || isDate(column)
-      ? describeValue(mark, column)
-      : mark.values.get(column.name);
+  const cell = (mark: Mark, column: Column): Cell =>
+    lacksMean(mark, column)
+      ? { withheld: NO_MEAN }
+      : mark.edges?.has(column.name) || isDate(column)
+        ? describeValue(mark, column)
+        : mark.values.get(column.name);
   return {
     name,
     columns: [...columns.map((column) => column.name), "Patients"],
-    rows: marks.map((mark) => [...columns.map((column) => cell(mark, column)), mark.count]),
+    rows: marks.map((mark) => [
+      ...columns.map((column) => cell(mark, column)),
+      bounded(mark.count, mark.atLeast),
+    ]),
   };
 }

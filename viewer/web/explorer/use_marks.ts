@@ -1,18 +1,19 @@
 // Asks for a view's marks, and applies the workspace's scroll and selection to them. Every step of
 // the scroll comes in one answer, so playing asks nothing.
+
 import { useMemo } from "preact/hooks";
 import {
   BinsRequestSchema,
   type BinsResult,
   BinsResultSchema,
 } from "../generated/cohortmap/v1/bins_pb";
-import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
 import {
   TableRequestSchema,
   type TableResult,
   TableResultSchema,
 } from "../generated/cohortmap/v1/table_pb";
 import { type Answer, useAnswer } from "../study/answer";
+import { hasFloor, onTotals, type Sourced } from "../study/protection";
 import type { Study } from "../study/study";
 import type { Binding } from "./encodings";
 import { type Limit, narrowedCohort } from "./limits";
@@ -35,19 +36,31 @@ export interface Wish {
 }
 
 export interface Marks {
-  answer: Answer<{ sites: SiteReport[] }>;
+  answer: Answer<Sourced>;
   /** Of every step of the scroll, for scales that hold still while it plays. */
   all: Mark[];
   now: Mark[];
   /** Patients in no released bin. */
   withheld: number;
+  /** There are more of them than `withheld`, but too few to count. */
+  fewWithheld: boolean;
+  /** Where there is no mark, there may be withheld patients. */
+  unlisted: boolean;
+  /** Bins are cut by more than what places them, so the sum at one place can lack withheld bins. */
+  sumsLowered: boolean;
+  /** The selected patients were counted anew, and some of their bins are withheld. */
+  chosenLowered: boolean;
+  /** A mean of too few patients is withheld. */
+  floored: boolean;
   /** Why the selection is not shown. */
   uncounted?: string;
 }
 
-/** Bins hold this many floors' worth of a site's patients on average, so that most are released. */
+/** Bins hold this many floors' worth of the patients whom a floor guards, so that most are released. */
 const FLOORS_PER_BIN = 2;
 const MOST_BINS_PER_AXIS = 24;
+/** Finer tiles leave the rim of a density under the floor. */
+const MOST_TILES_PER_AXIS = 12;
 const SCROLL_STEPS_ASSUMED = 8;
 
 function binsRequest(wish: Wish, study: Study, scroll: Links["scroll"]) {
@@ -58,14 +71,16 @@ function binsRequest(wish: Wish, study: Study, scroll: Links["scroll"]) {
 
   const sites = study.session.consortium?.sites ?? [];
   const floor = Math.max(5, ...sites.map(({ minCell }) => minCell));
-  let room = (study.catalogue.result?.patients ?? 0) / (sites.length || 1) / floor / FLOORS_PER_BIN;
+  const parts = onTotals(study.catalogue.result) ? 1 : sites.length || 1;
+  let room = (study.catalogue.result?.patients ?? 0) / parts / floor / FLOORS_PER_BIN;
   let continuous = 0;
   for (const { column } of axes.values()) {
     if (hasFewValues(column)) room /= Math.max(2, column.levels.length);
     else if (column === scroll?.column) room /= SCROLL_STEPS_ASSUMED;
     else continuous++;
   }
-  const bins = Math.max(2, Math.min(MOST_BINS_PER_AXIS, room ** (1 / (continuous || 1))));
+  const most = continuous > 1 ? MOST_TILES_PER_AXIS : MOST_BINS_PER_AXIS;
+  const bins = Math.max(2, Math.min(most, room ** (1 / (continuous || 1))));
   return {
     by: [...axes.keys()],
     widths: [...axes.values()].map(({ column, log }) =>
@@ -139,6 +154,7 @@ export function useMarks(
   const [whole, part] = byRow ? [rows, chosenRows] : [bins, chosenBins];
 
   const step = scroll?.step;
+  const unlisted = bins.result?.unlistedWithheld ?? false;
   return {
     // While the scroll plays, a selection in another view changes with each step, and marks go on.
     answer: { ...whole, waiting: whole.waiting || (part.waiting && !scroll?.playing) },
@@ -146,5 +162,10 @@ export function useMarks(
     all,
     now: useMemo(() => (step ? all.filter((mark) => within(mark, [step])) : all), [all, step]),
     withheld: bins.result?.withheldPatients ?? 0,
+    fewWithheld: bins.result?.fewWithheld ?? false,
+    unlisted,
+    sumsLowered: unlisted && (bins.result?.by.length ?? 0) > wish.by.length,
+    chosenLowered: chosenBins.result?.unlistedWithheld ?? false,
+    floored: hasFloor(bins.result),
   };
 }

@@ -1,7 +1,9 @@
 // Turns a figure into a file that stands alone, with its title and where it came from.
+
 import { type JSX, render } from "preact";
 import { wrap } from "../text/fit";
 import type { Size } from "./frame";
+import { Hatch } from "./hatch";
 import { INK, MUTED } from "./palette";
 import { FONT, measureText } from "./type";
 
@@ -48,6 +50,7 @@ export function toSvg(figure: Figure, caption: Caption): SvgFile {
   render(
     <svg width={width} height={height} viewBox={`0 0 ${width} ${height}`} font-family={FONT}>
       <title>{caption.title}</title>
+      <Hatch />
       <rect width={width} height={height} fill="#fff" />
       <text x={MARGIN} y={MARGIN + 14} font-size="18" font-weight="bold" fill={INK}>
         {caption.title}

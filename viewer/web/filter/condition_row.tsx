@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
-import { formatCount, formatMean, labelWithUnit } from "../text/format";
+import { atLeastSign, formatCount, formatMean, labelWithUnit } from "../text/format";
 import { Checklist } from "../widgets/checklist";
 import { type Option, Select } from "../widgets/fields";
 import type { Condition, Test } from "./conditions";
@@ -71,19 +71,16 @@ function Values({ columns, condition, onChange }: Props): JSX.Element | null {
 
   if (test.endsWith("missing")) return null;
   if (test === "in" || test === "not in") {
-    const named = (column?.levels ?? []).filter(({ folded }) => !folded);
-    const items = named.map(({ name, count }) => ({
+    const items = (column?.levels ?? []).map(({ name, count, atLeast }) => ({
       value: name,
       label: name,
-      aside: formatCount(count),
+      aside: atLeastSign(atLeast) + formatCount(count),
     }));
     return (
       <>
         <Checklist label="Values" items={items} chosen={values.map(String)} onChange={set} />
-        {named.length < (column?.levels.length ?? 0) && (
-          <p class="hint">
-            The sites do not name their rare values. “Is none of” all these keeps them.
-          </p>
+        {column && (column.withheld > 0 || column.fewWithheld) && (
+          <p class="hint">Rare values are withheld. “Is none of” all these keeps them.</p>
         )}
       </>
     );

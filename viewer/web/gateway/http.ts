@@ -2,6 +2,7 @@
 
 import {
   create,
+  createRegistry,
   type DescMessage,
   fromJson,
   type JsonObject,
@@ -106,12 +107,14 @@ export const askGateway: Ask = async (question, onProgress, signal) => {
   };
   const path = question.consortium ? "/api/consortium/ask" : "/api/ask";
   const stream = (await send("POST", path, body, signal)).body;
+  // Progress can hold a preview, of the result's type.
+  const withPreview = { ignoreUnknownFields: true, registry: createRegistry(resultType) };
   let result: JsonObject | undefined;
   try {
     for await (const line of stream ? lines(stream) : []) {
       const event: JsonObject & { progress?: JsonObject; result?: JsonObject } = JSON.parse(line);
       if ("error" in event) throw failureIn(event);
-      if (event.progress) onProgress(read(ProgressSchema, event.progress));
+      if (event.progress) onProgress(fromJson(ProgressSchema, event.progress, withPreview));
       result = event.result ?? result;
     }
   } catch (error) {

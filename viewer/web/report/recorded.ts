@@ -1,4 +1,5 @@
 // A study whose only source is one saved result.
+
 import {
   create,
   type DescMessage,
@@ -10,17 +11,17 @@ import { type Ask, GatewayFailure } from "../gateway/gateway";
 import { DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
 import { SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
 import {
+  ProtectionSchema,
   type Provenance,
   ProvenanceSchema,
-  type SiteReport,
   SiteReportSchema,
 } from "../generated/cohortmap/v1/report_pb";
+import type { Sourced } from "../study/protection";
 import type { Study } from "../study/study";
 
-export interface Recorded {
+export interface Recorded extends Sourced {
   result: JsonObject;
   provenance: Provenance;
-  sites: SiteReport[];
   study: Study;
 }
 
@@ -70,5 +71,8 @@ export function recorded(result: JsonObject): Recorded {
       cancel: nothing,
     },
   };
-  return { result, provenance, sites, study };
+  const protection = result.protection
+    ? read(ProtectionSchema, result.protection as JsonObject)
+    : undefined;
+  return { result, provenance, sites, protection, study };
 }

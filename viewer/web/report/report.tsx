@@ -1,6 +1,8 @@
 // The page of a file that `--out report.html` wrote.
+
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import { PageHatch } from "../figure/hatch";
 import { logoUrl } from "../gateway/assets";
 import type { Navigation } from "../shell/location";
 import { settingsIn } from "../study/address";
@@ -14,15 +16,15 @@ import { SiteStrip } from "../widgets/site_strip";
 import { Tooltip } from "../widgets/tooltip";
 import { type SavedPanels, savedPanels } from "./panels";
 import type { Recorded } from "./recorded";
-import { requestSheet, resultSheets } from "./sheets";
+import { protectionSheet, requestSheet, resultSheets } from "./sheets";
 
 /** For a result that no view draws. */
 function Tables({ report }: { report: Recorded }): JSX.Element {
-  const { provenance, result, sites, study } = report;
+  const { provenance, result, study } = report;
   return (
     <Panes
       title={`Result of cohortmap ${provenance.analysis}`}
-      footer={<SiteStrip study={study} sites={sites} />}
+      footer={<SiteStrip study={study} result={report} />}
     >
       <div class="report-tables">
         {resultSheets(result).map((sheet) => (
@@ -109,10 +111,12 @@ export function Report({
           onClose={() => setCiting(false)}
         >
           <SheetTable sheet={requestSheet(provenance)} />
+          {report.protection && <SheetTable sheet={protectionSheet(report)} />}
           <SheetTable sheet={reportSheet(report.sites)} />
         </Dialog>
       )}
       <Tooltip />
+      <PageHatch />
     </>
   );
 }

@@ -1,6 +1,8 @@
 // Any request and any result as plain tables, from their JSON.
+
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import type { Provenance } from "../generated/cohortmap/v1/report_pb";
+import { caveatsOf, describeProtection, type Sourced } from "../study/protection";
 import type { CsvCell } from "../text/csv";
 import type { Sheet } from "../text/sheet";
 
@@ -36,11 +38,20 @@ export function requestSheet({ analysis, request, selection, seed, software }: P
   return pairSheet("The request", "Setting", { ...fields, software: `cohortmap ${software}` });
 }
 
+export function protectionSheet(result: Sourced): Sheet {
+  const rows = [
+    ["How", describeProtection(result)],
+    ...caveatsOf(result).map((text) => ["Caveat", text]),
+  ];
+  return { name: "The protection", columns: ["Protection", "Of this result"], rows };
+}
+
 /** One sheet for each list of messages, after one of the other fields. */
 export function resultSheets({
   "@type": _,
   sites: __,
   provenance: ___,
+  protection: ____,
   ...fields
 }: JsonObject): Sheet[] {
   if (Array.isArray(fields.rows) && Array.isArray(fields.columns)) {

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
+import { PageHatch } from "../figure/hatch";
 import type { Ask, Cohort } from "../gateway/gateway";
 import type { OpenSession } from "../gateway/http";
 import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
@@ -96,6 +97,7 @@ export function Shell(props: Props): JSX.Element {
         <view.Page study={study} settings={settingsIn(address, `${view.id}.`, navigation.go)} />
       </main>
       <Tooltip />
+      <PageHatch />
     </>
   );
 }

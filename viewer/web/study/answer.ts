@@ -1,4 +1,5 @@
 import type { DescMessage, MessageShape } from "@bufbuild/protobuf";
+import { anyUnpack } from "@bufbuild/protobuf/wkt";
 import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
@@ -8,6 +9,8 @@ export interface Answer<Result> {
   waiting: boolean;
   /** While waiting, the result of the previous question. */
   result?: Result;
+  /** While waiting, a rough answer to this question, without sites or provenance. */
+  preview?: Result;
   failure?: GatewayFailure;
   /** The latest progress of each site, the most recent last. */
   progress: Progress[];
@@ -31,6 +34,7 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
 ): Answer<MessageShape<Result>> {
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<Outcome<MessageShape<Result>>>();
+  const [rough, setRough] = useState<Outcome<MessageShape<Result>>>();
   const [progress, setProgress] = useState<Progress[]>([]);
   const running = useRef<AbortController | undefined>(undefined);
   const paced = useContext(HostContext)?.playing;
@@ -42,8 +46,11 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
     const settle = (ending: Omit<Outcome<MessageShape<Result>>, "key">): void => {
       if (!controller.signal.aborted) setOutcome({ key, ...ending });
     };
-    const note = (step: Progress): void =>
-      setProgress((steps) => [...steps.filter(({ site }) => site !== step.site), step]);
+    const note = (step: Progress): void => {
+      if (controller.signal.aborted) return;
+      if (step.preview) setRough({ key, result: anyUnpack(step.preview, question.resultType) });
+      else setProgress((steps) => [...steps.filter(({ site }) => site !== step.site), step]);
+    };
     const timer = setTimeout(
       () =>
         ask(question, note, controller.signal).then(
@@ -54,6 +61,7 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
     );
     running.current = controller;
     setProgress([]);
+    setRough(undefined);
     return () => {
       clearTimeout(timer);
       controller.abort();
@@ -64,6 +72,7 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
   return {
     waiting: key !== undefined && !current,
     result: key === undefined ? undefined : outcome?.result,
+    preview: !current && rough?.key === key ? rough?.result : undefined,
     failure: current ? outcome?.failure : undefined,
     progress,
     retry: () => setAttempt((count) => count + 1),

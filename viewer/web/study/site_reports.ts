@@ -1,9 +1,11 @@
 // Puts the sites' reports on a result into words.
+
 import { timestampDate } from "@bufbuild/protobuf/wkt";
-import { groups, min, sum } from "d3";
+import { groups, sum } from "d3";
 import { type SiteReport, SiteStatus } from "../generated/cohortmap/v1/report_pb";
-import { counted, formatCount, formatMoment, listed } from "../text/format";
-import type { Sheet } from "../text/sheet";
+import { atLeast, counted, formatCount, formatMoment, listed } from "../text/format";
+import { bounded, type Guarded, type Sheet, under } from "../text/sheet";
+import { caveatsOf, describeProtection, type Sourced } from "./protection";
 
 export interface Remark {
   sites: string;
@@ -29,21 +31,23 @@ export function participation(sites: SiteReport[]): string {
   return `${sites.filter(answered).length} of ${counted(sites.length, "site")} answered`;
 }
 
-/** Who was left out, and how the patients are protected. */
-export function safeguards(sites: SiteReport[]): string[] {
+export function patientsAt(site: SiteReport): number | Guarded {
+  return site.fewPatients ? under(site.minCell) : bounded(site.patients, site.lowered);
+}
+
+/** The sites that are in the result without a count of their own; empty if there are none. */
+export function smallSites(sites: SiteReport[]): string {
+  const { length } = sites.filter((site) => answered(site) && site.fewPatients);
+  return length > 0 ? `${counted(length, "site")} too small to show a count` : "";
+}
+
+/** Empty if no one was. */
+export function leftOut(sites: SiteReport[]): string {
   const present = sites.filter(answered);
-  const phrases: string[] = [];
-  const leftOut = sum(present, (site) => site.leftOut);
+  const known = sum(present, (site) => site.leftOut);
   const few = present.some((site) => site.fewLeftOut);
-  if (leftOut > 0) {
-    phrases.push(`${few ? "over " : ""}${formatCount(leftOut)} left out for missing values`);
-  } else if (few) {
-    phrases.push("a few left out for missing values");
-  }
-  const floor = min(present, (site) => site.minCell) ?? 0;
-  if (floor > 1) phrases.push(`only sets of ${floor} or more patients are described`);
-  if (present.some((site) => site.noise)) phrases.push("figures carry a little protective noise");
-  return phrases;
+  if (known === 0) return few ? "some left out for missing values" : "";
+  return `${atLeast(few)}${formatCount(known)} left out for missing values`;
 }
 
 /** Each distinct sentence once, with the sites that said it; absences first. */
@@ -79,7 +83,7 @@ export function reportSheet(sites: SiteReport[]): Sheet {
       "Status",
       "Patients",
       "Left out",
-      "Floor",
+      "Smallest count",
       "Noise",
       "Released",
       "Data version",
@@ -90,8 +94,8 @@ export function reportSheet(sites: SiteReport[]): Sheet {
       statusWord(site),
       ...(answered(site)
         ? [
-            site.patients,
-            site.fewLeftOut ? `under ${site.minCell}` : site.leftOut,
+            patientsAt(site),
+            site.fewLeftOut ? under(site.minCell) : site.leftOut,
             site.minCell,
             site.noise ? "on" : "off",
             site.releasedAt && formatMoment(timestampDate(site.releasedAt)),
@@ -104,12 +108,15 @@ export function reportSheet(sites: SiteReport[]): Sheet {
 }
 
 /** The lines under an exported figure, which must stand without the page around it. */
-export function citation(sites: SiteReport[], where: string, synthetic: boolean): string[] {
+export function citation(result: Sourced, where: string, synthetic: boolean): string[] {
+  const { sites } = result;
   const names = sites.filter(answered).map(({ name }) => name);
   return [
     synthetic ? "Synthetic patients: these data are generated and describe no real person." : "",
     where && `Filter: ${where}`,
-    `${[`${participation(sites)} (${listed(names, 20)})`, ...safeguards(sites)].join("; ")}.`,
+    `${[`${participation(sites)} (${listed(names, 20)})`, leftOut(sites)].filter(Boolean).join("; ")}.`,
+    describeProtection(result),
+    ...caveatsOf(result),
     ...remarks(sites)
       .filter(({ serious }) => serious)
       .map((remark) => `${remark.sites}: ${remark.text}`),

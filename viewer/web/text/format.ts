@@ -1,6 +1,8 @@
 // Numbers, dates and lists as people read them.
+
 import { format, timeFormat, utcFormat } from "d3";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import type { Guarded } from "./sheet";
 
 /** What is needed to name a variable and print its values. */
 export interface Quantity {
@@ -65,6 +67,24 @@ export function labelWithUnit(quantity: Pick<Quantity, "name" | "label" | "unit"
 
 export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** What stands before a figure that withholding can have lowered: in words, or as a sign. */
+export function atLeast(lowered: boolean | undefined): string {
+  return lowered ? "at least " : "";
+}
+
+export function atLeastSign(lowered: boolean | undefined): string {
+  return lowered ? "≥" : "";
+}
+
+export function formatGuarded(figure: number | Guarded, print = formatCount): string {
+  if (typeof figure === "number") return print(figure);
+  return "atLeast" in figure ? `≥${print(figure.atLeast)}` : figure.withheld;
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 /** Such as "a, b, c and 14 more". */

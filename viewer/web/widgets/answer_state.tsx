@@ -27,6 +27,7 @@ function Waiting({ answer }: Pick<Props, "answer">): JSX.Element {
           <>
             <progress aria-label="Sites done" value={latest.sitesDone} max={latest.sitesTotal} />
             <p>
+              {latest.round > 0 && `Round ${latest.round}: `}
               {latest.sitesDone} of {counted(latest.sitesTotal, "site")} done
               {latest.site === "" && `: ${latest.stage}`}
             </p>
@@ -48,6 +49,22 @@ function Waiting({ answer }: Pick<Props, "answer">): JSX.Element {
         </button>
       </Notice>
     </div>
+  );
+}
+
+/** Stands under a preview, in place of the card that would cover it. */
+export function Provisional({ answer }: Pick<Props, "answer">): JSX.Element {
+  const round = answer.progress.findLast((step) => step.round > 0)?.round;
+  return (
+    <p class="callout provisional" role="status">
+      <span>
+        <b>Provisional.</b> The sites are still settling these figures
+        {round ? `, in round ${round}` : ""}.
+      </span>
+      <button type="button" onClick={answer.cancel}>
+        Stop
+      </button>
+    </p>
   );
 }
 

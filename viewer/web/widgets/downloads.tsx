@@ -7,6 +7,8 @@ interface Props {
   /** The files' name, without an extension. */
   name: string;
   synthetic: boolean;
+  /** What a reader must know of the figures. The CSV file gets it here, and a picture in its caption. */
+  caveats: string[];
   disabled?: boolean;
   sheet(): Sheet;
   picture?: { figure(): Figure; caption: Caption };
@@ -25,22 +27,25 @@ export function saveFile(name: string, blob: Blob): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-function csvBlob(sheet: Sheet, synthetic: boolean): Blob {
-  return new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet, synthetic))], { type: "text/csv" });
+function csvBlob(sheet: Sheet, synthetic: boolean, caveats: string[] = []): Blob {
+  return new Blob([BYTE_ORDER_MARK, toCsv(csvRows(sheet, synthetic, caveats))], {
+    type: "text/csv",
+  });
 }
 
 export function saveCsv(name: string, synthetic: boolean, sheet: Sheet): void {
   saveFile(`${synthetic ? "synthetic-" : ""}${name}.csv`, csvBlob(sheet, synthetic));
 }
 
-export function Downloads({ name, synthetic, disabled, sheet, picture, dot }: Props): JSX.Element {
+export function Downloads(props: Props): JSX.Element {
+  const { name, synthetic, caveats, disabled, sheet, picture, dot } = props;
   const files: [string, () => Blob | Promise<Blob>][] = [];
   if (picture) {
     const svg = () => toSvg(picture.figure(), picture.caption);
     files.push(["svg", () => svg().blob], ["png", () => toPng(svg())]);
   }
   if (dot) files.push(["dot", () => new Blob([dot()], { type: "text/vnd.graphviz" })]);
-  files.push(["csv", () => csvBlob(sheet(), synthetic)]);
+  files.push(["csv", () => csvBlob(sheet(), synthetic, caveats)]);
 
   const save = (extension: string, blob: Blob): void =>
     saveFile(`${synthetic ? "synthetic-" : ""}${name}.${extension}`, blob);

@@ -2,8 +2,8 @@ import { format } from "d3";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { CsvCell } from "../text/csv";
-import { formatCount, formatNumber } from "../text/format";
-import type { Sheet } from "../text/sheet";
+import { formatCount, formatGuarded, formatNumber } from "../text/format";
+import { bare, type Cell, type Sheet } from "../text/sheet";
 
 interface Props {
   sheet: Sheet;
@@ -14,7 +14,8 @@ interface Props {
 const PAGE = 200;
 const collator = new Intl.Collator("en", { numeric: true });
 
-function compare(a: CsvCell, b: CsvCell): number {
+function compare(first: Cell, second: Cell): number {
+  const [a, b] = [bare(first), bare(second)];
   if (typeof a === "number" && typeof b === "number") return a - b;
   return collator.compare(String(a ?? ""), String(b ?? ""));
 }
@@ -36,7 +37,7 @@ export function SheetTable({ sheet, decorate }: Props): JSX.Element {
     ? [...sheet.rows].sort((a, b) => order.sign * compare(a[order.column], b[order.column]))
     : sheet.rows;
   const columns = sheet.columns.map((name, at) => {
-    const numbers = rows.map((row) => row[at]).filter((cell) => typeof cell === "number");
+    const numbers = rows.map((row) => bare(row[at])).filter((cell) => typeof cell === "number");
     const sign = order?.column === at ? order.sign : 0;
     const kind = numbers.length > 0 ? "number" : undefined;
     return { name, at, sign, kind, print: numberFormat(numbers) };
@@ -67,11 +68,21 @@ export function SheetTable({ sheet, decorate }: Props): JSX.Element {
             <tr key={position}>
               {columns.map(({ name, at, kind, print }) => {
                 const cell = row[at];
-                const text = typeof cell === "number" ? print(cell) : cell;
+                const text =
+                  typeof cell === "string"
+                    ? cell
+                    : cell === undefined
+                      ? ""
+                      : formatGuarded(cell, print);
+                const hidden = typeof cell === "object" && "withheld" in cell;
                 const Tag = at === 0 ? "th" : "td";
                 return (
-                  <Tag key={at} class={kind ?? ((text?.length ?? 0) > 24 ? "prose" : undefined)}>
-                    {decorate?.(cell, name) ?? text}
+                  <Tag key={at} class={kind ?? (text.length > 24 ? "prose" : undefined)}>
+                    {hidden ? (
+                      <i class="withheld">{text}</i>
+                    ) : (
+                      (decorate?.(bare(cell), name) ?? text)
+                    )}
                   </Tag>
                 );
               })}

@@ -1,22 +1,25 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import type { SiteReport } from "../generated/cohortmap/v1/report_pb";
-import { useRegionName } from "../study/host";
+import { HostContext, useRegionName } from "../study/host";
+import { caveatsOf, describeProtection, protectionWord, type Sourced } from "../study/protection";
 import {
   answered,
+  leftOut,
   participation,
+  patientsAt,
   remarks,
   reportSheet,
-  safeguards,
+  smallSites,
   statusWord,
 } from "../study/site_reports";
 import type { Study } from "../study/study";
-import { formatCount } from "../text/format";
+import { formatGuarded } from "../text/format";
 import { Dialog } from "./dialog";
 import { SheetTable } from "./sheet_table";
 
 interface Props {
-  sites: SiteReport[];
+  result: Sourced;
   notes?: string[];
   study: Study;
   /** The figures passed the sites' gates, although the viewer is in site mode. */
@@ -24,47 +27,62 @@ interface Props {
 }
 
 const NAMED_UP_TO = 8;
+const MARKED_UP_TO = 40;
 const REMARKS_SHOWN = 2;
+const SITE_MODE = "Site mode: exact figures, which have passed no disclosure gate.";
 
-/** Which sites answered and what they withheld; it sits under every result. */
-export function SiteStrip({ sites, notes = [], study, gated }: Props): JSX.Element {
+function Chip({ site, named }: { site: SiteReport; named: boolean }): JSX.Element {
+  const state = answered(site) ? formatGuarded(patientsAt(site)) : statusWord(site);
+  const heading = answered(site) ? `${statusWord(site)}, ${state} patients` : state;
+  return (
+    <span
+      class={answered(site) ? (site.reason ? "site stale" : "site") : "site absent"}
+      data-tip={[site.name, heading, site.reason, ...site.withheld].filter(Boolean).join("\n")}
+    >
+      {named && <span>{site.name}</span>}
+      {named && <small>{state}</small>}
+    </span>
+  );
+}
+
+/**
+ * Which sites answered, how the result is protected and what was withheld; it sits under every
+ * result. In a workspace's panel it keeps to one line and the warnings.
+ */
+export function SiteStrip({ result, notes = [], study, gated }: Props): JSX.Element {
   const [open, setOpen] = useState(false);
+  const brief = useContext(HostContext) !== undefined;
+  const { sites } = result;
   const local = study.session.consortium?.local && !gated;
+  const protection = local ? SITE_MODE : describeProtection(result);
+  const kind = local ? "site mode" : protectionWord(result.protection?.kind);
   const all = remarks(sites);
-  const named = sites.length <= NAMED_UP_TO;
-  const protection = local
-    ? ["Site mode: exact figures, which have passed no disclosure gate"]
-    : [];
-  const summary = [...protection, ...safeguards(sites)].join(" · ");
+  const shown = all.filter(({ serious }) => serious || !brief).slice(0, REMARKS_SHOWN);
+  const warnings = [...new Set([...caveatsOf(result), ...notes])];
+  const facts = [!brief && sites.length > NAMED_UP_TO && smallSites(sites), leftOut(sites)];
   return (
     <section class="site-strip" aria-label={useRegionName("Sites in this result")}>
+      <button type="button" class="link" onClick={() => setOpen(true)}>
+        {all.length > shown.length && !brief ? `All ${all.length} remarks` : "By site"}
+      </button>
       <div class="site-chips">
         <strong>{participation(sites)}</strong>
-        {sites.map((site) => (
-          <span
-            key={site.name}
-            class={answered(site) ? (site.reason ? "site stale" : "site") : "site absent"}
-            data-tip={[site.name, statusWord(site), site.reason, ...site.withheld]
-              .filter(Boolean)
-              .join("\n")}
-          >
-            {named && <span>{site.name}</span>}
-            {named && (
-              <small>{answered(site) ? formatCount(site.patients) : statusWord(site)}</small>
-            )}
-          </span>
-        ))}
-        <button type="button" class="link" onClick={() => setOpen(true)}>
-          {all.length > REMARKS_SHOWN ? `All ${all.length} remarks` : "By site"}
-        </button>
+        {!brief &&
+          sites.length <= MARKED_UP_TO &&
+          sites.map((site) => (
+            <Chip key={site.name} site={site} named={sites.length <= NAMED_UP_TO} />
+          ))}
+        <span class="site-facts" data-tip={brief ? protection : undefined}>
+          {[brief && kind, ...facts].filter(Boolean).join(" · ")}
+        </span>
       </div>
-      {summary && <p class="sentence">{summary}</p>}
-      {notes.map((note) => (
-        <p key={note} class="caution">
-          {note}
+      {!brief && protection && <p>{protection}</p>}
+      {warnings.map((warning) => (
+        <p key={warning} class="caution">
+          {warning}
         </p>
       ))}
-      {all.slice(0, REMARKS_SHOWN).map(({ sites: who, briefly, text, serious }) => (
+      {shown.map(({ sites: who, briefly, text, serious }) => (
         <p key={text} class={serious ? "remark caution" : "remark"} data-tip={`${text}\n${who}`}>
           <b>{briefly}:</b> {text}
         </p>
@@ -75,6 +93,7 @@ export function SiteStrip({ sites, notes = [], study, gated }: Props): JSX.Eleme
           width="wide"
           onClose={() => setOpen(false)}
         >
+          {protection && <p>{protection}</p>}
           <SheetTable sheet={reportSheet(sites)} />
         </Dialog>
       )}

@@ -6,7 +6,7 @@ import {
   type CodesResult,
   Presence,
 } from "../../generated/cohortmap/v1/codes_pb";
-import { counted, formatCount, formatNumber } from "../../text/format";
+import { counted, formatCount, formatGuarded, formatNumber } from "../../text/format";
 import { Search } from "../../widgets/fields";
 import { formatPercent, formatQ, presenceWord, SIGNIFICANT } from "./encodings";
 import { type Concept, type Hierarchy, lineage } from "./hierarchy";
@@ -41,7 +41,9 @@ function CodeList({
   const figure = ({ contrast, total }: Concept): string => {
     if (contrast)
       return `${formatPercent(contrast.firstShare)} v ${formatPercent(contrast.secondShare)}`;
-    return pane.hierarchy.counted && !pane.hierarchy.compared ? formatCount(total) : "";
+    return pane.hierarchy.counted && !pane.hierarchy.compared
+      ? formatGuarded(pane.hierarchy.guard(total))
+      : "";
   };
   return (
     <section aria-label={title}>
@@ -76,12 +78,14 @@ function Facts({ rows }: { rows: [string, string][] }): JSX.Element {
   );
 }
 
-function contrastFacts(contrast: CodeContrast): [string, string][] {
+function contrastFacts(contrast: CodeContrast, { guard }: Hierarchy): [string, string][] {
+  const uses = (total: number, share: number): string =>
+    formatGuarded(guard(total), (known) => `${formatCount(known)} (${formatPercent(share)})`);
   const odds = (value: number): string => formatNumber(value, Math.min(0.5, contrast.oddsRatio));
   return [
     ["Found", presenceWord(contrast)],
-    ["Uses in A", `${formatCount(contrast.firstTotal)} (${formatPercent(contrast.firstShare)})`],
-    ["Uses in B", `${formatCount(contrast.secondTotal)} (${formatPercent(contrast.secondShare)})`],
+    ["Uses in A", uses(contrast.firstTotal, contrast.firstShare)],
+    ["Uses in B", uses(contrast.secondTotal, contrast.secondShare)],
     [
       "Odds ratio, 95% interval",
       `${odds(contrast.oddsRatio)} (${odds(contrast.oddsLow)} to ${odds(contrast.oddsHigh)})`,
@@ -105,18 +109,22 @@ function Selection({ pane, concept }: { pane: Props; concept: Concept }): JSX.El
   const { hierarchy } = pane;
   const { total, count, measures, contrast } = concept;
   const facts: [string, string][] = [
-    ["Uses with descendants", formatCount(total)],
-    ["Uses of the code itself", formatCount(count)],
-    ["Share of all uses", formatPercent(total / (hierarchy.root.total || 1))],
-    ["Part of its parent", formatPercent(measures.ratio)],
+    ["Uses with descendants", formatGuarded(hierarchy.guard(total))],
+    ["Uses of the code itself", formatGuarded(hierarchy.guard(count))],
   ];
+  if (total > 0) {
+    facts.push(
+      ["Share of all uses", formatPercent(total / (hierarchy.root.total || 1))],
+      ["Part of its parent", formatPercent(measures.ratio)],
+    );
+  }
   return (
     <>
       <div>
         <h2>{concept.label || concept.code}</h2>
         {concept.label && <p class="hint">{concept.code}</p>}
       </div>
-      {hierarchy.counted && <Facts rows={contrast ? contrastFacts(contrast) : facts} />}
+      {hierarchy.counted && <Facts rows={contrast ? contrastFacts(contrast, hierarchy) : facts} />}
       {pane.actions}
       <CodeList
         pane={pane}
@@ -204,7 +212,7 @@ function Overview({ pane }: { pane: Props }): JSX.Element {
           <Facts
             rows={unknown
               .slice(0, LISTED)
-              .map(({ code, count }) => [code || "others", formatCount(count)])}
+              .map(({ code, count }) => [code || "not named", formatCount(count)])}
           />
         </section>
       )}

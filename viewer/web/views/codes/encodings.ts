@@ -2,7 +2,7 @@
 import { format } from "d3";
 import { ABOVE, BELOW, INK } from "../../figure/palette";
 import { type CodeContrast, Presence } from "../../generated/cohortmap/v1/codes_pb";
-import { counted, formatCount } from "../../text/format";
+import { counted, formatCount, formatGuarded } from "../../text/format";
 import { type Concept, type Hierarchy, nameOf } from "./hierarchy";
 
 export interface Fill {
@@ -123,17 +123,17 @@ export function inOneOnly({ contrast }: Concept): boolean {
 export function tipFor(concept: Concept, hierarchy: Hierarchy): string {
   const { contrast, total, count } = concept;
   const lines = [nameOf(concept)];
+  const uses = (known: number, share: string): string =>
+    formatGuarded(hierarchy.guard(known), (shown) => `${counted(shown, "use")}, ${share}`);
   if (contrast) {
     lines.push(
-      `A: ${counted(total, "use")}, ${formatPercent(contrast.firstShare)}`,
-      `B: ${counted(contrast.secondTotal, "use")}, ${formatPercent(contrast.secondShare)}`,
+      `A: ${uses(total, formatPercent(contrast.firstShare))}`,
+      `B: ${uses(contrast.secondTotal, formatPercent(contrast.secondShare))}`,
       `q ${formatQ(contrast.q)}`,
     );
   } else if (hierarchy.counted) {
-    lines.push(
-      `${counted(total, "use")}, ${formatPercent(total / (hierarchy.root.total || 1))} of all`,
-    );
-    if (count !== total) lines.push(`${formatCount(count)} of this code itself`);
+    lines.push(uses(total, `${formatPercent(total / (hierarchy.root.total || 1))} of all`));
+    if (count !== total) lines.push(`This code itself: ${formatGuarded(hierarchy.guard(count))}`);
   }
   const places = concept.twins?.length ?? concept.parents.length;
   if (places > 1) lines.push(`Occurs in ${places} places`);

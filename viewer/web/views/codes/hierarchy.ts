@@ -1,5 +1,8 @@
 // A result's nodes, numbered so that parents come before children and the root is 0.
+
 import type { CodeContrast, CodesResult } from "../../generated/cohortmap/v1/codes_pb";
+import { hasFloor, isLowered } from "../../study/protection";
+import { bounded, type Guarded, WITHHELD_OR_NONE } from "../../text/sheet";
 
 export interface Concept {
   id: number;
@@ -30,6 +33,8 @@ export interface Hierarchy {
   /** False for a terminology that is browsed without data. */
   counted: boolean;
   compared: boolean;
+  /** A number of uses as it may be shown: under a floor, 0 does not mean none. */
+  guard(uses: number): number | Guarded;
   find(code: string | undefined): Concept | undefined;
 }
 
@@ -51,7 +56,8 @@ export function linkRatio(child: Concept, parent: Concept): number {
   return parent.total > 0 ? child.total / parent.total : 0;
 }
 
-export function readHierarchy({ outline, comparison }: CodesResult): Hierarchy | undefined {
+export function readHierarchy(result: CodesResult): Hierarchy | undefined {
+  const { outline, comparison } = result;
   if (!outline?.codes) return undefined;
   const codes = outline.codes.split("\n");
   const labels = outline.labels.split("\n");
@@ -95,6 +101,8 @@ export function readHierarchy({ outline, comparison }: CodesResult): Hierarchy |
     root: concepts[0] as Concept,
     counted: outline.totals.length > 0,
     compared: comparison !== undefined,
+    guard: (uses) =>
+      uses === 0 && hasFloor(result) ? WITHHELD_OR_NONE : bounded(uses, isLowered(result)),
     find: (code) => (code === undefined ? undefined : concepts[codes.indexOf(code)]),
   };
 }

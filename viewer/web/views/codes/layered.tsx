@@ -7,7 +7,7 @@ import { useFrame } from "../../figure/frame";
 import { INK, MUTED } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
 import { clip } from "../../text/fit";
-import { formatCount } from "../../text/format";
+import { formatGuarded } from "../../text/format";
 import {
   type Fills,
   formatPercent,
@@ -80,7 +80,9 @@ function CodeBox({ scene, concept, width }: BoxProps): JSX.Element {
   const accent = chosen ? PATH_COLOUR : scene.matches.has(concept) ? MATCH_COLOUR : undefined;
   return useMemo(() => {
     const untold = concept.id === 0 && scene.hierarchy.compared;
-    const figure = untold ? "" : formatCount(concept.total + (concept.contrast?.secondTotal ?? 0));
+    const figure = untold
+      ? ""
+      : formatGuarded(scene.hierarchy.guard(concept.total + (concept.contrast?.secondTotal ?? 0)));
     const room = width - 12 - measureText(figure, TEXT_SIZE - 1);
     return (
       <Choosable

@@ -9,6 +9,7 @@ import {
 } from "../../generated/cohortmap/v1/codes_pb";
 import { useAnswer } from "../../study/answer";
 import { HostContext } from "../../study/host";
+import { caveatsOf } from "../../study/protection";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatCount } from "../../text/format";
@@ -138,7 +139,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
           `${result.terminology} in ${request.column.join(", ")}. ${subtitle}`,
           ...secondPopulation(request),
           ...result.notes,
-          ...citation(result.sites, filterInWords(cohort), synthetic),
+          ...citation(result, filterInWords(cohort), synthetic),
         ]
       : [];
   const figure = rings ? () => radialFigure(rings) : layers && (() => layeredFigure(layers));
@@ -191,6 +192,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       <Downloads
         name="codes"
         synthetic={synthetic && hasData}
+        caveats={caveatsOf(result)}
         disabled={answer.waiting}
         sheet={() => codeSheet(shown.hierarchy, shown.concepts)}
         picture={figure && { figure, caption: { title, lines } }}
@@ -229,9 +231,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       controls={controls ?? null}
       tools={tools}
       details={details ?? null}
-      footer={
-        result && hasData && <SiteStrip study={study} sites={result.sites} notes={result.notes} />
-      }
+      footer={result && hasData && <SiteStrip study={study} result={result} notes={result.notes} />}
     >
       {shown && table && <SheetTable sheet={codeSheet(shown.hierarchy, shown.concepts)} />}
       {rings && !table && <Radial scene={rings} />}

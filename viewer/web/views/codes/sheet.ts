@@ -1,8 +1,11 @@
-import type { Sheet } from "../../text/sheet";
+import type { Cell, Sheet } from "../../text/sheet";
 import { presenceWord } from "./encodings";
 import type { Concept, Hierarchy } from "./hierarchy";
 
-export function codeSheet({ counted, compared, root }: Hierarchy, concepts: Concept[]): Sheet {
+export function codeSheet(
+  { counted, compared, root, guard }: Hierarchy,
+  concepts: Concept[],
+): Sheet {
   const single = ["Own uses", "Uses with descendants", "Share of all", "Ratio to parent"];
   const double = [
     "Found",
@@ -17,11 +20,21 @@ export function codeSheet({ counted, compared, root }: Hierarchy, concepts: Conc
     "p",
     "q",
   ];
-  const figures = ({ count, total, measures, contrast: c }: Concept): (string | number)[] => {
-    if (!compared) return [count, total, total / (root.total || 1), measures.ratio];
+  const figures = ({ count, total, measures, contrast: c }: Concept): Cell[] => {
+    const shares = [total / (root.total || 1), measures.ratio];
+    const unseen = total === 0 && typeof guard(0) !== "number";
+    if (!compared)
+      return [guard(count), guard(total), ...shares.map((one) => (unseen ? guard(0) : one))];
     if (!c) return double.map(() => "");
     const effects = [c.oddsRatio, c.oddsLow, c.oddsHigh, c.cohensH, c.p, c.q];
-    return [presenceWord(c), total, c.secondTotal, c.firstShare, c.secondShare, ...effects];
+    return [
+      presenceWord(c),
+      guard(total),
+      guard(c.secondTotal),
+      c.firstShare || guard(0),
+      c.secondShare || guard(0),
+      ...effects,
+    ];
   };
   return {
     name: "Codes",

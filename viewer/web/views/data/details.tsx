@@ -1,17 +1,38 @@
 // One variable, site by site.
+
 import { extent, scaleLinear } from "d3";
 import type { JSX } from "preact";
+import { HATCHED } from "../../figure/hatch";
 import { ABOVE, BELOW, LEVEL_COLOURS, levelColour } from "../../figure/palette";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { concerns, missingShare } from "../../study/columns";
-import { formatCount, formatShare, isShare, labelWithUnit, typeWord } from "../../text/format";
+import {
+  atLeast,
+  counted,
+  formatCount,
+  formatShare,
+  isShare,
+  labelWithUnit,
+  typeWord,
+} from "../../text/format";
 import { Name } from "../../widgets/name";
 import { ShareBar, Swatch } from "../../widgets/share_bar";
-import { type Figures, hasLevels, hasMean, levelShare, summary } from "./summary";
+import {
+  type Figures,
+  hasLevels,
+  hasMean,
+  isWithheld,
+  levelShare,
+  levelShareText,
+  summary,
+  withheldShare,
+} from "./summary";
 
 interface Props {
   column: ColumnDescription;
 }
+
+const MOST_CONCERNS = 4;
 
 /** The column's levels, commonest first where they have no order and outnumber the colours. */
 function levelNames({ levels }: ColumnDescription): string[] {
@@ -20,16 +41,31 @@ function levelNames({ levels }: ColumnDescription): string[] {
   return ordered.map(({ name }) => name);
 }
 
+function describedSites({ sites }: ColumnDescription): ColumnDescription["sites"] {
+  return sites.filter((site) => !site.problem && !site.figuresWithheld);
+}
+
+function counts(column: ColumnDescription): string {
+  if (isWithheld(column)) return "too few recorded to show";
+  const missing =
+    column.fewMissing && column.missing === 0
+      ? "few or none"
+      : atLeast(column.fewMissing) + formatShare(missingShare(column));
+  return `${formatCount(column.count)} recorded · ${missing} missing`;
+}
+
 function Distribution({ column, figures }: Props & { figures: Figures }): JSX.Element {
   if (hasLevels(column)) {
     const parts = levelNames(column).map((name, at) => {
-      const share = levelShare(figures.levels, name);
-      return { share, colour: levelColour(at), tip: `${name}\n${formatShare(share)}` };
+      const share = levelShare(figures, name);
+      return { share, colour: levelColour(at), tip: `${name}\n${levelShareText(figures, name)}` };
     });
-    return <ShareBar parts={parts} />;
+    const share = withheldShare(figures);
+    const withheld = { share, colour: HATCHED, tip: `withheld\n${formatShare(share)}` };
+    return <ShareBar parts={share > 0 ? [...parts, withheld] : parts} />;
   }
   if (isShare(column)) return <ShareBar parts={[{ share: figures.mean, colour: ABOVE }]} />;
-  const known = [column, ...column.sites.filter(({ problem }) => !problem)];
+  const known = [column, ...describedSites(column)];
   const [low = 0, high = 0] = extent(known.flatMap(({ mean, sd }) => [mean - sd, mean + sd]));
   const scale = scaleLinear([low, high], [4, 96]);
   const x = (value: number): string => `${scale(value)}%`;
@@ -52,9 +88,10 @@ function Distribution({ column, figures }: Props & { figures: Figures }): JSX.El
 }
 
 export function Details({ column }: Props): JSX.Element {
+  const small = column.sites.filter(({ figuresWithheld }) => figuresWithheld).length;
   const rows: [string, Figures][] = [
     ["All sites", column],
-    ...column.sites.filter(({ problem }) => !problem).map((at): [string, Figures] => [at.site, at]),
+    ...describedSites(column).map((at): [string, Figures] => [at.site, at]),
   ];
   return (
     <>
@@ -63,23 +100,36 @@ export function Details({ column }: Props): JSX.Element {
       </h2>
       <p class="hint">
         {column.label && column.label !== column.name && `${column.name} · `}
-        {typeWord(column)} · {formatCount(column.count)} recorded ·{" "}
-        {formatShare(missingShare(column))} missing
+        {typeWord(column)} · {counts(column)}
       </p>
-      {concerns(column).map(({ site, text }) => (
-        <p key={`${site} ${text}`} class="callout">
-          <b>{site}:</b> {text}
+      {concerns(column)
+        .slice(0, MOST_CONCERNS)
+        .map(({ site, text }) => (
+          <p key={`${site} ${text}`} class="callout">
+            <b>{site}:</b> {text}
+          </p>
+        ))}
+      {concerns(column).length > MOST_CONCERNS && (
+        <p class="hint">
+          The table has {concerns(column).length - MOST_CONCERNS} more such remarks.
         </p>
-      ))}
+      )}
       {hasLevels(column) && (
         <ul class="levels">
           {levelNames(column).map((name, at) => (
             <li key={name}>
               <Swatch colour={levelColour(at)} />
               <span>{name}</span>
-              <small>{formatShare(levelShare(column.levels, name))}</small>
+              <small>{levelShareText(column, name)}</small>
             </li>
           ))}
+          {(column.withheld > 0 || column.fewWithheld) && (
+            <li>
+              <Swatch colour={HATCHED} />
+              <span class="withheld">withheld</span>
+              <small>{column.withheld > 0 ? formatShare(withheldShare(column)) : "a few"}</small>
+            </li>
+          )}
         </ul>
       )}
       {column.count > 0 && (hasMean(column) || hasLevels(column)) && (
@@ -103,6 +153,11 @@ export function Details({ column }: Props): JSX.Element {
             ))}
           </tbody>
         </table>
+      )}
+      {small > 0 && (
+        <p class="hint">
+          “All sites” includes {counted(small, "site")} with too few patients to describe alone.
+        </p>
       )}
     </>
   );

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { Choosable } from "../../figure/choosable";
 import type { Figure } from "../../figure/export";
 import { useFrame } from "../../figure/frame";
+import { HATCHED } from "../../figure/hatch";
 import { amount, BELOW, INK, MUTED, RULE } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
@@ -22,12 +23,15 @@ const LEGEND_HEIGHT = 30;
 
 function cellFill({ missing, atSite }: Pick<GridCell, "missing" | "atSite">): string {
   if (missing === undefined) return ABSENT;
+  if (atSite?.figuresWithheld) return HATCHED;
   return missing === 0 && !atSite?.fewMissing ? COMPLETE : amount(0.15 + 0.85 * missing);
 }
 
 function cellTip(column: ColumnDescription, { site, atSite }: GridCell): string {
   const title = `${labelOf(column)} at ${site}`;
   if (!atSite || atSite.problem) return `${title}\n${atSite?.problem ?? "absent"}`;
+  if (atSite.figuresWithheld)
+    return `${title}\nWithheld: too few patients to describe alone. They are in the totals.`;
   const missing = atSite.fewMissing ? "a few" : formatCount(atSite.missing);
   const counts = `${formatCount(atSite.count)} recorded, ${missing} missing`;
   return [title, summary(column, atSite), counts, atSite.warning].filter(Boolean).join("\n");
@@ -141,6 +145,7 @@ function Legend(): JSX.Element {
     ["90%", 230, shade(0.9)],
     ["not available", 282, shade(undefined)],
     ["far from the other sites", 376, shade(0), true],
+    ["withheld", 522, HATCHED],
   ];
   return (
     <g font-size="11" fill={INK}>

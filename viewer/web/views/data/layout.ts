@@ -52,6 +52,7 @@ const TALLEST_HEAD = 120;
 
 function cellText(atSite: ColumnAtSite | undefined): string {
   if (!atSite || atSite.problem) return "×";
+  if (atSite.figuresWithheld) return "";
   if (atSite.fewMissing) return "few";
   return atSite.missing === 0 ? "" : formatShare(missingShare(atSite));
 }

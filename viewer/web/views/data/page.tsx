@@ -8,6 +8,7 @@ import {
 } from "../../generated/cohortmap/v1/describe_pb";
 import { useAnswer } from "../../study/answer";
 import { concerns } from "../../study/columns";
+import { caveatsOf } from "../../study/protection";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, labelOf } from "../../text/format";
@@ -28,7 +29,8 @@ const SUBSETS: { word: string; label: string; has(column: ColumnDescription): bo
   {
     word: "incomplete",
     label: "Values missing",
-    has: ({ sites }) => sites.some((at) => at.missing > 0 || at.fewMissing || at.problem !== ""),
+    has: ({ missing, sites }) =>
+      missing > 0 || sites.some((at) => at.missing > 0 || at.fewMissing || at.problem !== ""),
   },
 ];
 
@@ -94,18 +96,19 @@ export function DataPage({ study, settings }: ViewProps): JSX.Element {
             <Downloads
               name="variables"
               synthetic={synthetic}
+              caveats={caveatsOf(result)}
               disabled={answer.waiting}
               sheet={() => columnSheet(columns)}
               picture={{
                 figure: () => gridFigure(scene),
-                caption: { title, lines: citation(result.sites, filterInWords(cohort), synthetic) },
+                caption: { title, lines: citation(result, filterInWords(cohort), synthetic) },
               }}
             />
           </>
         )
       }
       details={shown ? <Details column={shown} /> : null}
-      footer={result && <SiteStrip study={study} sites={result.sites} />}
+      footer={result && <SiteStrip study={study} result={result} />}
     >
       {columns.length > 0 &&
         (showsTable(settings) ? (

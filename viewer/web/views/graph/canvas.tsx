@@ -1,4 +1,5 @@
 // The picture with its legend, on the screen and for export.
+
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Figure } from "../../figure/export";
@@ -6,8 +7,9 @@ import { type Size, useFrame } from "../../figure/frame";
 import { PanZoom, ZOOM_BUTTONS_WIDTH } from "../../figure/pan_zoom";
 import { FONT, measureText } from "../../figure/type";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
+import { arrange } from "./arrangement";
 import type { Colouring } from "./colouring";
-import type { GlyphKind, Point } from "./glyph";
+import { FEWEST_RADAR_AXES, type GlyphKind, type Point } from "./glyph";
 import { afterChoosing } from "./groups";
 import { layOut } from "./layout";
 import { Legend, legendContent } from "./legend";
@@ -66,6 +68,26 @@ export function Canvas({ scene }: { scene: Scene }): JSX.Element {
           </svg>
         </>
       )}
+    </div>
+  );
+}
+
+/** A preview: groups that may still move, so they have no colour and cannot be selected. */
+export function Sketch({ result, kind }: Pick<Scene, "result" | "kind">): JSX.Element {
+  const points = useMemo(() => arrange(result), [result]);
+  const drawn = result.attributes.length < FEWEST_RADAR_AXES ? "bars" : kind;
+  return (
+    <div class="sketch" inert>
+      <Canvas
+        scene={{
+          result,
+          points,
+          kind: drawn,
+          colouring: undefined,
+          selected: [],
+          onSelect: () => {},
+        }}
+      />
     </div>
   );
 }

@@ -27,7 +27,7 @@ export const DISTANCES: Words<Distance> = [
 ];
 export const MISSING: Words<MissingValues> = [
   { value: MissingValues.DROP, word: "drop", label: "Leave the patient out" },
-  { value: MissingValues.IMPUTE, word: "impute", label: "Use the site's mean" },
+  { value: MissingValues.IMPUTE, word: "impute", label: "Use the mean" },
 ];
 export const MERGES: Words<MergeMethod> = [
   { value: MergeMethod.CELLS, word: "cells", label: "Their cells" },

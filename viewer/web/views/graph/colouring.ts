@@ -1,9 +1,23 @@
 // From the colour variable to each group's fill, and the legend that explains it.
+
 import { extent, greatestIndex, range } from "d3";
-import { amount, LEVEL_COLOURS, levelColour, UNKNOWN } from "../../figure/palette";
-import type { Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { HATCHED } from "../../figure/hatch";
+import { amount, LEVEL_COLOURS, levelColour } from "../../figure/palette";
+import type {
+  Colour,
+  GraphResult,
+  Group,
+  GroupColour,
+} from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { formatMean, formatShare, isShare, labelOf, labelWithUnit } from "../../text/format";
+import {
+  atLeast,
+  formatMean,
+  formatShare,
+  isShare,
+  labelOf,
+  labelWithUnit,
+} from "../../text/format";
 
 export interface Colouring {
   title: string;
@@ -24,6 +38,15 @@ export function shareOf(level: string): Shading {
 
 export const PLAIN_FILL = "#f4f6f8";
 const WITHHELD = "withheld";
+
+/** `undefined` if the colour is withheld, or if all who have the level may be among the withheld. */
+export function knownShare(
+  colour: Pick<Colour, "shares" | "withheldShare"> | undefined,
+  level: number,
+): number | undefined {
+  const share = colour?.shares[level];
+  return share === 0 && colour?.withheldShare ? undefined : share;
+}
 
 function commonest(shares: number[]): number {
   return greatestIndex(shares) ?? 0;
@@ -63,13 +86,19 @@ function continuous(
     ramp: [print(low), print(high)],
     swatches: [],
     fill: (group) =>
-      either(group, (v) => amount(high > low ? (v - low) / (high - low) : 0), UNKNOWN),
+      either(group, (v) => amount(high > low ? (v - low) / (high - low) : 0), HATCHED),
     reading: (group) => either(group, print, WITHHELD),
   };
 }
 
+function isNamed(colour: GroupColour | undefined): colour is GroupColour {
+  return colour?.shares.some((share) => share > 0) ?? false;
+}
+
 function byCommonest(colour: Colour, groups: Group[]): Colouring {
-  const leaders = groups.flatMap((group) => (group.colour ? [commonest(group.colour.shares)] : []));
+  const leaders = groups.flatMap((group) =>
+    isNamed(group.colour) ? [commonest(group.colour.shares)] : [],
+  );
   const used = [...new Set(leaders)].sort((a, b) => a - b);
   // With more levels than colours, the palette goes to those that are on the screen.
   const crowded = colour.type !== VariableType.ORDINAL && colour.levels.length > LEVEL_COLOURS;
@@ -78,11 +107,11 @@ function byCommonest(colour: Colour, groups: Group[]): Colouring {
   return {
     title: `Most common ${labelOf(colour)}`,
     swatches: used.map((level) => ({ label: colour.levels[level] ?? "", colour: paint(level) })),
-    fill: (group) => (group.colour ? paint(commonest(group.colour.shares)) : UNKNOWN),
+    fill: (group) => (isNamed(group.colour) ? paint(commonest(group.colour.shares)) : HATCHED),
     reading: ({ colour: own }) => {
-      if (!own) return WITHHELD;
+      if (!isNamed(own)) return WITHHELD;
       const level = commonest(own.shares);
-      return `${colour.levels[level]} (${formatShare(own.shares[level] ?? 0)})`;
+      return `${colour.levels[level]} (${atLeast(own.withheldShare > 0)}${formatShare(own.shares[level] ?? 0)})`;
     },
   };
 }
@@ -102,7 +131,13 @@ function byVariable(colour: Colour, groups: Group[], shading: Shading): Colourin
   const level = colour.levels.findIndex((name) => shareOf(name) === shading);
   if (level < 0) return byCommonest(colour, groups);
   const title = `Share with ${labelOf(colour)}: ${colour.levels[level]}`;
-  return continuous(title, groups, (group) => group.colour?.shares[level], formatShare);
+  const lowered = groups.some((group) => group.colour?.withheldShare);
+  const share = (group: Group) => knownShare(group.colour, level);
+  const found = continuous(lowered ? `${title}, at least` : title, groups, share, formatShare);
+  return {
+    ...found,
+    ramp: groups.some((group) => share(group) !== undefined) ? found.ramp : undefined,
+  };
 }
 
 /** `undefined` without a colour variable. */
@@ -110,8 +145,8 @@ export function colouring(result: GraphResult, shading: Shading): Colouring | un
   const { colour, groups } = result;
   if (!colour?.name) return undefined;
   const found = byVariable(colour, groups, shading);
-  if (groups.some((group) => !group.colour))
-    found.swatches.push({ label: WITHHELD, colour: UNKNOWN });
+  if (groups.some((group) => found.fill(group) === HATCHED))
+    found.swatches.push({ label: WITHHELD, colour: HATCHED });
   if (groups.every((group) => !group.colour)) found.ramp = undefined;
   return found;
 }

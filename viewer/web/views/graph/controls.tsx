@@ -105,7 +105,7 @@ export function Controls(props: Props): JSX.Element {
           label="Colour by"
           options={[["", "Nothing"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
           value={request.colour}
-          onChange={(name) => regroup({ colour: name, shading: undefined })}
+          onChange={(name) => settings.change({ colour: name, shading: undefined })}
         />
       </div>
       {colour && colour.levels.length > 0 && (

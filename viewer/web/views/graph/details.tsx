@@ -1,7 +1,8 @@
 import type { JSX } from "preact";
 import { COMPARED } from "../../figure/palette";
 import type { Group } from "../../generated/cohortmap/v1/graph_pb";
-import { counted, formatCount, formatShare } from "../../text/format";
+import { isLowered } from "../../study/protection";
+import { atLeast, atLeastSign, counted, formatCount, formatShare } from "../../text/format";
 import { type Option, Select } from "../../widgets/fields";
 import { Name } from "../../widgets/name";
 import { Swatch } from "../../widgets/share_bar";
@@ -24,7 +25,10 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
               <span>
                 <Name text={group.description} />
               </span>
-              <small>{formatCount(group.count)}</small>
+              <small>
+                {atLeastSign(isLowered(result))}
+                {formatCount(group.count)}
+              </small>
             </button>
           </li>
         ))}
@@ -58,8 +62,8 @@ export function Details({ scene, groups, onFilter }: Props): JSX.Element {
             <Name text={description || groupName(id)} />
           </h2>
           <p>
-            {groupName(id)} · {counted(count, "patient")} · {formatShare(count / result.patients)}{" "}
-            of all
+            {groupName(id)} · {atLeast(isLowered(result))}
+            {counted(count, "patient")} · {formatShare(count / result.patients)} of all
           </p>
         </div>
       ))}
@@ -68,7 +72,7 @@ export function Details({ scene, groups, onFilter }: Props): JSX.Element {
           <button
             type="button"
             data-tip={
-              result.nodes.length > 0
+              result.nodes.length > 0 || result.rule
                 ? "Every view then shows these patients."
                 : "Every view then shows the patients nearest to this centre. Their number can differ from the group's."
             }

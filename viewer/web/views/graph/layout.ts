@@ -1,9 +1,11 @@
 // Fits the arranged groups, with their glyphs and labels, into a frame with nothing overlapping.
+
 import { extent, max, rank, sum } from "d3";
 import type { Size } from "../../figure/frame";
 import { route } from "../../figure/route";
 import { type Box, separate } from "../../figure/separate";
 import type { Edge, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { isLowered } from "../../study/protection";
 import { type Measure, wrapClauses } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import { type Glyph, type GlyphKind, glyph, type Point } from "./glyph";
@@ -64,10 +66,15 @@ const DENSITY = 0.5;
 /** How far positions move towards even spacing, which stops an outlier from emptying the frame. */
 const EVENNESS = 0.45;
 
-function label(group: Group, detail: (typeof DETAIL)[number], measure: Measure): Label {
+function label(
+  group: Group,
+  lowered: boolean,
+  detail: (typeof DETAIL)[number],
+  measure: Measure,
+): Label {
   const bare = detail.lines === 0;
   const name = bare ? String(groupNumber(group.id)) : groupName(group.id);
-  const count = bare ? "" : `· n = ${formatCount(group.count)}`;
+  const count = bare ? "" : `· n ${lowered ? "≥" : "="} ${formatCount(group.count)}`;
   const description = wrapClauses(
     group.description,
     detail.width,
@@ -104,7 +111,7 @@ function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measu
   for (const detail of DETAIL) {
     const labelled = result.groups.map((group) => ({
       group,
-      label: label(group, detail, measure),
+      label: label(group, isLowered(result), detail, measure),
       scores: zScores(result, group),
       size: Math.max(SMALLEST_GLYPH, Math.sqrt(group.count / largest)),
     }));

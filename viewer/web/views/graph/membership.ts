@@ -1,8 +1,10 @@
 // A group, or any patients of a graph, as a filter on their attributes, for other views to follow.
+
 import { range, sort, sum } from "d3";
-import { writeCondition, writeName } from "../../filter/conditions";
+import { allOf, writeCondition, writeName } from "../../filter/conditions";
 import type { GraphResult, Group, PatientNode } from "../../generated/cohortmap/v1/graph_pb";
-import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import type { Nearest } from "../../generated/cohortmap/v1/tally_pb";
+import { type Variable, VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import type { Picked } from "../../study/host";
 import { groupName } from "./groups";
 
@@ -10,7 +12,6 @@ import { groupName } from "./groups";
 const LONGEST_LIST = 45_000;
 const MOST_OPERATIONS = 900;
 const MOST_RIVALS = 40;
-const OTHER = "other";
 
 /** One column of the encoded patients that counts in distances. */
 interface Term {
@@ -21,31 +22,31 @@ interface Term {
   operations: number;
 }
 
+type Expression = Pick<Term, "text" | "operations">;
+
+function isAmong(column: string, values: string[]): Expression {
+  return { text: `if(${writeCondition({ column, test: "in", values })}, 1, 0)`, operations: 3 };
+}
+
+/** An ordinal's value is its position, and a date's its days. */
+function numberOf({ name, type, levels }: Variable): Expression {
+  if (type === VariableType.ORDINAL) {
+    const steps = range(1, levels.length).map((rank) => isAmong(name, levels.slice(rank)).text);
+    return { text: `(${steps.join(" + ")})`, operations: 3 * steps.length };
+  }
+  return type === VariableType.DATE
+    ? { text: `(${writeName(name)} - date('1970-01-01'))`, operations: 2 }
+    : { text: writeName(name), operations: 0 };
+}
+
 function termsOf({ variables, attributes }: GraphResult): Term[] {
-  const columns = variables.flatMap(({ name, type, levels }) => {
-    const column = writeName(name);
-    const among = (test: "in" | "not in", values: string[]) =>
-      writeCondition({ column: name, test, values });
-    if (type === VariableType.CATEGORICAL) {
-      const named = levels.filter((level) => level !== OTHER);
-      // The second of two levels only repeats the first.
-      return levels.map((level, at) =>
-        levels.length === 2 && at === 1
-          ? undefined
-          : {
-              text: `if(${level === OTHER ? among("not in", named) : among("in", [level])}, 1, 0)`,
-              operations: 3,
-            },
-      );
-    }
-    if (type === VariableType.ORDINAL) {
-      const steps = range(1, levels.length).map(
-        (rank) => `if(${among("in", levels.slice(rank))}, 1, 0)`,
-      );
-      return [{ text: `(${steps.join(" + ")})`, operations: 3 * steps.length }];
-    }
-    const date = type === VariableType.DATE;
-    return [{ text: date ? `(${column} - date('1970-01-01'))` : column, operations: date ? 2 : 0 }];
+  const columns = variables.flatMap((variable) => {
+    const { name, type, levels } = variable;
+    if (type !== VariableType.CATEGORICAL) return [numberOf(variable)];
+    // The second of two levels only repeats the first.
+    return levels.map((level, at) =>
+      levels.length === 2 && at === 1 ? undefined : isAmong(name, [level]),
+    );
   });
   return columns.flatMap((column, at) => {
     const { sd = 0 } = attributes[at] ?? {};
@@ -98,20 +99,50 @@ export function listFilter(
   return `round(${weighted(terms, weight)}) in (${keys})`;
 }
 
-/** The patients nearer to the group's centre than to those of its rivals, in z-scores. */
-function nearestFilter(result: GraphResult, terms: Term[], group: Group, budget: number): string {
-  const mean = (of: Group, { at }: Term) => of.mean[at] ?? 0;
-  const gap = (rival: Group, term: Term) => (mean(rival, term) - mean(group, term)) / term.sd;
-  const each = sum(terms, ({ operations }) => operations + 3) + 2;
+/** The terms in which patients are compared, and each group's centre in their units, by its id. */
+interface Centres {
+  terms: Term[];
+  centres: number[][];
+}
+
+/** On totals, the rule by which the sites put each patient in a group. */
+function centresOfRule({ features, centres }: Nearest, result: GraphResult): Centres {
+  const terms = features.map(({ column, level, scale, fill }, at): Term => {
+    const variable = result.variables.find(({ name }) => name === column);
+    const { text, operations } =
+      level === undefined && variable ? numberOf(variable) : isAmong(column, [level ?? ""]);
+    return fill === undefined
+      ? { at, sd: scale, text, operations }
+      : {
+          at,
+          sd: scale,
+          text: `if(${writeName(column)} is missing, ${fill}, ${text})`,
+          operations: operations + 3,
+        };
+  });
+  return {
+    terms,
+    centres: result.groups.map(({ id }) =>
+      features.map(
+        ({ centre, scale }, at) => centre + scale * (centres[id * features.length + at] ?? 0),
+      ),
+    ),
+  };
+}
+
+/** The patients nearer to one centre than to its nearest `rivals`, in z-scores. */
+function nearestFilter({ terms, centres }: Centres, id: number, rivals: number): string {
+  const own = centres[id] ?? [];
+  const gap = (rival: number[], { at, sd }: Term) => ((rival[at] ?? 0) - (own[at] ?? 0)) / sd;
   return sort(
-    result.groups.filter((rival) => rival !== group),
+    centres.filter((rival) => rival !== own),
     (rival) => sum(terms, (term) => gap(rival, term) ** 2),
   )
-    .slice(0, Math.max(1, Math.min(MOST_RIVALS, budget / each)))
+    .slice(0, rivals)
     .map((rival) => {
-      const weight = (term: Term) => Number((gap(rival, term) / term.sd).toPrecision(6));
-      const midway = sum(terms, (t) => (weight(t) * (mean(rival, t) + mean(group, t))) / 2);
-      return `${weighted(terms, weight)} <= ${Number(midway.toPrecision(9))}`;
+      const weight = (term: Term) => Number((gap(rival, term) / term.sd).toPrecision(9));
+      const midway = sum(terms, (t) => (weight(t) * ((rival[t.at] ?? 0) + (own[t.at] ?? 0))) / 2);
+      return `${weighted(terms, weight)} <= ${Number(midway.toPrecision(12))}`;
     })
     .join(" and ");
 }
@@ -122,7 +153,7 @@ export function describeGroups({ where }: Picked, groups: Group[]): Picked {
   return { where, label: `like ${names.join(" or ")}` };
 }
 
-/** A group's members are known in site mode alone. Otherwise it stands for those nearest to it. */
+/** Site mode lists a group's members, and totals have a rule. Otherwise it stands for those nearest to it. */
 export function pickGroups(
   result: GraphResult,
   groups: Group[],
@@ -135,9 +166,22 @@ export function pickGroups(
   const members = result.nodes.filter((node) => groups.some(({ id }) => id === node.group));
   const listed = listFilter(result, members, imputed);
   if (listed) return { label, where: listed };
-  const budget = MOST_OPERATIONS / groups.length;
+  const rule = result.rule?.nearest;
+  const space = rule
+    ? centresOfRule(rule, result)
+    : { terms, centres: result.groups.map(({ mean }) => mean) };
+  const each = groups.length * (sum(space.terms, ({ operations }) => operations + 3) + 2);
+  const rivals = Math.max(1, Math.min(MOST_RIVALS, Math.floor(MOST_OPERATIONS / each)));
+  const nearest = groups.map(({ id }) => nearestFilter(space, id, rivals)).join(" or ");
+  const admitted = (result.rule?.where ?? []).map(({ column, among, missing }) => {
+    const tests = [
+      writeCondition({ column, test: among.length > 0 ? "in" : "is not missing", values: among }),
+      ...(missing ? [writeCondition({ column, test: "is missing", values: [] })] : []),
+    ];
+    return tests.join(" or ");
+  });
   return {
-    label: `nearest to ${label}`,
-    where: groups.map((group) => nearestFilter(result, terms, group, budget)).join(" or "),
+    label: rule && rivals >= result.groups.length - 1 ? label : `nearest to ${label}`,
+    where: allOf([...admitted, nearest]),
   };
 }

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
 import {
   GraphRequestSchema,
@@ -7,19 +7,20 @@ import {
   GraphResultSchema,
   MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
-import { useAnswer } from "../../study/answer";
+import { type Answer, useAnswer } from "../../study/answer";
 import { filterTo, useOffer } from "../../study/host";
+import { caveatsOf, isLowered, onTotals } from "../../study/protection";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
-import { counted, formatShare } from "../../text/format";
-import { AnswerState } from "../../widgets/answer_state";
+import { atLeast, capitalised, counted, formatShare } from "../../text/format";
+import { AnswerState, Provisional } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Notice } from "../../widgets/notice";
 import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
 import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
 import { arrange } from "./arrangement";
-import { Canvas, graphFigure, type Scene } from "./canvas";
+import { Canvas, graphFigure, type Scene, Sketch } from "./canvas";
 import { chosenRequest, describeMethod } from "./choices";
 import { colouring, defaultShading } from "./colouring";
 import { Controls } from "./controls";
@@ -30,9 +31,19 @@ import { describeGroups, pickGroups } from "./membership";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
 
-function headline({ patients, groups }: GraphResult, synthetic: boolean): string {
-  const noun = synthetic ? "synthetic patient" : "patient";
-  return `${counted(patients, noun)} in ${counted(groups.length, "group")}`;
+function headline(result: GraphResult, synthetic: boolean): string {
+  const patients = counted(result.patients, synthetic ? "synthetic patient" : "patient");
+  return capitalised(
+    `${atLeast(isLowered(result))}${patients} in ${counted(result.groups.length, "group")}`,
+  );
+}
+
+/** The rough graph to show while waiting. None when only the colour changes, as the groups stay. */
+function usePreview(answer: Answer<GraphResult>, grouping: unknown): GraphResult | undefined {
+  const settled = useRef("");
+  const key = JSON.stringify(grouping);
+  if (!answer.waiting) settled.current = answer.result ? key : "";
+  return settled.current === key ? undefined : answer.preview;
 }
 
 function fidelity({ varianceExplained }: GraphResult): string {
@@ -51,6 +62,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const whole = useAnswer(study.ask, question);
   const chain = {
     sites: whole.result?.sites.filter(answered).map(({ name }) => name) ?? [],
+    totals: onTotals(whole.result),
     settings,
   };
   const sites = sitesSoFar(chain);
@@ -59,7 +71,8 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     question && sites && { ...question, cohort: { ...cohort, sites } },
   );
   const answer = sites ? step : whole;
-  const { result } = answer;
+  const preview = usePreview(answer, [{ ...request, colour: "" }, cohort, sites]);
+  const result = preview ? undefined : answer.result;
   const points = useMemo(() => (result ? arrange(result) : []), [result]);
 
   const glyph = settings.text("glyph") === "radar" ? "radar" : "bars";
@@ -91,6 +104,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       <Downloads
         name="patient-groups"
         synthetic={synthetic}
+        caveats={caveatsOf(result)}
         disabled={answer.waiting}
         sheet={() => groupSheet(result)}
         picture={{
@@ -100,7 +114,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
             lines: [
               `${fidelity(result)} ${describeMethod(request)}`,
               ...result.notes,
-              ...citation(result.sites, filterInWords(cohort), synthetic),
+              ...citation(result, filterInWords(cohort), synthetic),
             ],
           },
         }}
@@ -111,7 +125,9 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   return (
     <Panes
       title={result ? headline(result, synthetic) : "Groups of similar patients"}
-      subtitle={result && fidelity(result)}
+      subtitle={
+        preview ? "A first sketch, from the sites' own figures." : result && fidelity(result)
+      }
       busy={answer.waiting || catalogue.waiting}
       controls={
         request ? (
@@ -132,7 +148,13 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       }
       tools={tools}
       details={scene ? <Details scene={scene} groups={groups} onFilter={keepGroups} /> : null}
-      footer={result && <SiteStrip study={study} sites={result.sites} notes={result.notes} />}
+      footer={
+        preview ? (
+          <Provisional answer={answer} />
+        ) : (
+          result && <SiteStrip study={study} result={result} notes={result.notes} />
+        )
+      }
     >
       {scene &&
         (showsTable(settings) ? (
@@ -145,7 +167,11 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
           <p>Tick two or more attributes on the left. Patients alike in these form a group.</p>
         </Notice>
       )}
-      <AnswerState answer={request ? answer : catalogue} study={study} />
+      {preview ? (
+        <Sketch result={preview} kind={glyph} />
+      ) : (
+        <AnswerState answer={request ? answer : catalogue} study={study} />
+      )}
     </Panes>
   );
 }

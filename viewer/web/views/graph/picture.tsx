@@ -2,7 +2,8 @@ import type { JSX } from "preact";
 import { Choosable } from "../../figure/choosable";
 import { COMPARED, INK, MUTED } from "../../figure/palette";
 import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { counted, formatMeasure, labelOf } from "../../text/format";
+import { isLowered } from "../../study/protection";
+import { atLeast, counted, formatMeasure, labelOf } from "../../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
 import { GlyphMark } from "./glyph_mark";
 import { groupName } from "./groups";
@@ -19,8 +20,10 @@ interface Props {
 export const EDGE_COLOUR = "#a9b4c0";
 const TIP_ATTRIBUTES = 12;
 
-function heading({ id, description, count }: Group): string {
-  return [groupName(id), description, counted(count, "patient")].filter(Boolean).join(" · ");
+function heading(result: GraphResult, { id, description, count }: Group): string {
+  return [groupName(id), description, atLeast(isLowered(result)) + counted(count, "patient")]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function tip({ result, colouring }: Props, group: Group): string {
@@ -29,7 +32,7 @@ function tip({ result, colouring }: Props, group: Group): string {
       `${labelOf(attribute)}: ${formatMeasure(attribute, group.mean[at] ?? 0, group.sd[at] ?? 0)}`,
   );
   return [
-    heading(group),
+    heading(result, group),
     ...values.slice(0, TIP_ATTRIBUTES),
     values.length > TIP_ATTRIBUTES ? `and ${values.length - TIP_ATTRIBUTES} more` : "",
     colouring ? `${colouring.title} – ${colouring.reading(group)}` : "",
@@ -97,7 +100,7 @@ export function Picture(props: Props): JSX.Element {
             key={group.id}
             class="group"
             transform={`translate(${x},${y})`}
-            label={heading(group)}
+            label={heading(props.result, group)}
             tip={tip(props, group)}
             chosen={selected.includes(group.id)}
             onChoose={(adding) => props.onChoose(group.id, adding)}

@@ -1,8 +1,13 @@
 // The figures of the selected groups, in real units, beside those of all patients.
+
+import { sum } from "d3";
 import type { JSX } from "preact";
 import { ABOVE, BELOW, COMPARED } from "../../figure/palette";
 import type { Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { hasFloor, onTotals } from "../../study/protection";
+import { answered } from "../../study/site_reports";
 import {
+  atLeastSign,
   formatCount,
   formatMean,
   formatNumber,
@@ -13,6 +18,7 @@ import {
   type Quantity,
 } from "../../text/format";
 import { Name } from "../../widgets/name";
+import { knownShare } from "./colouring";
 import { FRAME_SD } from "./glyph";
 import { groupName, zScores } from "./groups";
 
@@ -44,7 +50,7 @@ function Figures({ of, values }: { of: Quantity; values: (Moments | undefined)[]
     <>
       {values.map((value, at) => (
         <td key={at}>
-          {value ? formatMean(of, value.mean) : <small>withheld</small>}{" "}
+          {value ? formatMean(of, value.mean) : <small class="withheld">withheld</small>}{" "}
           <small>{value && formatSpread(of, value.sd)}</small>
         </td>
       ))}
@@ -103,6 +109,11 @@ function Attributes({ result, groups }: Props): JSX.Element {
   );
 }
 
+function shareText(share: number | undefined, withheld = 0): JSX.Element | string {
+  if (share === undefined) return <small class="withheld">withheld</small>;
+  return atLeastSign(withheld > 0) + formatShare(share);
+}
+
 function ColourVariable({ colour, groups }: { colour: Colour; groups: Group[] }): JSX.Element {
   const values = [...groups.map((group) => group.colour), colour];
   const numeric = colour.levels.length === 0;
@@ -122,48 +133,83 @@ function ColourVariable({ colour, groups }: { colour: Colour; groups: Group[] })
           <tr key={level}>
             <th scope="row">{level}</th>
             {values.map((value, which) => (
-              <td key={which}>
-                {value ? formatShare(value.shares[at] ?? 0) : <small>withheld</small>}
-              </td>
+              <td key={which}>{shareText(knownShare(value, at), value?.withheldShare)}</td>
             ))}
           </tr>
         ))}
+        {values.some((value) => value?.withheldShare) && (
+          <tr>
+            <th scope="row" class="withheld">
+              withheld
+            </th>
+            {values.map((value, which) => (
+              <td key={which}>{formatShare(value?.withheldShare ?? 1)}</td>
+            ))}
+          </tr>
+        )}
       </tbody>
     </table>
   );
 }
 
+const MOST_SITES = 12;
+
 function SiteMix({ result, groups }: Props): JSX.Element | null {
+  const [first] = groups;
+  if (!first || result.sites.length <= 1) return null;
   const countIn = (group: Group, site: string): number =>
     group.sites.find(({ name }) => name === site)?.count ?? 0;
-  const present = result.sites
+  const named = result.sites
     .filter(({ name }) => groups.some((group) => countIn(group, name) > 0))
-    .sort((a, b) => countIn(groups[0] as Group, b.name) - countIn(groups[0] as Group, a.name));
-  if (present.length === 0 || result.sites.length === 1) return null;
+    .sort((a, b) => countIn(first, b.name) - countIn(first, a.name))
+    .slice(0, MOST_SITES);
+  const rest = (group: Group) =>
+    Math.max(0, group.count - sum(named, ({ name }) => countIn(group, name)));
+  const floored = hasFloor(result);
   const cell = (count: number, total: number, key: number): JSX.Element => (
     <td key={key}>
-      {count > 0 ? formatShare(count / total) : "–"}{" "}
+      {count > 0 ? (
+        formatShare(count / total)
+      ) : floored ? (
+        <small class="withheld">few or none</small>
+      ) : (
+        "–"
+      )}{" "}
       {count > 0 && <small>n = {formatCount(count)}</small>}
     </td>
   );
+  // Where every site is named for the group, what is left over is noise.
+  const unnamed = (group: Group) =>
+    result.sites.some(
+      (site) => answered(site) && !(named.includes(site) && countIn(group, site.name)),
+    );
   return (
     <>
       <table class="profile">
         <Head title="Sites" groups={groups} />
         <tbody>
-          {present.map(({ name, patients }) => (
+          {named.map(({ name, patients }) => (
             <tr key={name}>
               <th scope="row">{name}</th>
               {groups.map((group) => cell(countIn(group, name), group.count, group.id))}
               {cell(patients, result.patients, -1)}
             </tr>
           ))}
+          {groups.some((group) => unnamed(group) && rest(group) > 0) && (
+            <tr>
+              <th scope="row">Other or smaller sites</th>
+              {groups.map((group) => cell(unnamed(group) ? rest(group) : 0, group.count, group.id))}
+              <td />
+            </tr>
+          )}
         </tbody>
       </table>
-      <p class="hint">
-        Sites release patients only in sets at least as large as their floor, so a site with few
-        patients like these may not be listed.
-      </p>
+      {floored && (
+        <p class="hint">
+          A site is named only where it has enough patients in the group.
+          {onTotals(result) && " The group counts those of every site."}
+        </p>
+      )}
     </>
   );
 }

@@ -1,7 +1,9 @@
 // A histogram's bins, and the heights of its series in them.
+
 import { extent, group, sum, tickStep } from "d3";
 import type { Binding } from "../../explorer/encodings";
 import { edgeAt, type Mark, meanOf, numberOf } from "../../explorer/marks";
+import type { Marks } from "../../explorer/use_marks";
 import {
   type Column,
   formatValue,
@@ -10,6 +12,7 @@ import {
   type Value,
 } from "../../explorer/variables";
 import { labelWithUnit } from "../../text/format";
+import { bounded, type Cell, WITHHELD_OR_NONE } from "../../text/sheet";
 
 export const MOST_SERIES = 5;
 const USUAL_BINS = 24;
@@ -18,17 +21,28 @@ const MOST_SINGLE_VALUES = 64;
 
 export interface Series {
   name: string;
-  /** `undefined` where it has no value. */
+  /** Whether a mark's patients are in it. */
+  has(mark: Mark): boolean;
+  /** Of its own marks in one bin. `undefined` where it has no value. */
   height(marks: Mark[]): number | undefined;
-  /** The part of a count that is in the linked selection. */
-  chosen?(marks: Mark[]): number;
+  /** Its heights are numbers of patients. */
+  counts: boolean;
+  /** It takes several values of the split together. */
+  pooled?: boolean;
 }
+
+/** What protection can have done to the marks, as in `Marks`. */
+export type Withholding = Pick<Marks, "unlisted" | "sumsLowered" | "chosenLowered" | "floored">;
 
 export interface Bar {
   low: number;
   high: number;
-  value: number;
+  /** `undefined` where it is withheld, or may be. */
+  value: number | undefined;
+  atLeast?: boolean;
+  /** The part of a count that is in the linked selection. */
   chosen?: number;
+  chosenAtLeast?: boolean;
 }
 
 export interface Bin {
@@ -71,6 +85,8 @@ export function binner(
 export function amountSeries(column: Column, total: boolean): Series {
   return {
     name: labelWithUnit(column),
+    has: () => true,
+    counts: false,
     height: (marks) => {
       const { mean, weight } = meanOf(marks, column);
       return mean !== undefined && total ? mean * weight : mean;
@@ -78,14 +94,17 @@ export function amountSeries(column: Column, total: boolean): Series {
   };
 }
 
-/** One count of everyone, or one for each value of `split`, the rarest pooled in the last. */
-export function countSeries(all: Mark[], split: Column | undefined): Series[] {
-  const series = (name: string, has: (mark: Mark) => boolean): Series => ({
-    name,
-    height: (marks) => sum(marks.filter(has), (mark) => mark.count),
-    chosen: (marks) => sum(marks.filter(has), (mark) => mark.chosen),
-  });
-  if (!split) return [series("Patients", () => true)];
+export const COUNT: Series = {
+  name: "Patients",
+  has: () => true,
+  counts: true,
+  height: (marks) => sum(marks, (mark) => mark.count),
+};
+
+/** Each of the series for each value of `split`, the rarest values pooled in the last. */
+export function splitSeries(whole: Series[], all: Mark[], split: Column | undefined): Series[] {
+  if (!split) return whole;
+  const most = Math.min(MOST_SERIES, Math.floor((2 * MOST_SERIES) / whole.length));
   const of = (mark: Mark): Value => mark.values.get(split.name);
   const sizes = [...group(all, of)].map(([value, marks]) => ({
     value,
@@ -94,32 +113,81 @@ export function countSeries(all: Mark[], split: Column | undefined): Series[] {
   const kept = sizes
     .filter(({ value }) => value !== undefined)
     .sort((a, b) => b.size - a.size)
-    .slice(0, sizes.length > MOST_SERIES ? MOST_SERIES - 1 : MOST_SERIES)
+    .slice(0, sizes.length > most ? most - 1 : most)
     .map(({ value }) => value);
-  const named = orderedValues(split, kept).map((value) =>
-    series(formatValue(split, value), (mark) => of(mark) === value),
+  const parts: Pick<Series, "name" | "has" | "pooled">[] = orderedValues(split, kept).map(
+    (value) => ({
+      name: formatValue(split, value),
+      has: (mark) => of(mark) === value,
+    }),
   );
-  if (kept.length === sizes.length) return named;
-  return [...named, series("other or missing", (mark) => !kept.includes(of(mark)))];
+  if (kept.length < sizes.length)
+    parts.push({ name: "all the rest", has: (mark) => !kept.includes(of(mark)), pooled: true });
+  return whole.flatMap((series) =>
+    parts.map((part) => ({
+      ...series,
+      ...part,
+      name: whole.length > 1 ? `${series.name}, ${part.name}` : part.name,
+    })),
+  );
 }
 
 /** Stacked, positive values pile upwards from 0 and negative ones downwards. */
-export function fillBins(marks: Mark[], column: Column, series: Series[], stacked: boolean): Bin[] {
+function barsOf(
+  marks: Mark[],
+  series: Series[],
+  stacked: boolean,
+  hidden?: Withholding,
+): Bin["bars"] {
+  const piles = { up: 0, down: 0 };
+  const bars = series.map(({ has, height, counts, pooled }): Bar | "withheld" | undefined => {
+    const own = marks.filter(has);
+    if (own.length === 0 && hidden?.unlisted) return "withheld";
+    const value = height(own);
+    if (value === undefined) return own.length > 0 && hidden?.floored ? "withheld" : undefined;
+    const pile = value < 0 ? "down" : "up";
+    const low = piles[pile];
+    if (stacked) piles[pile] += value;
+    if (!counts) return { low, high: low + value, value };
+    const atLeast =
+      hidden?.sumsLowered || (pooled && hidden?.unlisted) || own.some((mark) => mark.atLeast);
+    const chosen = sum(own, (mark) => mark.chosen);
+    return { low, high: low + value, value, atLeast, chosen, chosenAtLeast: hidden?.chosenLowered };
+  });
+  return bars.map((bar) =>
+    bar === "withheld" ? { low: piles.up, high: piles.up, value: undefined } : bar,
+  );
+}
+
+/** Where bins may be withheld, each gap between those of a number becomes a bin without marks. */
+export function fillBins(
+  marks: Mark[],
+  column: Column,
+  series: Series[],
+  stacked: boolean,
+  hidden?: Withholding,
+): Bin[] {
   const binned = `bin of ${column.name}`;
   const groups = group(marks, ({ values }) =>
     values.get(values.has(binned) ? binned : column.name),
   );
-  return orderedValues(column, groups.keys()).map((middle) => {
-    const own = groups.get(middle) ?? [];
-    const piles = { up: 0, down: 0 };
-    const bars = series.map(({ height, chosen }) => {
-      const value = height(own);
-      if (value === undefined) return undefined;
-      const pile = value < 0 ? "down" : "up";
-      const low = piles[pile];
-      if (stacked) piles[pile] += value;
-      return { low, high: low + value, value, chosen: chosen?.(own) };
-    });
-    return { middle, edges: own[0]?.edges?.get(column.name), marks: own, bars };
+  const bin = (middle: Bin["middle"], own: Mark[], edges: Bin["edges"]): Bin => ({
+    middle,
+    edges,
+    marks: own,
+    bars: barsOf(own, series, stacked, hidden),
   });
+  const listed = orderedValues(column, groups.keys()).map((middle) => {
+    const own = groups.get(middle) ?? [];
+    return bin(middle, own, own[0]?.edges?.get(column.name));
+  });
+  return listed.flatMap((one, at) => {
+    const [from = 0, to = 0] = [one.edges?.[1], listed[at + 1]?.edges?.[0]];
+    const gap = hidden?.unlisted && at + 1 < listed.length && from < to;
+    return gap ? [one, bin((from + to) / 2, [], [from, to])] : [one];
+  });
+}
+
+export function barCell(bar: Bar | undefined): Cell {
+  return bar && (bar.value === undefined ? WITHHELD_OR_NONE : bounded(bar.value, bar.atLeast));
 }

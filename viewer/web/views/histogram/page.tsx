@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { amountAxis, axisFor } from "../../explorer/axis";
 import { Brush } from "../../explorer/brush";
-import { census, NO_MARKS } from "../../explorer/captions";
+import { binCaveats, census, NO_MARKS } from "../../explorer/captions";
 import { SERIES } from "../../explorer/channels";
 import { BinChoice, Chart, detailOf, isOn, Toggle } from "../../explorer/chart";
 import { bind, type Encoding, filters } from "../../explorer/encodings";
@@ -22,10 +22,20 @@ import type { Size } from "../../figure/frame";
 import type { View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Select } from "../../widgets/fields";
-import { amountSeries, type Bin, binner, countSeries, fillBins, MOST_SERIES } from "./layout";
-import { SeriesMarks, STYLES } from "./picture";
+import {
+  amountSeries,
+  type Bin,
+  barCell,
+  binner,
+  COUNT,
+  fillBins,
+  MOST_SERIES,
+  splitSeries,
+} from "./layout";
+import { guardKeys, SeriesMarks, STYLES } from "./picture";
 
 const SERIES_KEYS = range(1, MOST_SERIES + 1).map((number) => `series${number}`);
+const COLOURS = [...SERIES, "#882255", "#117733"];
 const ENCODINGS: Encoding[] = [
   { key: "x", label: "X", takes: "number or category", canLog: true },
   { key: "split", label: "Split", takes: "few values" },
@@ -43,9 +53,8 @@ function binName({ middle, edges }: Bin, column: Column | undefined): string {
 function HistogramPage({ study, settings }: ViewProps): JSX.Element {
   const links = useLinks();
   const bound = bind(ENCODINGS, settings, links.columns);
-  const { x } = bound;
+  const { x, split } = bound;
   const amounts = [...new Set(SERIES_KEYS.flatMap((key) => bound[key]?.column ?? []))];
-  const split = amounts.length > 0 ? undefined : bound.split;
   const detail = detailOf(settings);
   const marks = useMarks(study, links, {
     by: x ? [x, ...(split ? [split] : [])] : [],
@@ -61,15 +70,15 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
 
   // The axes hold every step of the scroll, so that they stand still while it plays.
   const whole = useMemo(() => {
-    const offered = (
-      amounts.length > 0
-        ? amounts.map((column) => amountSeries(column, total))
-        : countSeries(marks.all, split?.column)
-    ).map((one, at) => ({ ...one, colour: SERIES[at] ?? "" }));
+    const unsplit = amounts.length > 0 ? amounts.map((one) => amountSeries(one, total)) : [COUNT];
+    const offered = splitSeries(unsplit, marks.all, split?.column).map((one, at) => ({
+      ...one,
+      colour: COLOURS[at] ?? "",
+    }));
     const series = offered.filter(({ name }) => !hidden.includes(name));
     const toBin = x && binner(marks.all, x, detail);
     const fill = (some: Mark[]) =>
-      x && toBin ? fillBins(some.map(toBin), x.column, series, stacked) : [];
+      x && toBin ? fillBins(some.map(toBin), x.column, series, stacked, marks) : [];
     const steps = group(
       marks.all,
       ({ values }) => scroll?.step && scroll.stepOf(values.get(scroll.column.name)),
@@ -97,8 +106,11 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
     if (!x) return <g />;
     const entries = series.map(({ name, colour }) => ({ label: name, look: { colour } }));
     const title = split ? labelOf(split.column) : "";
-    const legend = legendOf(offered.length > 1 ? [{ title, entries }] : [], size.width);
-    const plot = plotIn(size, legend.height);
+    const legend = legendOf(
+      [offered.length > 1 ? { title, entries } : undefined, ...guardKeys(bins)],
+      size.width,
+    );
+    const plot = plotIn(size, legend.height, whole.ends);
     const across = axisFor({ ...x, range: undefined }, whole.ends, [plot.left, plot.right]);
     const [floor, highest] = whole.heights;
     const ceiling = top > 0 ? top : highest;
@@ -111,7 +123,9 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
       return { ...bin, name, left: left - across.band * 0.42, right: right + across.band * 0.42 };
     });
     const select = (box: Plot): void => {
-      const hit = placed.filter(({ left, right }) => right > box.left && left < box.right);
+      const hit = placed.filter(
+        ({ left, right, marks: own }) => own.length > 0 && right > box.left && left < box.right,
+      );
       const above = hit.every(({ bars }) =>
         bars.every((bar) => box.bottom < (up.at(Math.max(0, bar?.high ?? 0)) ?? 0) - 4),
       );
@@ -168,6 +182,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
         links,
       )}
       answer={marks.answer}
+      caveats={binCaveats(marks)}
       empty={
         x
           ? whole.ends.length === 0 && NO_MARKS
@@ -218,7 +233,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
       sheet={() => ({
         name: "Bins",
         columns: [x?.column.name ?? "", ...series.map(({ name }) => name)],
-        rows: bins.map((bin) => [binName(bin, x?.column), ...bin.bars.map((bar) => bar?.value)]),
+        rows: bins.map((bin) => [binName(bin, x?.column), ...bin.bars.map(barCell)]),
       })}
       draw={draw}
     />

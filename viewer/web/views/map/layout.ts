@@ -31,7 +31,13 @@ function commonest(marks: Mark[], { name }: Column): Value {
 }
 
 /** Marks at one place become one, with the mean of each amount and the commonest category. */
-export function gather(marks: Mark[], locator: Locator, atlas: Atlas, shown: Column[]): Place[] {
+export function gather(
+  marks: Mark[],
+  locator: Locator,
+  atlas: Atlas,
+  shown: Column[],
+  sumsLowered = false,
+): Place[] {
   const where = (mark: Mark): Region | string | undefined => {
     if ("place" in locator) return atlas.find(mark.values.get(locator.place.name));
     const [east = NaN, north = NaN] = [
@@ -52,7 +58,10 @@ export function gather(marks: Mark[], locator: Locator, atlas: Atlas, shown: Col
       if (averaged && weight > 1) weights.set(column.name, weight);
     }
     const count = sum(parts, (mark) => mark.count);
-    const whole = { id, count, chosen: sum(parts, (mark) => mark.chosen), values, weights, parts };
+    const chosen = sum(parts, (mark) => mark.chosen);
+    const atLeast = sumsLowered || parts.some((mark) => mark.atLeast);
+    const edges = parts[0]?.edges && new Map();
+    const whole = { id, count, atLeast, chosen, values, weights, edges, parts };
     if (typeof at !== "string") return [{ ...whole, name: at.name, centre: at.centre, region: at }];
     const [north = 0, east = 0] = at.split(",").map(Number);
     return [{ ...whole, name: at, centre: [east, north] }];

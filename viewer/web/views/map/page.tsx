@@ -1,8 +1,14 @@
 import { group, least } from "d3";
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { census, markTip, NO_MARKS } from "../../explorer/captions";
-import { colourChannel, opacityChannel, radiusChannel } from "../../explorer/channels";
+import { binCaveats, census, markTip, NO_MARKS } from "../../explorer/captions";
+import {
+  colourChannel,
+  type Key,
+  opacityChannel,
+  radiusChannel,
+  UNLISTED_KEY,
+} from "../../explorer/channels";
 import { Chart } from "../../explorer/chart";
 import { type Bindings, bind, type Encoding, filters } from "../../explorer/encodings";
 import { legendOf } from "../../explorer/guides";
@@ -13,7 +19,7 @@ import type { Size } from "../../figure/frame";
 import { PanZoom } from "../../figure/pan_zoom";
 import { fetchAsset } from "../../gateway/http";
 import type { View, ViewProps } from "../../study/study";
-import { counted, labelOf } from "../../text/format";
+import { counted, labelOf, listed } from "../../text/format";
 import { Select } from "../../widgets/fields";
 import { FileButton } from "../../widgets/file_button";
 import { type Atlas, bundledAtlas, ownAtlas } from "./atlas";
@@ -71,6 +77,13 @@ function layersOf(bound: Bindings, places: Place[]): Layer[] {
   return [layer(filled ? "regions" : "discs", ""), ...(ringed ? [layer("rings", "ring-")] : [])];
 }
 
+/** A place that the map does not know by its name leaves its region bare too. */
+function groundKey(lost: string[]): Key {
+  if (lost.length === 0) return UNLISTED_KEY;
+  const label = "withheld, none, or not recognised";
+  return { title: "", entries: UNLISTED_KEY.entries.map((entry) => ({ ...entry, label })) };
+}
+
 function MapPage({ study, settings }: ViewProps): JSX.Element {
   const links = useLinks();
   const bound = bind(ENCODINGS, settings, links.columns);
@@ -105,10 +118,13 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
       marks.all,
       ({ values }) => scroll?.step && scroll.stepOf(values.get(scroll.column.name)),
     );
-    const ever = [...steps.values()].flatMap((some) => gather(some, locator, atlas, shown));
+    const ever = [...steps.values()].flatMap((some) =>
+      gather(some, locator, atlas, shown, marks.sumsLowered),
+    );
     return { atlas, layers: layersOf(bound, ever), lost: unmatched(marks.all, locator, atlas) };
   }, [marks.all, bundled, own, JSON.stringify(settings.all()), scroll?.stepOf, !scroll?.step]);
-  const places = scene && locator ? gather(marks.now, locator, scene.atlas, shown) : [];
+  const places =
+    scene && locator ? gather(marks.now, locator, scene.atlas, shown, marks.sumsLowered) : [];
 
   const choose = (chosen: Place, adding: boolean): void => {
     const kept = adding && links.selection.length > 0 ? places.filter((one) => one.chosen > 0) : [];
@@ -117,11 +133,14 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
   };
   const legendAt = (width: number) =>
     legendOf(
-      (scene?.layers ?? []).flatMap((layer) => [
-        layer.radius.key,
-        layer.colour.key,
-        layer.opacity.key,
-      ]),
+      [
+        ...(scene?.layers ?? []).flatMap((layer) => [
+          layer.radius.key,
+          layer.colour.key,
+          layer.opacity.key,
+        ]),
+        marks.unlisted ? groundKey(scene?.lost ?? []) : undefined,
+      ],
       width,
     );
   const picture = ({ width, height }: Size): JSX.Element | undefined =>
@@ -130,6 +149,7 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
         atlas={scene.atlas}
         size={{ width, height: Math.max(40, height - legendAt(width).height) }}
         places={places}
+        unlisted={marks.unlisted}
         layers={scene.layers}
         tip={(one) => `${one.name}\n${markTip(one, links.byRow, undefined, shown)}`}
         onChoose={choose}
@@ -150,6 +170,10 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
       title={shown.length > 0 ? `Map of ${shown.map(labelOf).join(", ")}` : "Map"}
       subtitle={census(places, marks, links)}
       answer={{ ...marks.answer, waiting: marks.answer.waiting || !bundled }}
+      caveats={[
+        ...binCaveats(marks),
+        ...(scene?.lost.length ? [`Not on the map: ${listed(scene.lost, 12)}.`] : []),
+      ]}
       empty={obstacle()}
       remarks={
         scene &&

@@ -3,6 +3,7 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Channel } from "../../explorer/channels";
 import type { Size } from "../../figure/frame";
+import { HATCHED } from "../../figure/hatch";
 import { UNKNOWN } from "../../figure/palette";
 import type { Atlas, Region } from "./atlas";
 import { type Place, projectionFor } from "./layout";
@@ -18,6 +19,8 @@ interface Props {
   atlas: Atlas;
   size: Size;
   places: Place[];
+  /** A region without a place may have withheld patients. */
+  unlisted: boolean;
   layers: Layer[];
   tip(place: Place): string;
   onChoose(place: Place, adding: boolean): void;
@@ -31,20 +34,22 @@ function outlinesOf(atlas: Atlas, size: Size): [GeoProjection, Map<Region, strin
   return [projection, new Map(atlas.regions.map((region) => [region, path(region.shape) ?? ""]))];
 }
 
-export function MapPicture({ atlas, size, places, layers, tip, onChoose }: Props): JSX.Element {
+export function MapPicture(props: Props): JSX.Element {
+  const { atlas, size, places, unlisted, layers, tip, onChoose } = props;
+  const listed = new Set(places.map(({ region }) => region));
   const [projection, outlines] = useMemo(
     () => outlinesOf(atlas, size),
     [atlas, size.width, size.height],
   );
   const ground = useMemo(
     () => (
-      <g fill={UNKNOWN} stroke="#fff" stroke-width="0.4">
+      <g fill={unlisted ? HATCHED : UNKNOWN} stroke="#fff" stroke-width="0.4">
         {[...outlines].map(([region, outline], at) => (
           <path key={at} d={outline} data-tip={region.name} />
         ))}
       </g>
     ),
-    [outlines],
+    [outlines, unlisted],
   );
   const mark = (place: Place, { form, radius, colour, opacity }: Layer): JSX.Element | null => {
     const shared = {
@@ -86,6 +91,14 @@ export function MapPicture({ atlas, size, places, layers, tip, onChoose }: Props
   return (
     <g>
       {ground}
+      {unlisted && (
+        <g fill={UNKNOWN} stroke="#fff" stroke-width="0.4">
+          {[...listed].map(
+            (region) =>
+              region && <path key={region.name} d={outlines.get(region)} data-tip={region.name} />,
+          )}
+        </g>
+      )}
       {layers.map((layer) => (
         <g key={layer.form}>
           {sort(places, (place) => -layer.radius.of(place)).map((place) => mark(place, layer))}

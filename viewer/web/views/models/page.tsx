@@ -12,8 +12,9 @@ import {
   SomRequestSchema,
 } from "../../generated/cohortmap/v1/models_pb";
 import { useAnswer } from "../../study/answer";
+import { isLowered } from "../../study/protection";
 import type { ViewProps } from "../../study/study";
-import { counted, formatShare, labelOf } from "../../text/format";
+import { atLeast, capitalised, counted, formatShare, labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Checklist } from "../../widgets/checklist";
 import { Count, Select } from "../../widgets/fields";
@@ -157,7 +158,9 @@ function Clusters({
       name={map ? "self-organising-map" : "k-means"}
       title={
         result
-          ? `${counted(result.patients, "patient")} in ${counted(result.groups.length, map ? "unit" : "cluster")}`
+          ? capitalised(
+              `${atLeast(isLowered(result))}${counted(result.patients, "patient")} in ${counted(result.groups.length, map ? "unit" : "cluster")}`,
+            )
           : "Clusters"
       }
       subtitle={

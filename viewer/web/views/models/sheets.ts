@@ -3,7 +3,8 @@ import type {
   PcaResult,
   RegressionResult,
 } from "../../generated/cohortmap/v1/models_pb";
-import type { Sheet } from "../../text/sheet";
+import { isLowered } from "../../study/protection";
+import { bounded, type Sheet } from "../../text/sheet";
 
 export function regressionSheet({ intercept, coefficients }: RegressionResult): Sheet {
   return {
@@ -33,7 +34,8 @@ export function componentSheet({ attributes, components }: PcaResult): Sheet {
   };
 }
 
-export function clusterSheet({ attributes, groups, cells, side }: ClustersResult): Sheet {
+export function clusterSheet(result: ClustersResult): Sheet {
+  const { attributes, groups, cells, side } = result;
   const name = (id: number) => {
     const { x = 0, y = 0 } = cells.find(({ group }) => group === id) ?? {};
     return side > 0 ? `column ${x + 1}, row ${y + 1}` : id + 1;
@@ -46,6 +48,11 @@ export function clusterSheet({ attributes, groups, cells, side }: ClustersResult
       "Description",
       ...attributes.map(({ label }) => label),
     ],
-    rows: groups.map(({ id, count, description, mean }) => [name(id), count, description, ...mean]),
+    rows: groups.map(({ id, count, description, mean }) => [
+      name(id),
+      bounded(count, isLowered(result)),
+      description,
+      ...mean,
+    ]),
   };
 }

@@ -13,9 +13,10 @@ import {
 } from "../../generated/cohortmap/v1/paths_pb";
 import { useAnswer } from "../../study/answer";
 import { useHeld, useOffer } from "../../study/host";
-import { citation } from "../../study/site_reports";
+import { caveatsOf, isLowered } from "../../study/protection";
+import { citation, remarks } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
-import { counted, formatShare, labelOf } from "../../text/format";
+import { atLeast, counted, formatShare, labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Notice } from "../../widgets/notice";
@@ -174,7 +175,9 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
 
   const result = main?.result;
   const noun = synthetic ? "synthetic patient" : "patient";
-  const who = populations.map((one) => counted(one.result.patients, noun)).join(" (A) and ");
+  const who = populations
+    .map((one) => atLeast(isLowered(one.result)) + counted(one.result.patients, noun))
+    .join(" (A) and ");
   const title = result?.value
     ? `${labelOf(result.value)} of ${who}${second.result ? " (B)" : ""}`
     : "Paths";
@@ -185,15 +188,16 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const notes = populations.flatMap((one, side) =>
     one.result.notes.map((note) => (side > 0 ? `B: ${note}` : note)),
   );
-  const secondSites = (second.result?.sites ?? []).flatMap(({ name, reason, withheld }) =>
-    [reason, ...withheld].filter(Boolean).map((text) => `B, ${name}: ${text}`),
-  );
+  const secondCaveats = caveatsOf(second.result).map((text) => `B: ${text}`);
+  const secondSites = remarks(second.result?.sites ?? [])
+    .slice(0, 2)
+    .map(({ briefly, text }) => `B, ${briefly}: ${text}`);
   const lines = [
     subtitle ?? "",
     ...notes,
-    ...citation(result?.sites ?? [], filterInWords(cohort), synthetic),
+    ...citation(result ?? { sites: [] }, filterInWords(cohort), synthetic),
     ...(second.result
-      ? citation(second.result.sites, compare ?? "", synthetic).map((line) => `B: ${line}`)
+      ? citation(second.result, compare ?? "", synthetic).map((line) => `B: ${line}`)
       : []),
   ];
   const size = { width: 500 + 400 * populations.length, height: 620 };
@@ -236,6 +240,7 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
             <Downloads
               name="paths"
               synthetic={synthetic}
+              caveats={[...caveatsOf(result), ...secondCaveats]}
               disabled={pending?.waiting}
               sheet={() => periodSheet(populations)}
               picture={{
@@ -258,7 +263,11 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
       }
       footer={
         result && (
-          <SiteStrip study={study} sites={result.sites} notes={[...notes, ...secondSites]} />
+          <SiteStrip
+            study={study}
+            result={result}
+            notes={[...notes, ...secondCaveats, ...secondSites]}
+          />
         )
       }
     >

@@ -1,7 +1,9 @@
 // The numbers behind a path map, and a highlighted set of patients as a table and as a filter.
+
 import type { PathRows } from "../../generated/cohortmap/v1/paths_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import type { Sheet } from "../../text/sheet";
+import { isLowered } from "../../study/protection";
+import { bounded, type Sheet, WITHHELD_OR_NONE } from "../../text/sheet";
 import { type Axes, markName, type Patients } from "./paths";
 import type { Population } from "./population";
 
@@ -21,9 +23,9 @@ export function periodSheet(populations: Population[]): Sheet {
       result.periods.map(({ label, counts, beforeFirst, carried }, at) => [
         `${side(which)}${at + 1}`,
         label.replace("-", "−"),
-        ...counts,
-        beforeFirst,
-        ...carried,
+        ...[...counts, beforeFirst, ...carried].map((count) =>
+          count === 0 && isLowered(result) ? WITHHELD_OR_NONE : bounded(count, isLowered(result)),
+        ),
       ]),
     ),
   };

@@ -1,4 +1,5 @@
 // Site mode: single patients as a graph, alone or among the consortium's groups.
+
 import { range } from "d3";
 import type { JSX } from "preact";
 import { useCallback, useMemo, useState } from "preact/hooks";
@@ -8,6 +9,7 @@ import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import { MissingValues } from "../../generated/cohortmap/v1/graph_pb";
 import type { Settings } from "../../study/address";
 import { filterTo, useHeld, useOffer } from "../../study/host";
+import { caveatsOf } from "../../study/protection";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatCount } from "../../text/format";
@@ -217,6 +219,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
             <Downloads
               name="patients"
               synthetic={study.session.synthetic}
+              caveats={caveatsOf(consortium)}
               disabled={pending !== undefined || !positions}
               sheet={() => sheet(scene.patients)}
               picture={{
@@ -225,7 +228,11 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
                   title,
                   lines: [
                     ...legendLines(scene),
-                    ...citation(sites, filterInWords(study.cohort), study.session.synthetic),
+                    ...citation(
+                      { sites, protection: consortium?.protection },
+                      filterInWords(study.cohort),
+                      study.session.synthetic,
+                    ),
                   ],
                 },
               }}
@@ -249,7 +256,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
         result && (
           <SiteStrip
             study={study}
-            sites={(consortium ?? result).sites}
+            result={consortium ?? result}
             gated={consortium !== undefined}
             notes={notesOf(result, consortium !== undefined)}
           />

@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { axisFor } from "../../explorer/axis";
 import { Brush } from "../../explorer/brush";
-import { census, markTip, NO_MARKS } from "../../explorer/captions";
+import { binCaveats, census, markTip, NO_MARKS } from "../../explorer/captions";
 import {
   type Channel,
   colourChannel,
@@ -12,6 +12,7 @@ import {
   radiusChannel,
   shapeChannel,
   shapePath,
+  UNLISTED_KEY,
 } from "../../explorer/channels";
 import { BinChoice, Chart, detailOf, isOn, Toggle } from "../../explorer/chart";
 import { type Binding, bind, type Encoding, filters } from "../../explorer/encodings";
@@ -21,6 +22,7 @@ import { limitAround, type Mark, markSheet } from "../../explorer/marks";
 import { useMarks } from "../../explorer/use_marks";
 import { type Column, hasFewValues, isNumber } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
+import { HATCHED } from "../../figure/hatch";
 import { INK } from "../../figure/palette";
 import type { View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
@@ -93,10 +95,13 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
   const draw = (size: Size): JSX.Element => {
     if (!x || !y) return <g />;
     const legend = legendOf(
-      Object.values<Channel<unknown>>({ ...looks }).map(({ key }) => key),
+      [
+        ...Object.values<Channel<unknown>>({ ...looks }).map(({ key }) => key),
+        marks.unlisted ? UNLISTED_KEY : undefined,
+      ],
       size.width,
     );
-    const plot = plotIn(size, legend.height);
+    const plot = plotIn(size, legend.height, extents(all, x));
     const across = axisFor(x, extents(all, x), [plot.left, plot.right]);
     const up = axisFor(y, extents(all, y), [plot.bottom, plot.top]);
     const points = sort(
@@ -121,6 +126,9 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
     };
     return (
       <g>
+        {marks.unlisted && (
+          <path class="unlisted" d={tilePath(plot, { x: 0, y: 0 })} fill={HATCHED} opacity="0.55" />
+        )}
         <Axes plot={plot} x={across} y={up} />
         <Brush plot={plot} onBrush={select}>
           {points.map(({ mark, arrow, ...at }) => (
@@ -180,6 +188,7 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
       title={x && y ? `${labelOf(y.column)} by ${labelOf(x.column)}` : "Scatter plot"}
       subtitle={census(now, marks, links)}
       answer={marks.answer}
+      caveats={binCaveats(marks)}
       empty={x && y ? all.length === 0 && NO_MARKS : "Drag variables onto X and Y."}
       options={
         <>

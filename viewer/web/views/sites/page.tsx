@@ -21,14 +21,23 @@ function Glossary(): JSX.Element {
   return (
     <>
       <h2>Each site is in charge</h2>
-      <p>A site keeps its records, answers with summaries, and logs every question and answer.</p>
+      <p>
+        A site keeps its records, answers only with figures about many patients, and logs every
+        question and answer.
+      </p>
       <dl>
-        <dt>Floor</dt>
-        <dd>The fewest patients that any figure from the site describes.</dd>
+        <dt>Totals</dt>
+        <dd>
+          The site adds its figures to the others' under a mask, so that even a few patients count.
+          A question goes this way if it has three sites or more and all accept it.
+        </dd>
+        <dt>Summaries</dt>
+        <dd>The site releases its own figures, and withholds what is rare there.</dd>
+        <dt>Smallest count</dt>
+        <dd>The site's floor: no figure about fewer patients is shown.</dd>
         <dt>Noise</dt>
         <dd>
-          Counts move by a few, and sums by about one patient's part. Asking again gives the same
-          answer.
+          Counts move by a few, and sums by a patient or two. Asking again gives the same answer.
         </dd>
         <dt>Analyses</dt>
         <dd>The kinds of question that the site permits.</dd>
@@ -63,7 +72,9 @@ export function SitesPage({ study }: ViewProps): JSX.Element {
     <Panes
       title={`${online} of ${counted(sites.length, "site")} online`}
       subtitle={`The sites that you may ask${session.synthetic ? ", all with synthetic patients" : ""}.`}
-      tools={<Downloads name="sites" synthetic={session.synthetic} sheet={() => sheet} />}
+      tools={
+        <Downloads name="sites" synthetic={session.synthetic} caveats={[]} sheet={() => sheet} />
+      }
       details={<Glossary />}
       footer={
         fault && (

@@ -1,7 +1,8 @@
 import { type Timestamp, timestampDate } from "@bufbuild/protobuf/wkt";
 import type { SiteInfo } from "../../generated/cohortmap/v1/query_pb";
 import type { SiteReport } from "../../generated/cohortmap/v1/report_pb";
-import { answered } from "../../study/site_reports";
+import { protectionWord } from "../../study/protection";
+import { answered, patientsAt } from "../../study/site_reports";
 import { formatMoment } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 
@@ -24,7 +25,8 @@ export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
       "Site",
       STATUS,
       "Patients",
-      "Floor",
+      "Protection",
+      "Smallest count",
       "Noise",
       "Analyses",
       "Last seen",
@@ -34,10 +36,12 @@ export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
     rows: sites.map((site) => {
       // A site that has never connected has stated no policy.
       const known = site.online || site.protocol > 0;
+      const report = reports.find((one) => one.name === site.name && answered(one));
       return [
         site.name,
         status(site),
-        reports.find((report) => report.name === site.name && answered(report))?.patients,
+        report && patientsAt(report),
+        known ? protectionWord(site.protection) || "summaries" : undefined,
         known ? site.minCell : undefined,
         known ? (site.noise ? "on" : "off") : undefined,
         site.analyses.join(", "),

@@ -110,9 +110,7 @@ function SlotDialog({ encoding, settings, onClose }: Props & { onClose(): void }
       {column && isCategory(column) && (
         <Checklist
           label="Only these (none for all)"
-          items={column.levels
-            .filter(({ folded }) => !folded)
-            .map((level) => ({ value: level.name, label: level.name }))}
+          items={column.levels.map((level) => ({ value: level.name, label: level.name }))}
           chosen={range.among?.map(String) ?? []}
           onChange={(among) => setRange({ among })}
         />
