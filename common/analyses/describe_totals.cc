@@ -137,6 +137,9 @@ v1::DescribeResult describe_totals(const v1::DescribeRequest& request, Totals& t
     column.set_discrete(column.type() == v1::VARIABLE_TYPE_BINARY ||
                         (values.contains(names[i]) && is_discrete(values.at(names[i]), agreement)));
   }
+  const auto lists_levels = [](const v1::ColumnDescription& one) { return !one.levels().empty(); };
+  if (std::any_of(result.columns().begin(), result.columns().end(), lists_levels))
+    warn_of_unseen_levels(totals);
   return result;
 }
 

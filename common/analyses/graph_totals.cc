@@ -107,6 +107,7 @@ void add_colour(const std::string& name, const v1::Axis& groups, const Condition
   if (features.empty() || agreement.shown(column.known) == 0)
     return totals.caveat("Too few patients have a value for " + quote(name) +
                          ", so they have no colour.");
+  if (by_level && features.size() == 1) warn_of_unseen_levels(totals);
   const bool has_remainder = agreement.shown(column.unnamed) > 0 || agreement.few(column.unnamed);
   const Total total = totals.sum_one(
       tally_of(where, {&groups, 1}, by_level ? v1::TERMS_SUMS : v1::TERMS_SQUARES, features));

@@ -113,6 +113,12 @@ Survey survey(Totals& totals, const Conditions& where, std::span<const std::stri
   return made;
 }
 
+void warn_of_unseen_levels(Totals& totals) {
+  if (totals.agreement().noise == 0) return;
+  totals.caveat("A level that fewer than " + with_commas(totals.agreement().floor) +
+                " patients have is withheld, so there may be more levels than are listed.");
+}
+
 Cases survey_cases(Totals& totals, std::span<const std::string> columns, bool impute) {
   const Agreement& agreement = totals.agreement();
   Cases cases;

@@ -46,6 +46,10 @@ struct Survey {
 Survey survey(Totals& totals, const Conditions& where, std::span<const std::string> columns,
               std::size_t most_levels = kMostLevels, std::span<Inquiry* const> others = {});
 
+// With noise, a handful of patients cannot be told from none, so no figure can mark them as
+// withheld. Where a result lists levels, this says so.
+void warn_of_unseen_levels(Totals& totals);
+
 // The patients whom a model or a clustering can use.
 struct Cases {
   // They have a value in every column, unless it is imputed, and every level can be named.

@@ -82,6 +82,15 @@ TEST(Levels, AreFoundWhereNoSiteHasEnoughAndARareOneIsNeverNamed) {
   }
 }
 
+TEST(Levels, ThatNoiseHidesAreNotPassedOverInSilence) {
+  TestSites sites(tables_of({{{"no", 100}, {"yes", 2}}, {{"no", 100}}, {{"no", 100}}}), kTotals);
+  const auto described = sites.ask<v1::DescribeResult>(v1::DescribeRequest());
+  const auto graph = sites.ask<v1::GraphResult>(
+      request_of<v1::GraphRequest>(R"({"attributes": ["x"], "colour": "level", "groups": 2})"));
+  for (const v1::Protection& protection : {described.protection(), graph.protection()})
+    EXPECT_THAT(protection.caveats(), testing::Contains(testing::HasSubstr("may be more levels")));
+}
+
 TEST(Levels, AreWithheldOnSummariesWithEnoughOthersToHideTheirNumber) {
   TestSites sites(tables_of({{{"alert", 60}, {"drowsy", 25}, {"unconscious", 3}}}),
                   "noise = false\ndifferencing = false");
