@@ -11,6 +11,12 @@ cohortmap_component(common)
 target_link_libraries(cohortmap_common
   PUBLIC cohortmap_proto spdlog::spdlog PkgConfig::TOML Threads::Threads
   PRIVATE Eigen3::Eigen OpenSSL::SSL PkgConfig::HIGHWAY PkgConfig::PUGIXML PkgConfig::SQLITE TBB::tbb)
+foreach(scheme icd9 icd10 icd10cm)
+  file(READ terminology/outlines/${scheme}.txt ${scheme})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS terminology/outlines/${scheme}.txt)
+endforeach()
+configure_file(terminology/outlines.cc.in outlines.cc @ONLY)
+target_sources(cohortmap_common PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/outlines.cc)
 set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS COHORTMAP_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make costs differ between processors and between kernels.

@@ -6,6 +6,7 @@
 #include "common/analyses/codes.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/terminology/icd.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -14,27 +15,42 @@ constexpr double kMostUsesInRow = 1e9;
 // Of the nodes, their index and the pools, for each byte of the stored terminology.
 constexpr std::size_t kMemoryPerByte = 12;
 
+std::vector<std::string> spellings_in(const std::string& cell, terminology::Scheme scheme) {
+  return scheme == terminology::Scheme::kListed ? std::vector{cell} : icd_spellings(scheme, cell);
+}
+
 }  // namespace
 
-std::vector<std::uint32_t> Spellings::of(const FrameColumn& column) {
+std::vector<std::uint32_t> Spellings::numbers_in(const std::string& cell) {
+  std::vector<std::uint32_t> numbers;
+  for (const std::string& spelling : spellings_in(cell, scheme_)) {
+    const auto [text, fresh] = numbers_.try_emplace(spelling, texts_.size());
+    if (fresh) texts_.push_back(spelling);
+    numbers.push_back(text->second);
+  }
+  return numbers;
+}
+
+std::vector<std::vector<std::uint32_t>> Spellings::of(const FrameColumn& column) {
   if (column.info.type == ColumnType::kDate)
     throw Error::shared(ErrorKind::kInput, quote(column.info.name) + " holds dates, not codes.");
-  std::unordered_map<double, std::uint32_t> of_value;
-  std::vector<std::uint32_t> numbers(column.values.size(), kNoSpelling);
+  std::unordered_map<double, std::vector<std::uint32_t>> of_value;
+  const std::vector<std::uint32_t> none(column.values.size(), kNoSpelling);
+  std::vector<std::vector<std::uint32_t>> places{none};
   for (const std::uint32_t row : rows_with_value(column)) {
     const double value = column.values[row];
     const auto [known, fresh] = of_value.try_emplace(value);
     if (fresh) {
-      const auto [text, first] = numbers_.try_emplace(
-          has_levels(column.info.type) ? column.levels[static_cast<std::size_t>(value)]
-                                       : exact_text(value),
-          texts_.size());
-      if (first) texts_.push_back(text->first);
-      known->second = text->second;
+      known->second =
+          numbers_in(has_levels(column.info.type) ? column.levels[static_cast<std::size_t>(value)]
+                                                  : exact_text(value));
     }
-    numbers[row] = known->second;
+    const std::vector<std::uint32_t>& numbers = known->second;
+    if (numbers.size() > places.size()) places.resize(numbers.size(), none);
+    for (std::size_t place = 0; place < numbers.size(); ++place)
+      places[place][row] = numbers[place];
   }
-  return numbers;
+  return places;
 }
 
 std::string Spellings::name_of(std::uint32_t spelling) const {
@@ -71,8 +87,19 @@ CodeColumns::CodeColumns(const v1::CodesRequest& request, const Frame& frame, Sp
                                                  " must hold whole numbers from 0 to a billion.");
     }
   }
-  for (const FrameColumn& column : std::span(frame.columns).last(request.column_size()))
-    spelling.push_back(spellings.of(column));
+  for (const FrameColumn& column : std::span(frame.columns).last(request.column_size())) {
+    std::ranges::move(spellings.of(column), std::back_inserter(spelling));
+    // The levels are those of the whole table, so this says nothing of whom a filter selects.
+    const auto lists = [&](auto& cell) {
+      return spellings_in(cell, spellings.scheme()).size() != 1;
+    };
+    if (std::ranges::any_of(column.levels, lists)) {
+      notes.push_back(
+          "Each code in a cell of " + quote(column.info.name) +
+          " counts, unless it is marked as excluded. A filter made from a node reads only "
+          "a cell's first code.");
+    }
+  }
 }
 
 }  // namespace cohortmap::agent

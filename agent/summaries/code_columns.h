@@ -17,15 +17,21 @@ inline constexpr std::uint32_t kNoSpelling = UINT32_MAX;
 // Numbers the distinct spellings of all columns and populations.
 class Spellings {
  public:
-  // The number of each row's value.
-  std::vector<std::uint32_t> of(const FrameColumn& column);
+  explicit Spellings(terminology::Scheme scheme) : scheme_(scheme) {}
 
+  // The number of each row's first spelling, then of each row's second, and so on.
+  std::vector<std::vector<std::uint32_t>> of(const FrameColumn& column);
+
+  [[nodiscard]] terminology::Scheme scheme() const { return scheme_; }
   [[nodiscard]] const std::vector<std::string>& all() const { return texts_; }
 
   // As it may be named where it fits no code.
   [[nodiscard]] std::string name_of(std::uint32_t spelling) const;
 
  private:
+  std::vector<std::uint32_t> numbers_in(const std::string& cell);
+
+  terminology::Scheme scheme_;
   std::unordered_map<std::string, std::uint32_t> numbers_;
   std::vector<std::string> texts_;
 };
@@ -42,6 +48,7 @@ struct CodeColumns {
 
   std::vector<double> weights;                       // Uses for each code in each row.
   std::vector<std::vector<std::uint32_t>> spelling;  // By column and row.
+  std::vector<std::string> notes;                    // For the researcher.
 };
 
 }  // namespace cohortmap::agent

@@ -66,6 +66,7 @@ class CodeRows {
       append({any_code, true});
       work.claim_memory(rows_.frame.size() * kBytesInRow);
     }
+    rows_.notes.insert(rows_.notes.end(), codes.notes.begin(), codes.notes.end());
     for (const FrameColumn& column : table.columns) rows_.notes.push_back(column.info.caveat);
   }
 
@@ -106,7 +107,7 @@ QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view, co
   std::vector<Frame> tables{view.select(names)};
   if (!request.compare().empty())
     tables.push_back(view.with_filter(request.compare()).select(names));
-  Spellings spellings;
+  Spellings spellings(terminology.scheme());
   std::vector<CodeColumns> populations;
   for (const Frame& table : tables) populations.emplace_back(request, table, spellings);
   extend(terminology, spellings.all());

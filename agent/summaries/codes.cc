@@ -24,7 +24,9 @@ struct Population : CodeColumns {
 Population select(const v1::CodesRequest& request, Screen& screen, Spellings& spellings) {
   const Frame& frame =
       screen.select(code_column_names(request), request.count_column().empty() ? 0 : 1);
-  return {{request, frame, spellings}, &screen, &frame};
+  Population population{{request, frame, spellings}, &screen, &frame};
+  for (const std::string& sentence : population.notes) screen.note(sentence);
+  return population;
 }
 
 // Unknown spellings hang under one node for them all, `unknown`, which follows the terminology's.
@@ -87,7 +89,7 @@ void release(const Population& population, std::size_t side, CodeUses& uses,
 v1::CodesSummary summarise_codes(const v1::CodesRequest& request, Screen& screen,
                                  const Work& work) {
   Terminology terminology = load_terminology(request, work);
-  Spellings spellings;
+  Spellings spellings(terminology.scheme());
   std::vector<Population> populations;
   populations.push_back(select(request, screen, spellings));
   Screen second = screen.with_filter(request.compare());

@@ -35,7 +35,7 @@ class Codes final : public SummarisedAnalysisOf<v1::CodesRequest, v1::CodesSumma
         &v1::CodesRequest::default_instance(),
         "Count diagnoses or other codes on their hierarchy, or list a terminology",
         "--site north.csv --site south.csv --terminology icd10 --column diagnosis --max-nodes 150",
-        {{"--terminology", "icd9|icd10|NAME|FILE",
+        {{"--terminology", "icd9|icd10|icd10cm|NAME|FILE",
           "Built in, one of the consortium's, or a code,parent,label, OBO or MeSH file"},
          {"--labels", "FILE", "Labels for its codes, such as the publisher's list"},
          {"--column", "NAME", "A column of codes; without any, the terminology is listed", false,
@@ -60,7 +60,8 @@ class Codes final : public SummarisedAnalysisOf<v1::CodesRequest, v1::CodesSumma
     request.set_count_column(std::string(trim(request.count_column())));
     request.set_compare(std::string(trim(request.compare())));
     require(!request.terminology().name().empty(),
-            "Name a terminology: --terminology icd9, icd10, one of the consortium's, or a file.");
+            "Name a terminology: --terminology icd9, icd10, icd10cm, one of the consortium's, or a "
+            "file.");
     require(request.min_count() >= 0 && request.min_total() >= 0,
             "--min-count and --min-total cannot be negative.");
     require(request.min_ratio() >= 0 && request.min_ratio() <= 1,
@@ -158,10 +159,11 @@ const Analysis& codes_analysis() {
 terminology::Terminology terminology_of(const v1::CodesRequest& request) {
   const v1::Resource& source = request.terminology();
   const std::optional<Scheme> scheme = terminology::scheme_named(source.name());
-  require(scheme || !source.content().empty(),
-          "There is no terminology " + quote(source.name()) +
-              ". Give icd9, icd10, the name of one that the coordinator holds, or a file that "
-              "exists.");
+  require(
+      scheme || !source.content().empty(),
+      "There is no terminology " + quote(source.name()) +
+          ". Give icd9, icd10, icd10cm, the name of one that the coordinator holds, or a file that "
+          "exists.");
   terminology::Terminology terminology =
       source.content().empty() ? terminology::icd_terminology(scheme.value_or(Scheme::kIcd10))
                                : terminology::read_terminology(source.content(), source.name());

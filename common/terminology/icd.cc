@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "common/base/text.h"
@@ -9,14 +10,17 @@
 namespace cohortmap::terminology {
 namespace {
 
-constexpr std::array<std::string_view, 3> kSchemeNames{"listed", "icd9", "icd10"};
+constexpr std::array<std::string_view, 4> kSchemeNames{"listed", "icd9", "icd10", "icd10cm"};
+constexpr std::size_t kMostCodesInCell = 50;
 
 struct Section {
   std::string code;
-  CategoryRange range;
+  std::vector<CategoryRange> ranges;
 
   [[nodiscard]] bool takes(std::string_view category) const {
-    return range.first <= category && category <= range.last;
+    return std::ranges::any_of(ranges, [&](const CategoryRange& range) {
+      return range.first <= category && category <= range.last;
+    });
   }
 };
 
@@ -27,33 +31,51 @@ struct Outline {
   std::map<std::string, std::string> titles;
 };
 
+// From text such as "V01-X59,Y10".
+std::vector<CategoryRange> ranges_of(std::string_view text) {
+  std::vector<CategoryRange> ranges;
+  for (const std::string& part : split(text, ',')) {
+    std::string first = part.substr(0, part.find('-'));
+    const std::string last = part.substr(part.find('-') + 1);
+    for (; first[0] >= 'A' && first[0] < last[0];
+         first = {static_cast<char>(first[0] + 1), '0', '0'})
+      ranges.push_back({first, {first[0], '9', 'Z'}});
+    ranges.push_back({first, last});
+  }
+  return ranges;
+}
+
+void widen_to_the_next(std::vector<Section>& chapters) {
+  for (std::size_t i = 0; i < chapters.size(); ++i) {
+    chapters[i].ranges.front().first[2] = '0';
+    std::string& last = chapters[i].ranges.back().last;
+    if (last[1] > '9') continue;
+    const bool shares_letter = i + 1 < chapters.size() && chapters[i + 1].code[0] == last[0];
+    last = {last[0], shares_letter ? static_cast<char>(chapters[i + 1].code[1] - 1) : '9', 'Z'};
+  }
+}
+
 Outline read_outline(Scheme scheme) {
-  const bool nine = scheme == Scheme::kIcd9;
-  Outline outline{nine ? "ICD-9-CM" : "ICD-10"};
-  outline.titles[outline.root] = "All diagnoses";
-  for (const std::string& line : split(trim(nine ? icd9_outline() : icd10_outline()), '\n')) {
+  Outline outline;
+  const std::string_view text = outline_text(scheme);
+  for (const std::string& line : split(trim(text.substr(text.find('\n'))), '\n')) {
     const std::size_t start = line.find_first_not_of("#=");
-    const std::string code = line.substr(start, line.find(' ') - start);
+    const std::string word = line.substr(start, line.find(' ') - start);
+    const std::string code = word.substr(0, word.find(':'));
+    if (outline.root.empty()) outline.root = code;
     outline.titles[code] = line.substr(line.find(' ') + 1);
     if (start == 0) continue;
-    const std::size_t dash = code.find('-');
     (line[0] == '#' ? outline.chapters : outline.blocks)
-        .push_back({code, {code.substr(0, dash), code.substr(dash + 1)}});
+        .push_back({code, ranges_of(word.substr(word.find(':') + 1))});
   }
-  for (std::size_t i = 0; !nine && i < outline.chapters.size(); ++i) {
-    outline.chapters[i].range.first[2] = '0';
-    std::string& last = outline.chapters[i].range.last;
-    const bool shares_letter =
-        i + 1 < outline.chapters.size() && outline.chapters[i + 1].code[0] == last[0];
-    last = {last[0], shares_letter ? static_cast<char>(outline.chapters[i + 1].code[1] - 1) : 'Z',
-            'Z'};
-  }
+  if (scheme != Scheme::kIcd9) widen_to_the_next(outline.chapters);
   return outline;
 }
 
 const Outline& outline_of(Scheme scheme) {
-  static const std::array outlines{read_outline(Scheme::kIcd9), read_outline(Scheme::kIcd10)};
-  return outlines[scheme == Scheme::kIcd9 ? 0 : 1];
+  static const std::array outlines{read_outline(Scheme::kIcd9), read_outline(Scheme::kIcd10),
+                                   read_outline(Scheme::kIcd10Cm)};
+  return outlines.at(static_cast<std::size_t>(scheme) - 1);
 }
 
 const Section* section_taking(const std::vector<Section>& sections, std::string_view category) {
@@ -86,7 +108,8 @@ std::optional<Scheme> scheme_named(std::string_view name) {
   std::string plain = lower_case(name);
   std::erase(plain, '-');
   if (plain == "icd9" || plain == "icd9cm") return Scheme::kIcd9;
-  if (plain == "icd10" || plain == "icd10cm") return Scheme::kIcd10;
+  if (plain == "icd10") return Scheme::kIcd10;
+  if (plain == "icd10cm") return Scheme::kIcd10Cm;
   return std::nullopt;
 }
 
@@ -105,15 +128,43 @@ std::string icd_code(Scheme scheme, std::string_view spelling) {
   const std::size_t width = nine && text[0] == 'E' ? 4 : 3;
   const std::size_t dot = text.find('.');
   std::string category = text.substr(0, dot == std::string::npos ? width : dot);
-  const std::string detail = text.substr(category.size() + (dot == std::string::npos ? 0 : 1));
+  std::string detail = text.substr(category.size() + (dot == std::string::npos ? 0 : 1));
+  // British records fill a category that has no subdivisions up to four characters.
+  if (!nine && detail == "X") detail.clear();
   if (nine && !lettered && category.size() < width)
     category.insert(0, width - category.size(), '0');
   if (category.size() != width) return {};
-  const bool sound = nine ? only(category.substr(1) + detail, kDigits) && width + detail.size() <= 5
-                          : lettered && only(category.substr(1, 1), kDigits) &&
-                                only(category + detail, kLettersAndDigits) && detail.size() <= 4;
+  const bool sound =
+      nine ? only(category.substr(1) + detail, kDigits) && width + detail.size() <= 5
+           : lettered && only(category + detail, kLettersAndDigits) && detail.size() <= 4;
   if (!sound || section_taking(outline_of(scheme).chapters, category) == nullptr) return {};
   return detail.empty() ? category : category + "." + detail;
+}
+
+std::vector<std::string> icd_spellings(Scheme scheme, std::string_view cell) {
+  std::string spaced(cell);
+  std::ranges::replace_if(
+      spaced, [](char letter) { return letter == ';' || letter == ',' || letter == '|'; }, ' ');
+  std::vector<std::string> words = split(spaced, ' ');
+  std::erase(words, "");
+  std::vector<std::string> spellings;
+  bool listing = words.size() > 1;
+  bool follows_code = false;
+  for (const std::string& word : words) {
+    if (!icd_code(scheme, word).empty()) {
+      spellings.push_back(word);
+      follows_code = true;
+    } else if (scheme == Scheme::kIcd9 || word.size() > 2 || !only(word, "GVZARLB") ||
+               &word == words.data()) {
+      listing = false;
+    } else if (word.find('A') != std::string::npos && std::exchange(follows_code, false)) {
+      spellings.pop_back();
+    }
+  }
+  // In ICD-9-CM, "250,83" is one code with a decimal comma.
+  const bool decimal = scheme == Scheme::kIcd9 && words.size() == 2 && words[1].size() < 3;
+  if (listing && !decimal && spellings.size() <= kMostCodesInCell) return spellings;
+  return {std::string(cell)};
 }
 
 Terminology icd_terminology(Scheme scheme, std::map<std::string, std::string> labels) {
@@ -139,14 +190,19 @@ Terminology icd_terminology(Scheme scheme, std::map<std::string, std::string> la
   return std::move(builder).finish();
 }
 
-std::optional<CategoryRange> icd_range(Scheme scheme, std::string_view code) {
+std::string icd_chapter(Scheme scheme, std::string_view category) {
+  const Section* chapter = section_taking(outline_of(scheme).chapters, category);
+  return chapter == nullptr ? "" : chapter->code;
+}
+
+std::vector<CategoryRange> icd_ranges(Scheme scheme, std::string_view code) {
   const Outline& outline = outline_of(scheme);
   for (const auto* sections : {&outline.chapters, &outline.blocks}) {
     for (const Section& section : *sections) {
-      if (section.code == code) return section.range;
+      if (section.code == code) return section.ranges;
     }
   }
-  return std::nullopt;
+  return {};
 }
 
 }  // namespace cohortmap::terminology

@@ -1,4 +1,4 @@
-// ICD-9-CM and ICD-10, whose structure follows from the codes themselves.
+// ICD-9-CM, the WHO's ICD-10 and ICD-10-CM, whose structure follows from the codes themselves.
 #pragma once
 
 #include <map>
@@ -6,12 +6,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/terminology/terminology.h"
 
 namespace cohortmap::terminology {
 
-// "listed", "icd9" or "icd10".
+// "listed", "icd9", "icd10" or "icd10cm".
 std::string scheme_name(Scheme scheme);
 
 // Also from such spellings as "ICD-9-CM". Nothing for any other name.
@@ -21,6 +22,10 @@ std::optional<Scheme> scheme_named(std::string_view name);
 // scheme has no place for it. In ICD-9-CM three digits or more without a dot start with the
 // category, so "389" is never 038.9.
 std::string icd_code(Scheme scheme, std::string_view spelling);
+
+// The spellings in a cell that lists several codes, or that has German marks of side and certainty
+// after a code. One that is marked as excluded is left out. Any other cell is one spelling.
+std::vector<std::string> icd_spellings(Scheme scheme, std::string_view cell);
 
 // The root, chapters and blocks, and each code of `labels` with its prefixes. The keys are results
 // of icd_code() or ranges; an empty label leaves the built-in title, if there is one.
@@ -32,13 +37,17 @@ struct CategoryRange {
   std::string last;
 };
 
-// Nothing unless `code` is a chapter or block. An ICD-10 chapter runs up to the next one, since
-// national editions add categories after its nominal end.
-std::optional<CategoryRange> icd_range(Scheme scheme, std::string_view code);
+// Empty unless `code` is a chapter or block. Each is within one first letter. An ICD-10 chapter
+// runs up to the next one, since national editions add categories after its nominal end.
+std::vector<CategoryRange> icd_ranges(Scheme scheme, std::string_view code);
 
-// One heading a line: "#" for a chapter, "=" for a block and nothing for a category, then its code,
-// a space and a short title.
-std::string_view icd9_outline();
-std::string_view icd10_outline();
+// The code of the chapter that takes the category; empty if none does.
+std::string icd_chapter(Scheme scheme, std::string_view category);
+
+// A file of outlines/. Its first line names the edition, and its second the root. Each other has
+// "#" for a chapter, "=" for a block or nothing for a category, then its code, a space and a short
+// title. Where a code is not the range of its categories, they follow it, as in
+// "=C43-C44:C43-C44,C4A".
+std::string_view outline_text(Scheme scheme);
 
 }  // namespace cohortmap::terminology

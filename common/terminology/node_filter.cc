@@ -45,16 +45,16 @@ std::string icd_condition(Scheme scheme, const std::string& code, const std::str
   const std::string text = numeric ? column : "lower(" + column + ")";
   // The first three characters give the category of "038.9", "0389" and "38.9" alike.
   const std::string category = "floor(number(left(" + column + ", 3)))";
-  if (const auto range = icd_range(scheme, code)) {
-    const auto& [first, last] = *range;
-    if (numeric)
-      return category + " between " + without_zeros(first) + " and " + without_zeros(last);
-    return "left(" + text + ", " + std::to_string(first.size()) + ") between " + literal(first) +
-           " and " + literal(last);
+  std::vector<std::string> tests;
+  for (const auto& [first, last] : icd_ranges(scheme, code)) {
+    tests.push_back(numeric ? category + " between " + without_zeros(first) + " and " +
+                                  without_zeros(last)
+                            : "left(" + text + ", " + std::to_string(first.size()) + ") between " +
+                                  literal(first) + " and " + literal(last));
   }
+  if (!tests.empty()) return join(tests, " or ");
   const bool dotted = code.find('.') != std::string::npos;
   if (!dotted && code[0] == '0') return category + " = " + without_zeros(code);
-  std::vector<std::string> tests;
   for (const std::string& start : std::set{code, without_dots(code), without_zeros(code)})
     tests.push_back("starts_with(" + text + ", " + literal(start) + ")");
   return join(tests, " or ");

@@ -1,6 +1,8 @@
 #include "common/terminology/readers.h"
 
 #include <algorithm>
+#include <array>
+#include <map>
 
 #include "common/base/text.h"
 #include "common/terminology/icd.h"
@@ -114,14 +116,50 @@ struct Labels {
   }
 };
 
-Labels claml_labels(std::string text, const std::string& origin) {
+std::string preferred_label(pugi::xml_node entry) {
+  return entry.find_child_by_attribute("Rubric", "kind", "preferred").child_value("Label");
+}
+
+// The entry's code, or for a chapter of ICD-10 such as "IV", its range.
+std::string code_of(pugi::xml_node entry, const Terminology& terminology) {
+  constexpr std::array kNumerals{"I",    "II",    "III", "IV",  "V",    "VI",  "VII", "VIII",
+                                 "IX",   "X",     "XI",  "XII", "XIII", "XIV", "XV",  "XVI",
+                                 "XVII", "XVIII", "XIX", "XX",  "XXI",  "XXII"};
+  constexpr std::array kFirstCategories{"A00", "C00", "D50", "E00", "F01", "G00", "H00", "H60",
+                                        "I00", "J00", "K00", "L00", "M00", "N00", "O00", "P00",
+                                        "Q00", "R00", "S00", "V01", "Z00", "U00"};
+  const std::string_view code = entry.attribute("code").value();
+  const auto numeral = std::ranges::find(kNumerals, code);
+  if (numeral == kNumerals.end() || terminology.scheme() == Scheme::kListed)
+    return std::string(code);
+  return icd_chapter(terminology.scheme(), kFirstCategories.at(numeral - kNumerals.begin()));
+}
+
+// A modifier gives many categories the same subdivisions, as ".5" does for each kind of diabetes.
+void add_modified(pugi::xml_node entry, const std::multimap<std::string, pugi::xml_node>& modifiers,
+                  Labels& labels) {
+  const auto [first, last] =
+      modifiers.equal_range(entry.child("ModifiedBy").attribute("code").value());
+  for (auto modifier = first; modifier != last; ++modifier) {
+    labels.add(
+        std::string(entry.attribute("code").value()) + modifier->second.attribute("code").value(),
+        preferred_label(entry) + ": " + preferred_label(modifier->second));
+  }
+}
+
+Labels claml_labels(std::string text, const std::string& origin, const Terminology& terminology) {
   pugi::xml_document document;
   parse_xml(text, origin, document);
+  std::multimap<std::string, pugi::xml_node> modifiers;
+  for (const pugi::xml_node entry : document.document_element().children("ModifierClass"))
+    modifiers.emplace(entry.attribute("modifier").value(), entry);
+  // Those that a file spells out come later, and so take the place of these.
   Labels labels;
   for (const pugi::xml_node entry : document.document_element().children("Class")) {
-    labels.add(entry.attribute("code").value(),
-               entry.find_child_by_attribute("Rubric", "kind", "preferred").child_value("Label"));
+    if (!entry.child("SubClass")) add_modified(entry, modifiers, labels);
   }
+  for (const pugi::xml_node entry : document.document_element().children("Class"))
+    labels.add(code_of(entry, terminology), preferred_label(entry));
   return labels;
 }
 
@@ -176,7 +214,7 @@ Terminology read_terminology(std::string bytes, const std::string& origin) {
 
 void read_labels(std::string bytes, const std::string& origin, Terminology& terminology) {
   std::string text = decode(std::move(bytes), origin);
-  Labels labels = trim(text).starts_with('<') ? claml_labels(std::move(text), origin)
+  Labels labels = trim(text).starts_with('<') ? claml_labels(std::move(text), origin, terminology)
                                               : listed_labels(text, origin);
   extend(terminology, labels.codes);
   const std::vector<NodeId> nodes = match_codes(terminology, labels.codes);

@@ -22,7 +22,7 @@ inline constexpr std::size_t kMostLinks = 20'000'000;
 inline constexpr std::size_t kLongestCode = 500;
 
 // An ICD scheme has a place for every well-formed code, whether or not it is listed.
-enum class Scheme : std::uint8_t { kListed, kIcd9, kIcd10 };
+enum class Scheme : std::uint8_t { kListed, kIcd9, kIcd10, kIcd10Cm };
 
 struct Node {
   std::string code;

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { range } from "d3";
+import { csvParse, group, range } from "d3";
 import { byCode, counting, terminologyFile } from "./support/codes.mjs";
-import { fails, fileOf, needs, result, run, shared } from "./support/programs.mjs";
+import { fails, fileOf, needs, output, result, run, shared } from "./support/programs.mjs";
 
 const listing = (terminology, ...flags) =>
   result(["codes", "--terminology", terminology, ...flags]);
@@ -230,4 +230,116 @@ describe("the publishers' files", needs("terminology"), () => {
     const { nodes } = await listing(file("symp.obo"));
     assert.deepEqual([nodes.length, nodes[0].label], [895, "symptom"]);
   });
+});
+
+describe("ICD-10-CM", () => {
+  test("has blocks of its own, and the categories that end in a letter", async () => {
+    const found = await result(
+      counting("icd10cm", ["R97.20", "E08.9", "C4A.0", "C7A.1", "C79.5", "QA0.1", "QAT"]),
+    );
+    const blockOf = (code) => ancestry(found, code).at(-3);
+    assert.deepEqual(["R97.20", "E08.9", "C4A", "C7A", "C79", "QA0"].map(blockOf), [
+      "R97-R97",
+      "E08-E13",
+      "C43-C44",
+      "C7A-C7A",
+      "C76-C80",
+      "QA0-QA0",
+    ]);
+    assert.deepEqual(
+      found.unknown.map(({ code }) => code),
+      ["QAT"],
+    );
+    assert.equal(found.terminology, "ICD-10-CM");
+  });
+
+  const list = ["terminology", "icd10cm-2019-categories.csv"];
+  test("groups the categories as the published list does", needs(...list), async () => {
+    // The list files these under a block whose range does not hold them.
+    const misfiled = /^(C48|C49|C79|D38|D39|M12|M1[5-9])$/;
+    const published = csvParse(readFileSync(shared(...list), "utf8")).filter(
+      ({ category }) => !misfiled.test(category),
+    );
+    const found = await result(
+      counting(
+        "icd10cm",
+        published.map(({ category }) => category),
+      ),
+    );
+    const parents = byCode(found, "parents");
+    const sets = (keyOf) =>
+      [...group(published, keyOf).values()]
+        .map((rows) => rows.map(({ category }) => category).join())
+        .sort();
+    const blockOf = ({ category }) => parents[category][0];
+    assert.deepEqual(
+      sets(blockOf),
+      sets(({ chapter, block }) => chapter + block),
+    );
+    assert.deepEqual(
+      sets((row) => parents[blockOf(row)][0]),
+      sets(({ chapter }) => chapter),
+    );
+  });
+
+  test("has filters that select what a block or a chapter counted", async () => {
+    const question = counting(
+      "icd10cm",
+      "C44 C4A C45 C78 C7A C80 D3A D38 D40 M1A M15 X95 Y01 Q21 QA0 abdomen diabetes".split(" "),
+    );
+    const sections = (await result(question)).nodes.filter(({ code }) => /^...-...$/.test(code));
+    assert.equal(sections.length, 15);
+    for (const { code, total } of sections) {
+      const where = await output("cohortmap", [...question, "--filter-for", code]);
+      assert.equal(
+        (await result(["describe", ...question.slice(1, 3), "--where", where])).patients,
+        total,
+        code,
+      );
+    }
+  });
+});
+
+test("each code in a cell is a use, unless it is marked as excluded", async () => {
+  const cells = [
+    "I10X",
+    "I10.90 G",
+    "S72.01 RG",
+    "E11.30+ H36.0*",
+    "I50.13;N18.3",
+    "J45.9 A, I10.90",
+    "I50.13 A",
+    "I10 or not",
+  ];
+  const found = await result(counting("icd10", cells));
+  assert.deepEqual(used(found), {
+    I10: 1,
+    "I10.90": 2,
+    "S72.01": 1,
+    "E11.30": 1,
+    "H36.0": 1,
+    "I50.13": 1,
+    "N18.3": 1,
+  });
+  assert.deepEqual(
+    found.unknown.map(({ code }) => code),
+    ["I10 or not"],
+  );
+  assert.match(found.sites[0].withheld.join(), /only a cell's first code/);
+});
+
+test("ClaML gives labels to chapters, and to codes that a modifier makes", async () => {
+  const entry = (tag, attributes, label, more = "") =>
+    `<${tag} ${attributes}>${more}<Rubric kind="preferred"><Label>${label}</Label></Rubric></${tag}>`;
+  const entries = [
+    entry("ModifierClass", 'code=".2" modifier="M"', "Kidneys"),
+    entry("Class", 'code="IX"', "Kreislauf"),
+    entry("Class", 'code="E10"', "Typ 1", '<ModifiedBy code="M"/>'),
+  ];
+  const file = fileOf("synthetic.xml", `<ClaML>${entries.join("")}</ClaML>`);
+  const labels = byCode(
+    await result([...counting("icd10", ["E10.2", "I10"]), "--labels", file]),
+    "label",
+  );
+  assert.deepEqual([labels["E10.2"], labels["I00-I99"]], ["Typ 1: Kidneys", "Kreislauf"]);
 });

@@ -14,7 +14,11 @@ import type { CrossLinks } from "./radial_scene";
 
 type Props = ViewProps & { request: CodesRequest };
 
-const BUILT_IN: Record<string, string> = { icd9: "ICD-9-CM", icd10: "ICD-10" };
+const BUILT_IN: Record<string, string> = {
+  icd9: "ICD-9-CM",
+  icd10: "ICD-10",
+  icd10cm: "ICD-10-CM",
+};
 const HELD = "terminology/";
 
 export function SourceControls({ study, settings, request }: Props): JSX.Element {
