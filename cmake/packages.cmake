@@ -1,4 +1,4 @@
-# One Debian package for each program: `cpack` in the build folder.
+# One Debian package for each program, and one for DuckDB: `cpack` in the build folder.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The cohortmap maintainers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Many hospitals' patients as one picture, with no record leaving its hospital")
@@ -14,7 +14,10 @@ set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME cohortmap)
 set(CPACK_DEBIAN_VIEWER_DESCRIPTION "The researcher's command line and viewer.")
 set(CPACK_DEBIAN_VIEWER_PACKAGE_RECOMMENDS "cohortmap-agent, cohortmap-coordinator")
 set(CPACK_DEBIAN_VIEWER_PACKAGE_SUGGESTS graphviz)
-set(CPACK_DEBIAN_AGENT_DESCRIPTION "The hospital's agent, which releases only summaries.")
+set(CPACK_DEBIAN_AGENT_DESCRIPTION "The hospital's agent, which releases only summaries and masked sums.")
+set(CPACK_DEBIAN_AGENT_PACKAGE_SUGGESTS cohortmap-agent-duckdb)
+set(CPACK_DEBIAN_DUCKDB_PACKAGE_NAME cohortmap-agent-duckdb)
+set(CPACK_DEBIAN_DUCKDB_DESCRIPTION "DuckDB's library, with which the agent reads Parquet and DuckDB files.")
 set(CPACK_DEBIAN_COORDINATOR_DESCRIPTION "The consortium's coordinator, which merges and caches summaries.")
 
 foreach(component agent coordinator)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "agent/sources/duckdb.h"
 #include "agent/sources/spelling.h"
 #include "agent/sources/text_file.h"
 #include "common/base/text.h"
@@ -82,10 +83,18 @@ std::string Database::quote_name(std::string_view name) const {
 }
 
 std::unique_ptr<Database> open_database(const Source& source) {
-  if (!source.file.empty()) return open_sqlite(source.file);
+  if (!source.file.empty())
+    return needs_duckdb(source.file) ? open_duckdb(source.file) : open_sqlite(source.file);
   if (!source.postgres.empty()) return open_postgres(source.postgres, password_of(source));
   if (!source.query.empty()) check_odbc_query(source);
   return open_odbc(source.odbc, password_of(source));
+}
+
+std::string the_one_table(const std::string& origin, const std::vector<std::string>& names) {
+  if (names.size() == 1) return names[0];
+  if (names.empty()) throw unreadable(origin, "the database has no table.");
+  throw unreadable(origin, "the database has several tables. Set table under [source].",
+                   "They are " + printable(join(names, ", ")) + ".");
 }
 
 std::string relation(const Database& database, const Source& source) {

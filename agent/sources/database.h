@@ -1,5 +1,5 @@
-// Read-only access to SQLite, PostgreSQL and ODBC. SQL comes from the site's own mapping and from
-// quoted names; a researcher's values only ever travel as parameters.
+// Read-only access to SQLite, DuckDB, PostgreSQL and ODBC. SQL comes from the site's own mapping
+// and from quoted names; a researcher's values only ever travel as parameters.
 #pragma once
 
 #include <cstdint>
@@ -60,6 +60,9 @@ class Database {
 };
 
 std::unique_ptr<Database> open_database(const Source& source);
+
+// For only_table(). Throws unless there is just one name.
+std::string the_one_table(const std::string& origin, const std::vector<std::string>& names);
 
 // The source's table or query, as it can follow FROM.
 std::string relation(const Database& database, const Source& source);

@@ -1,7 +1,10 @@
 #include "agent/sources/source.h"
 
+#include <algorithm>
+
 #include "agent/sources/database.h"
 #include "agent/sources/delimited.h"
+#include "agent/sources/duckdb.h"
 #include "agent/sources/statistical.h"
 #include "agent/sources/text_file.h"
 #include "agent/sources/workbook.h"
@@ -23,6 +26,7 @@ RawTable read_database(const Source& source) {
 }
 
 RawTable read_file_source(const Source& source) {
+  if (needs_duckdb(source.file)) return read_database(source);
   const std::string start = read_bytes(source.file, kSignatureBytes);
   const std::string extension = lower_case(source.file.extension().string());
   if (start.starts_with("SQLite format 3\0"sv)) return read_database(source);
@@ -56,11 +60,15 @@ std::vector<std::filesystem::path> files_of(const Source& source) {
   std::vector<std::filesystem::path> files = {source.file};
   if (const std::filesystem::path catalog = catalog_of(source); !catalog.empty())
     files.push_back(catalog);
-  // SQLite can commit to its log and leave the database file as it was. The log is beside the file
-  // itself, and not beside a link to it.
   std::error_code failure;
-  const std::filesystem::path log = weakly_canonical(source.file, failure).string() + "-wal";
-  if (!failure && std::filesystem::file_size(log, failure) > 0 && !failure) files.push_back(log);
+  if (is_directory(source.file, failure))
+    std::ranges::move(parts_in(source.file), std::back_inserter(files));
+  // SQLite and DuckDB can commit to their log and leave the database file as it was. The log is
+  // beside the file itself, and not beside a link to it.
+  for (const char* ending : {"-wal", ".wal"}) {
+    const std::filesystem::path log = weakly_canonical(source.file, failure).string() + ending;
+    if (!failure && std::filesystem::file_size(log, failure) > 0 && !failure) files.push_back(log);
+  }
   return files;
 }
 

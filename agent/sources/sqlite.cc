@@ -73,10 +73,7 @@ class Sqlite final : public Database {
     std::vector<std::string> names;
     for (std::size_t row = 0; row < found.table.rows(); ++row)
       names.emplace_back(found.table.columns[0].cell(row));
-    if (names.size() == 1) return names[0];
-    if (names.empty()) throw unreadable(origin_, "the database has no table.");
-    throw unreadable(origin_, "the database has several tables. Set table under [source].",
-                     "They are " + printable(join(names, ", ")) + ".");
+    return the_one_table(origin_, names);
   }
 
  private:

@@ -121,8 +121,8 @@ std::string decode_text(std::string bytes, const std::string& encoding, RawTable
   if (known.empty() && bytes.find('\0') != std::string::npos) {
     throw unreadable(table.origin,
                      line_at(bytes, bytes.find('\0')) +
-                         " is not text. The agent reads delimited text, Excel, SPSS, Stata, SAS "
-                         "and SQLite files.");
+                         " is not text. The agent reads delimited text, Excel, SPSS, Stata, SAS, "
+                         "Parquet, DuckDB and SQLite files.");
   }
   if (known.empty()) return decode_unmarked(std::move(bytes), table);
   if (known != "UTF-8" || !is_utf8(bytes)) {

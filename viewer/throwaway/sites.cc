@@ -21,7 +21,7 @@ constexpr std::size_t kLongestName = 48;
 void require_file(const fs::path& path) {
   if (access(path.c_str(), R_OK) != 0)
     throw Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + system_reason() + ".");
-  if (!is_regular_file(path))
+  if (!is_regular_file(path) && !is_directory(path))
     throw Error(ErrorKind::kInput,
                 path.string() + " is not a file. Name a data file, such as cohort.csv.");
 }
@@ -126,7 +126,8 @@ class Cutting {
 
 ThrowawaySite site_of_file(const fs::path& file, const fs::path& dictionary) {
   require_file(file);
-  const fs::path plain = lower_case(file.extension().string()) == ".gz" ? file.stem() : file;
+  fs::path plain = file.has_filename() ? file : file.parent_path();
+  if (lower_case(plain.extension().string()) == ".gz") plain = plain.stem();
   ThrowawaySite site{as_name(plain.stem().string()), {"--data=" + file.string()}};
   if (dictionary.empty()) return site;
   require_file(dictionary);
