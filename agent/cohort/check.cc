@@ -190,6 +190,8 @@ std::string starter_source(const TableRule& rule) {
   if (source.quotes) text += *source.quotes ? "quotes = true\n" : "quotes = false\n";
   if (const BeyondLimit beyond = rule.conventions.beyond_limit; beyond != BeyondLimit::kUnsaid)
     words("beyond_limit", beyond == BeyondLimit::kLimit ? "limit" : "missing");
+  if (const auto skip = rule.conventions.skip_bad_cells)
+    words("bad_cells", *skip ? "missing" : "refuse");
   if (!source.value_labels) text += "value_labels = false\n";
   if (!rule.conventions.missing.empty())
     text += "missing = " + toml_list(rule.conventions.missing) + "\n";

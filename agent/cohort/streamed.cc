@@ -100,6 +100,10 @@ std::string translate_test(const Expression& test, const std::string& name, SqlT
 StreamedTable::StreamedTable(TableRule rule) : rule_(std::move(rule)) {
   const std::unique_ptr<Database> database = open_database(rule_.source);
   const Fetched first = database->fetch({select_all(*database, rule_.source)}, kSampledRows);
+  // Requests wrap the query in one of their own, which some engines refuse though it runs by
+  // itself.
+  if (!rule_.source.query.empty())
+    database->fetch({"SELECT * FROM " + relation(*database, rule_.source) + " WHERE 1 = 0"});
   source_types_ = first.types;
   engine_names_ = first.names;
   for (const RawColumn& column : first.table.columns) source_names_.push_back(column.name);

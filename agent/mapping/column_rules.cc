@@ -127,6 +127,8 @@ void read_conventions(const Setting& section, Conventions& conventions) {
                                    ? BeyondLimit::kLimit
                                    : BeyondLimit::kLeftOut;
   }
+  if (const Setting bad = section["bad_cells"])
+    conventions.skip_bad_cells = bad.one_of("missing", "refuse") == Convention::kFirst;
   section["first_year"].into(conventions.first_year, &Setting::count);
   for (const std::string& mark : section["missing"].texts()) conventions.missing.push_back(mark);
 }

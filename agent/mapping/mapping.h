@@ -27,6 +27,8 @@ struct Conventions {
   int first_year = 0;                            // Of the hundred that two digits can stand for.
   std::vector<std::string> missing;              // Beyond the usual marks.
   BeyondLimit beyond_limit = BeyondLimit::kUnsaid;
+  // Whether a few cells that are no number or date count as missing, and do not spoil their column.
+  std::optional<bool> skip_bad_cells;
 };
 
 // The dictionary's unit is scale * the site's + offset.

@@ -199,6 +199,31 @@ class Typist {
     return found.type;
   }
 
+  // Whether the cells that cannot be read are at most one in a hundred. If so, and the mapping
+  // allows it, they are missing from here on.
+  bool pass_over_bad_cells(const std::vector<Readings>& readings, Convention convention,
+                           const std::string& kind) {
+    std::vector<std::size_t> bad;
+    std::size_t cells = 0;
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+      const double value =
+          convention == Convention::kSecond ? readings[i].second : readings[i].first;
+      if (texts_[i].empty() || !std::isnan(value) || is_missing_among_numbers(texts_[i])) continue;
+      bad.push_back(i);
+      cells += uses_[i];
+    }
+    if (bad.empty() || 100 * cells > known_) return false;
+    if (!rule_.conventions.skip_bad_cells.value_or(conventions_.skip_bad_cells.value_or(false)))
+      return true;
+    notes_.push_back({where(bad[0]) + " is not a " + kind + ". Such cells (" + with_commas(cells) +
+                          " in all) are read as missing.",
+                      true});
+    caveats_.push_back(quote(rule_.name) + " has a few cells that are not " + kind +
+                       "s, and they count as missing.");
+    for (const std::size_t entry : bad) texts_[entry] = {};
+    return true;
+  }
+
   // Picks one reading for the whole column. Sets a problem if a cell has none, or has two that
   // nothing decides between.
   void choose(const std::vector<Readings>& readings, Convention declared, Convention of_table,
@@ -207,6 +232,7 @@ class Typist {
     for (std::size_t i = 0; i < readings.size(); ++i) votes.add(readings[i], uses_[i]);
     Convention convention = declared != Convention::kUnknown ? declared : votes.majority();
     if (convention == Convention::kUnknown) convention = of_table;
+    const bool few_bad = pass_over_bad_cells(readings, convention, kind);
     std::set<std::string> marks;
     for (std::size_t i = 0; i < readings.size(); ++i) {
       if (texts_[i].empty()) continue;
@@ -224,6 +250,8 @@ class Typist {
         return fail(
             i, "is not a " + kind,
             std::string("Correct it, or list it under missing values.") +
+                (few_bad ? " To read all such cells as missing, set bad_cells = \"missing\"."
+                         : "") +
                 (rule_.type ? "" : " If the column holds categories, set type = \"categorical\"."));
       }
       if (convention == Convention::kUnknown && first != second && !plainly_decimal(i, kind)) {

@@ -21,6 +21,21 @@ TEST(LabResults, ALimitCountsAsItsValueUnlessTheSiteLeavesItOut) {
   EXPECT_EQ(read("k;x\n<2,5;1\n4,1;2\n", "columns.k.type = 'numeric'"), "2.5|1;4.1|2");
 }
 
+TEST(BadCells, CountAsMissingOnlyByARuleAndUpToOneInAHundred) {
+  std::string csv = "chol,seen\n151,2020-01-31\n2l6,soon\n";
+  for (int i = 2; i < 100; ++i) csv += std::to_string(150 + i % 40) + ",2020-01-31\n";
+  const auto columns = [](const std::string& text, const std::string& mapping) {
+    return SiteFolder().load(text, mapping)->columns("");
+  };
+  const std::string rule = "[source]\nbad_cells = 'missing'\n";
+  EXPECT_THAT(columns(csv, "")[0].problem, HasSubstr("not a number"));
+  EXPECT_THAT(columns(csv, rule)[0].caveat, HasSubstr("a few cells that are not numbers"));
+  EXPECT_EQ(spelled(whole(*SiteFolder().load(csv, rule)), 2), "151|2020-01-31;~|~");
+  EXPECT_THAT(columns(csv + "2l7,\n", rule)[0].problem, HasSubstr("not a number"));
+  EXPECT_THAT(columns(csv, rule + "[columns.seen]\nbad_cells = 'refuse'")[1].problem,
+              HasSubstr("not a date"));
+}
+
 TEST(LabResults, BandsAndStagesStayCategories) {
   EXPECT_EQ(read("x\n<30\n>30\nNO\n"), "'<30';'>30';'NO'");
   EXPECT_EQ(read("x\n1\n2\n>2\n"), "'1';'2';'>2'");
