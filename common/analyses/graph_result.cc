@@ -146,8 +146,8 @@ v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Parti
       share.set_name(merged.site_names(static_cast<int>(site)));
       share.set_count(patients);
     }
-    group.set_description(describe_group(group, result, sources));
   }
+  describe_groups(result, sources);
   EdgeSum edges;
   for (const v1::Edge& edge : merged.edges())
     edges.add(groups.of[edge.source()], groups.of[edge.target()], edge.multiplicity());

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
+#include <map>
 #include <set>
+#include <sstream>
+#include <vector>
 
 #include "common/base/text.h"
 
@@ -42,8 +46,6 @@ std::string phrase(const v1::Variable& variable, const v1::Attribute& attribute,
   return std::abs(z) >= 1.5 && gradable ? "much " + words : words;
 }
 
-}  // namespace
-
 std::string describe_group(const v1::Group& group, const v1::GraphResult& result,
                            std::span<const v1::Variable* const> sources) {
   std::vector<std::pair<double, int>> notable;
@@ -65,6 +67,74 @@ std::string describe_group(const v1::Group& group, const v1::GraphResult& result
     }
   }
   return phrases.empty() ? "close to average" : join(phrases, ", ");
+}
+
+// Such as "age about 82" or "smoker in 40%". A date has no plain figure, and is empty.
+std::string figure(const v1::Attribute& attribute, double mean) {
+  const std::string label = within_phrase(attribute.label());
+  if (attribute.type() == v1::VARIABLE_TYPE_DATE) return "";
+  if (attribute.type() == v1::VARIABLE_TYPE_CATEGORICAL ||
+      attribute.type() == v1::VARIABLE_TYPE_BINARY)
+    return label + " in " + std::to_string(std::lround(100 * mean)) + "%";
+  // Two digits of the SD.
+  const int decimals =
+      std::clamp(1 - static_cast<int>(std::floor(std::log10(attribute.sd()))), 0, 9);
+  std::ostringstream text;
+  text << label << " about " << std::fixed << std::setprecision(decimals) << mean;
+  return text.str();
+}
+
+// The same phrases in another order say the same.
+std::multiset<std::string> phrases_of(const std::string& description) {
+  std::multiset<std::string> phrases;
+  for (std::size_t start = 0; start < description.size();) {
+    const std::size_t end = std::min(description.find(", ", start), description.size());
+    phrases.insert(description.substr(start, end - start));
+    start = end + 2;
+  }
+  return phrases;
+}
+
+// Adds to each of these groups the figure of the attribute in which they lie furthest apart, of
+// those whose figures differ. Returns false if there is none.
+bool tell_apart(std::span<v1::Group* const> twins, const v1::GraphResult& result) {
+  int best = -1;
+  double widest = 0;
+  for (int i = 0; i < result.attributes_size(); ++i) {
+    const v1::Attribute& attribute = result.attributes(i);
+    if (attribute.sd() == 0) continue;
+    const auto [low, high] =
+        std::ranges::minmax(twins, {}, [i](const v1::Group* group) { return group->mean(i); });
+    const double gap = (high->mean(i) - low->mean(i)) / attribute.sd();
+    if (gap > widest && figure(attribute, low->mean(i)) != figure(attribute, high->mean(i))) {
+      best = i;
+      widest = gap;
+    }
+  }
+  if (best < 0) return false;
+  for (v1::Group* group : twins)
+    *group->mutable_description() += ", " + figure(result.attributes(best), group->mean(best));
+  return true;
+}
+
+}  // namespace
+
+void describe_groups(v1::GraphResult& result, std::span<const v1::Variable* const> sources) {
+  for (v1::Group& group : *result.mutable_groups())
+    group.set_description(describe_group(group, result, sources));
+  for (bool parted = true; parted;) {
+    parted = false;
+    std::map<std::multiset<std::string>, std::vector<v1::Group*>> alike;
+    for (v1::Group& group : *result.mutable_groups())
+      alike[phrases_of(group.description())].push_back(&group);
+    for (const auto& [phrases, twins] : alike) {
+      if (twins.size() < 2) continue;
+      parted = true;
+      if (tell_apart(twins, result)) continue;
+      for (std::size_t i = 0; i < twins.size(); ++i)
+        *twins[i]->mutable_description() += ", part " + std::to_string(i + 1);
+    }
+  }
 }
 
 }  // namespace cohortmap

@@ -8,9 +8,9 @@
 
 namespace cohortmap {
 
-// Names up to three attributes in which the group is at least half an SD from the population.
-// `sources` holds the variable behind each of the result's attributes.
-std::string describe_group(const v1::Group& group, const v1::GraphResult& result,
-                           std::span<const v1::Variable* const> sources);
+// Gives each group a description of its own. It names up to three attributes in which the group is
+// at least half an SD from the population. Groups that then read the same add the figures in which
+// they differ most. `sources` holds the variable behind each of the result's attributes.
+void describe_groups(v1::GraphResult& result, std::span<const v1::Variable* const> sources);
 
 }  // namespace cohortmap

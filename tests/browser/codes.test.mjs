@@ -140,7 +140,7 @@ describe("the synthetic demo's diagnoses", () => {
   it("open at a readable size, and a node filters the graph", () =>
     visit("view=codes", async (page) => {
       const drawn = (await boxes(page)).length;
-      assert.ok(drawn >= 100 && drawn <= 150, `${drawn} nodes`);
+      assert.ok(drawn >= 35 && drawn <= 45, `${drawn} nodes`);
       await node(page, "I50 Heart failure").press("Enter");
       const uses = Number(await page.locator(".code-facts dd").first().innerText());
       await button(page, "Use as the filter").click();
@@ -184,7 +184,7 @@ describe("the diabetes stays", needs("diabetes"), () => {
           "--column",
           "diag_1",
           "--max-nodes",
-          "150",
+          "45",
           ...flags,
         ]);
         assert.deepEqual(await boxes(page), Object.keys(byCode(found, "total")).sort());

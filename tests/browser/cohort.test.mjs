@@ -54,7 +54,7 @@ describe("the heart hospitals' cohort", withHeartFiles, () => {
       assert.match(await page.getByRole("alert").innerText(), /aeg/);
       await button(page, "Ask without the filter").click();
       await settled(page);
-      assert.equal(await heading(page), "854 patients in 8 groups");
+      assert.equal(await heading(page), "854 patients in 6 groups");
     }));
 
   it("narrows to one site", () =>
@@ -64,7 +64,7 @@ describe("the heart hospitals' cohort", withHeartFiles, () => {
       await page.getByRole("checkbox", { name: "cleveland" }).check();
       await assertAccessible(page);
       await apply(page);
-      assert.equal(await heading(page), "303 patients in 8 groups");
+      assert.equal(await heading(page), "303 patients in 6 groups");
       await button(page, /^(By site|All \d+ remarks)$/).click();
       const rows = await rowsOf(page.getByRole("dialog"));
       assert.deepEqual(

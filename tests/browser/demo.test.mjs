@@ -9,7 +9,7 @@ describe("the demo on the four heart files", withHeartFiles, () => {
 
   it("opens on their graph", () =>
     visit("", async (page) => {
-      assert.match(await heading(page), /^8\d\d patients in 8 groups$/);
+      assert.match(await heading(page), /^8\d\d patients in 6 groups$/);
       assert.match(
         await page.locator(".legend").textContent(),
         /age.*trestbps.*thalach.*oldpeak.*num/,

@@ -23,13 +23,13 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
 
   it("is on the first screen, with the sites that answered", () =>
     visit("", async (page) => {
-      assert.equal(await heading(page), "854 patients in 8 groups");
+      assert.equal(await heading(page), "854 patients in 6 groups");
       const ticked = await page
         .getByRole("checkbox", { checked: true })
         .evaluateAll((boxes) => boxes.map((box) => box.ariaLabel));
       assert.deepEqual(ticked, ATTRIBUTES);
-      assert.equal(await page.getByLabel("Colour by").inputValue(), "num");
-      assert.equal(await page.locator(".group").count(), 8);
+      assert.equal(await page.getByLabel("Which outcome matters?").inputValue(), "num");
+      assert.equal(await page.locator(".group").count(), 6);
       assert.ok((await page.locator(".edge").count()) >= 7);
       assert.match(
         await page.locator(".site-strip").innerText(),
@@ -165,7 +165,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
       assert.equal(await heading(page), "854 patients in 5 groups");
       await page.goBack();
       await settled(page);
-      assert.equal(await heading(page), "854 patients in 8 groups");
+      assert.equal(await heading(page), "854 patients in 6 groups");
       assert.equal(await page.getByLabel("Number of groups").inputValue(), "8");
       assert.equal(await page.getByLabel("Link patients by").inputValue(), "mst");
     }));
@@ -187,7 +187,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
     visit("", async (page) => {
       const svg = (await save(page, "SVG")).bytes.toString();
       assert.match(svg, /^<svg xmlns="http:\/\/www.w3.org\/2000\/svg"/);
-      for (const words of ["854 patients in 8 groups", "Group 8", "Mean num", "switzerland"]) {
+      for (const words of ["854 patients in 6 groups", "Group 6", "Mean num", "switzerland"]) {
         assert.ok(svg.includes(words), words);
       }
       const png = (await save(page, "PNG")).bytes;
@@ -202,7 +202,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
       await assertAccessible(page);
       await page.getByRole("checkbox", { name: "oldpaek" }).click();
       await settled(page);
-      assert.equal(await page.locator(".group").count(), 8);
+      assert.equal(await page.locator(".group").count(), 6);
     }));
 
   it("asks for attributes when none is chosen", () =>
@@ -214,7 +214,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
     visit("", async (page) => {
       await page.route("**/api/ask", () => {}, { times: 1 });
       const sent = page.waitForRequest("**/api/ask");
-      await page.getByLabel("Colour by").selectOption("sex");
+      await page.getByLabel("Which outcome matters?").selectOption("sex");
       await sent;
       await Promise.all([page.waitForEvent("requestfailed"), button(page, "Stop").click()]);
       await button(page, "Try again").click();

@@ -260,8 +260,8 @@ describe("the overlay", () => {
   it("draws the consortium's groups and edges among the local patients, and lists the unlike", () =>
     visit("view=patients&patients.trim=3", async (page) => {
       await laidOut(page);
-      assert.equal(await heading(page), "60 local patients among the consortium's 8 groups");
-      assert.deepEqual([await page.locator(".group-node").count(), await bright(page)], [8, 60]);
+      assert.equal(await heading(page), "60 local patients among the consortium's 6 groups");
+      assert.deepEqual([await page.locator(".group-node").count(), await bright(page)], [6, 60]);
       assert.ok((await page.locator(".group-edge").count()) >= 7);
       await page.getByRole("list", { name: "Like no group" }).getByRole("button").first().click();
       assert.equal(await selection(page), "Row 60");

@@ -100,7 +100,7 @@ describe("a consortium on totals", () => {
   it("keeps the selection in another colour, and filters to exactly its patients", () =>
     visit(`${GRAPH}&graph.selected=2`, async (page) => {
       const before = await page.locator(".group-heading").innerText();
-      await page.getByLabel("Colour by").selectOption("marker");
+      await page.getByLabel("Which outcome matters?").selectOption("marker");
       await settled(page);
       assert.equal(await page.locator(".group-heading").innerText(), before);
       await button(page, "Use as the filter").click();

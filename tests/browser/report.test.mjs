@@ -59,7 +59,7 @@ describe("a saved report", () => {
       async (page, found) => {
         assert.equal(await heading(page), `${found.patients} patients in 5 groups`);
         assert.ok((await page.locator("main").textContent()).includes(TRICKY));
-        assert.equal(await page.getByText("Group patients by").isVisible(), false);
+        assert.equal(await page.getByText("What makes patients alike?").isVisible(), false);
         await page.getByLabel("Radar").check();
         await settled(page);
         assert.equal(await heading(page), `${found.patients} patients in 5 groups`);

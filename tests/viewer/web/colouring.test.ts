@@ -58,3 +58,26 @@ test("where groups differ in their commonest level, each level has its own colou
     fills,
   );
 });
+
+test("the worse outcome has the stronger colour", () => {
+  const alive = create(GraphResultSchema, {
+    colour: { name: "alive", type: VariableType.BINARY },
+    groups: [{ colour: { mean: 0.9 } }, { colour: { mean: 0.4 } }],
+  });
+  const fills = (higherIsBetter?: boolean) =>
+    alive.groups.map((group) => colouring(alive, "", higherIsBetter)?.fill(group));
+  assert.deepEqual(colouring(alive, "")?.ramp, ["90%", "40%"]);
+  assert.deepEqual(
+    [fills(), fills(false)],
+    [
+      [amount(0), amount(1)],
+      [amount(1), amount(0)],
+    ],
+  );
+
+  const mostlyDead = create(GraphResultSchema, {
+    colour: { name: "status", levels: ["alive", "dead"], shares: [0.3, 0.7] },
+    groups: [{ colour: { shares: [0.3, 0.7] } }],
+  });
+  assert.equal(defaultShading(mostlyDead), shareOf("dead"));
+});

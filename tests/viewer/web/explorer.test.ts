@@ -228,7 +228,7 @@ describe("the suggestor", () => {
         {
           variable: "pulse",
           partner: "age",
-          reasons: ["CR2 0.80 with age is in the top 5% (n = 100)."],
+          reasons: ["Its tie to age is among the strongest 5% (CR2 0.80, n = 100)."],
         },
       ],
     );

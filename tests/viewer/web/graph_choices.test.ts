@@ -42,14 +42,49 @@ const CLINIC = catalogue([
 test("the first picture uses the complete continuous columns on which the sites agree", () => {
   assert.deepEqual(defaultAttributes(CLINIC), ["age", "pressure"]);
   assert.equal(defaultColour(CLINIC), "stage");
-  assert.equal(defaultGroups(CLINIC), 8);
+  assert.equal(defaultGroups(CLINIC), 6);
 });
 
-test("there are 3 to 20 groups and at most six attributes at first", () => {
+test("there are 3 to 6 groups and at most six attributes at first", () => {
   const columns = [..."abcdefgh"].map((name) => column(name));
   assert.equal(defaultGroups(catalogue(columns, 40)), 3);
-  assert.equal(defaultGroups(catalogue(columns, 17_018)), 20);
+  assert.equal(defaultGroups(catalogue(columns, 17_018)), 6);
   assert.deepEqual(defaultAttributes(catalogue(columns)), [..."abcdef"]);
+});
+
+test("a trial is coloured by death, and not grouped by its site or by what came after", () => {
+  const yesNo = { type: VariableType.BINARY, discrete: true };
+  const trial = catalogue([
+    ...["HOSPNUM", "AGE", "RSBP", "days_to_event"].map((name) => column(name)),
+    column("smoking_status", yesNo),
+    column("relapse", yesNo),
+    column("DIED", yesNo),
+    column("TD"),
+    column("OCCODE", { discrete: true }),
+  ]);
+  assert.deepEqual([defaultAttributes(trial), defaultColour(trial)], [["AGE", "RSBP"], "DIED"]);
+});
+
+test("an outcome that leads the table does not rule out the columns after it", () => {
+  const lung = catalogue([
+    column("inst"),
+    column("time"),
+    column("status", { discrete: true }),
+    ...["age", "meal_cal", "wt_loss", "karno"].map((name) => column(name)),
+  ]);
+  assert.deepEqual(defaultAttributes(lung), ["age", "meal_cal", "wt_loss", "karno"]);
+  assert.equal(defaultColour(lung), "status");
+});
+
+test("one site in twenty that is far from the others does not rule a column out", () => {
+  const sites = Array.from({ length: 20 }, (_, at) => ({
+    site: `${at}`,
+    warning: at ? "" : "far",
+  }));
+  assert.deepEqual(
+    defaultAttributes(catalogue([..."abc"].map((name, at) => column(name, at ? {} : { sites })))),
+    [..."abc"],
+  );
 });
 
 test("a cohort with no continuous column is grouped by its scores", () => {

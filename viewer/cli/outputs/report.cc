@@ -1,4 +1,5 @@
 // A result as one HTML file that holds the web app too, and opens with no server.
+#include "cohortmap/v1/relations.pb.h"
 #include "common/base/digest.h"
 #include "viewer/cli/outputs/output.h"
 #include "viewer/gateway/assets.h"
@@ -7,6 +8,12 @@ namespace cohortmap::viewer {
 
 // A result that has a terse form for the web app offers it through the request's field `compact`.
 Any as_viewed(const Any& request) {
+  // A wide table has tens of thousands of pairs, which would make the file too large to send.
+  constexpr std::uint32_t kPairsInReport = 4000;
+  if (v1::RelationsRequest relations; request.UnpackTo(&relations) && relations.top() == 0) {
+    relations.set_top(kPairsInReport);
+    return pack(relations);
+  }
   const std::unique_ptr<Message> viewed = unpack_any(request);
   const auto* compact = viewed->GetDescriptor()->FindFieldByName("compact");
   if (compact != nullptr) viewed->GetReflection()->SetBool(viewed.get(), compact, true);

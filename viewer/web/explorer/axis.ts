@@ -1,5 +1,7 @@
 // An axis for numbers, dates or categories: where values go, and its ticks.
+
 import { extent, scaleLinear, scaleLog, scalePoint, scaleUtc } from "d3";
+import { levelName } from "../study/names";
 import { labelWithUnit } from "../text/format";
 import type { Binding } from "./encodings";
 import { formatAmount, isDate, isNumber, MS_PER_DAY, orderedValues, type Value } from "./variables";
@@ -54,7 +56,9 @@ export function axisFor(
     return {
       title,
       at: (value) => (value === undefined ? undefined : scale(String(value))),
-      ticks: scale.domain().map((label) => ({ at: scale(label) ?? 0, label })),
+      ticks: scale
+        .domain()
+        .map((label) => ({ at: scale(label) ?? 0, label: levelName(column, label) })),
       band: scale.step(),
     };
   }

@@ -16,7 +16,14 @@ import { labelWithUnit } from "../text/format";
 import { WITHHELD_OR_NONE } from "../text/sheet";
 import type { Binding } from "./encodings";
 import { lacksMean, type Mark, NO_MEAN } from "./marks";
-import { formatAmount, formatValue, hasFewValues, orderedValues, type Value } from "./variables";
+import {
+  formatAmount,
+  formatLevel,
+  formatValue,
+  hasFewValues,
+  orderedValues,
+  type Value,
+} from "./variables";
 
 export interface Look {
   radius: number;
@@ -118,7 +125,7 @@ function listed<Name extends keyof Look>(
     values.slice(0, outputs.length).map((value, at) => [value, outputs[at] ?? rest]),
   );
   const entries = [...given].map(([value, output]) => ({
-    label: formatValue(column, value),
+    label: formatLevel(column, value),
     look: { [name]: output },
   }));
   if (marks.some((mark) => !given.has(mark.values.get(column.name))))

@@ -8,7 +8,7 @@ import { measureText } from "../figure/type";
 import { shorten } from "../text/fit";
 import type { Axis } from "./axis";
 import { type Key, shapePath } from "./channels";
-import type { Value } from "./variables";
+import { type Column, formatValue, type Value } from "./variables";
 
 export interface Plot {
   left: number;
@@ -32,10 +32,15 @@ function uprightRoom(labels: string[], width: number): number {
     : 0;
 }
 
-/** The room inside the axes, above a legend of this height. `across` are the values on X. */
-export function plotIn({ width, height }: Size, legend: number, across: Value[] = []): Plot {
+/** The room inside the axes, above a legend of this height. `across` is what X shows. */
+export function plotIn(
+  { width, height }: Size,
+  legend: number,
+  across?: { column: Column; values: Value[] },
+): Plot {
   const [left, right] = [68, width - 14];
-  const labels = [...new Set(across.filter((value) => typeof value === "string"))];
+  const levels = new Set(across?.values.filter((value) => typeof value === "string"));
+  const labels = [...levels].map((level) => formatValue(across?.column, level));
   const below = 42 + uprightRoom(labels, right - left);
   return { left, right, top: 10, bottom: Math.max(60, height - legend - below) };
 }

@@ -10,6 +10,13 @@ import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import type { Study } from "../study/study";
 
 export const MEASURES = { pearson: "Pearson", cr2: "CR2", mi3: "MI3", mi3Plus: "MI3+" } as const;
+/** What each measure finds. */
+export const FINDS: Record<Measure, string> = {
+  pearson: "straight lines",
+  cr2: "lines and curves",
+  mi3: "any pattern",
+  mi3Plus: "any pattern, on more grids",
+};
 export type Measure = keyof typeof MEASURES;
 
 type Scores = Pick<Relation, "pearson" | "cr2Xy" | "cr2Yx" | "mi3" | "mi3Plus">;

@@ -1,7 +1,9 @@
 // What the explorer needs to know of a column: its kind, how to print it and how to bin it.
+
 import { format, tickStep, utcFormat } from "d3";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { levelName } from "../study/names";
 
 export type Column = ColumnDescription;
 /** A date is its days since 1970. */
@@ -34,9 +36,16 @@ export function formatAmount(value: number): string {
 }
 
 export function formatValue(column: Column | undefined, value: Value): string {
-  if (typeof value !== "number") return value ?? "missing";
+  if (value === undefined) return "missing";
+  if (typeof value === "string") return column ? levelName(column, value) : value;
   if (column && isDate(column)) return utcFormat("%Y-%m-%d")(new Date(value * MS_PER_DAY));
   return formatAmount(value);
+}
+
+/** For a value that names a kind of patient, as in a legend: a yes/no reads as words. */
+export function formatLevel(column: Column, value: Value): string {
+  const answer = column.type === VariableType.BINARY && value !== undefined;
+  return answer ? levelName(column, value) : formatValue(column, value);
 }
 
 /** The days of an ISO 8601 date, with or without a time, which is read as UTC. */

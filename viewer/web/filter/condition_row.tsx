@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { levelName } from "../study/names";
 import { atLeastSign, formatCount, formatMean, labelWithUnit } from "../text/format";
 import { Checklist } from "../widgets/checklist";
 import { type Option, Select } from "../widgets/fields";
@@ -73,7 +74,7 @@ function Values({ columns, condition, onChange }: Props): JSX.Element | null {
   if (test === "in" || test === "not in") {
     const items = (column?.levels ?? []).map(({ name, count, atLeast }) => ({
       value: name,
-      label: name,
+      label: column ? levelName(column, name) : name,
       aside: atLeastSign(atLeast) + formatCount(count),
     }));
     return (

@@ -1,5 +1,5 @@
 // The workspace in which saved relations or bins open.
-import { create, fromJson } from "@bufbuild/protobuf";
+import { create, fromJson, type JsonObject, type JsonValue } from "@bufbuild/protobuf";
 import type { Measure as MeasureKey } from "../explorer/strength";
 import { type Column, hasFewValues } from "../explorer/variables";
 import { type BinsResult, BinsResultSchema } from "../generated/cohortmap/v1/bins_pb";
@@ -9,7 +9,7 @@ import {
   DescribeResultSchema,
 } from "../generated/cohortmap/v1/describe_pb";
 import { Measure, RelationsResultSchema } from "../generated/cohortmap/v1/relations_pb";
-import { type Variable, VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { type Variable, VariableSchema, VariableType } from "../generated/cohortmap/v1/variable_pb";
 import type { Changes } from "../study/address";
 import { MOST_SERIES } from "../views/histogram/layout";
 import { placeColumns } from "../views/map/layout";
@@ -62,6 +62,23 @@ export function arrangeBins({ by, log, means }: BinsResult): Arrangement {
     { ...on("x", x), split: y?.name, ...Object.fromEntries(series) },
     third,
   );
+}
+
+/** The variables that a saved result names, for the researcher to give readable names to. */
+export function savedColumns({ provenance, result }: Recorded): Column[] {
+  const { by, means, variables, colour, columns } = result;
+  const read = (json: JsonValue) => {
+    const { name = "", type, label = "", levels = [] } = json as JsonObject;
+    const names = (levels as JsonValue[]).map((level) =>
+      typeof level === "object" ? (level as JsonObject).name : level,
+    );
+    return columnOf(
+      fromJson(VariableSchema, { name, type: type ?? 0, label, levels: names as JsonValue[] }),
+    );
+  };
+  const described = provenance.analysis === "describe" ? columns : [];
+  const all = [by, means, variables, colour, described].flatMap((field) => field ?? []).map(read);
+  return all.filter(({ name }, at) => name && all.findIndex((one) => one.name === name) === at);
 }
 
 export function savedPanels({ provenance, result }: Recorded): SavedPanels | undefined {

@@ -1,12 +1,15 @@
 // The page of a file that `--out report.html` wrote.
 
 import type { JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useContext, useMemo, useState } from "preact/hooks";
 import { PageHatch } from "../figure/hatch";
 import { logoUrl } from "../gateway/assets";
 import type { Navigation } from "../shell/location";
-import { settingsIn } from "../study/address";
+import { NamesButton } from "../shell/names_dialog";
+import { changed, settingsIn } from "../study/address";
+import { NamesContext, withNames } from "../study/names";
 import { reportSheet } from "../study/site_reports";
+import { formatCount } from "../text/format";
 import { VIEWS } from "../views/views";
 import { Workspace } from "../views/workspace/page";
 import { Dialog } from "../widgets/dialog";
@@ -14,7 +17,7 @@ import { Panes } from "../widgets/panes";
 import { SheetTable } from "../widgets/sheet_table";
 import { SiteStrip } from "../widgets/site_strip";
 import { Tooltip } from "../widgets/tooltip";
-import { type SavedPanels, savedPanels } from "./panels";
+import { type SavedPanels, savedColumns, savedPanels } from "./panels";
 import type { Recorded } from "./recorded";
 import { protectionSheet, requestSheet, resultSheets } from "./sheets";
 
@@ -38,15 +41,23 @@ function Tables({ report }: { report: Recorded }): JSX.Element {
   );
 }
 
+/** A report of many relations holds the strongest alone. */
+function pairsKept({ result: { pairs, scored_pairs: scored } }: Recorded): string {
+  if (!Array.isArray(pairs) || pairs.length >= Number(scored)) return "";
+  return ` · the ${formatCount(pairs.length)} strongest of ${formatCount(Number(scored))} pairs`;
+}
+
 const NO_SHAPES = new Map<string, string>();
 
 function Panels(props: { report: Recorded; saved: SavedPanels; navigation: Navigation }) {
-  const { catalogue, arrangement } = props.saved;
+  const names = useContext(NamesContext);
+  const catalogue = useMemo(() => withNames(props.saved.catalogue, names), [props.saved, names]);
+  const { arrangement } = props.saved;
   const { address, go } = props.navigation;
   const [shapes, setShapes] = useState(NO_SHAPES);
   const opening = address.value.has("panels")
     ? address.value
-    : new Map(Object.entries(arrangement));
+    : new Map([...address.value, ...Object.entries(arrangement)]);
   return (
     <Workspace
       study={props.report.study}
@@ -70,6 +81,7 @@ export function Report({
   const [citing, setCiting] = useState(false);
   const [listing, setListing] = useState(false);
   const saved = useMemo(() => savedPanels(report), [report]);
+  const columns = useMemo(() => savedColumns(report), [report]);
   const view = VIEWS.find(({ id, reports = [id] }) => reports.includes(provenance.analysis));
   return (
     <>
@@ -77,7 +89,10 @@ export function Report({
         <span class="brand">
           <img src={logoUrl()} alt="" /> cohortmap
         </span>
-        <p class="report-scope">Saved report · {study.cohort.where || "all patients"}</p>
+        <p class="report-scope">
+          Saved report · {study.cohort.where || "all patients"}
+          {pairsKept(report)}
+        </p>
         {provenance.local && (
           <strong class="callout">
             Made in site mode: this file can hold patient rows. Keep it inside the hospital.
@@ -87,6 +102,12 @@ export function Report({
           <button type="button" onClick={() => setListing(!listing)}>
             {listing ? "Back to the picture" : "All the numbers"}
           </button>
+        )}
+        {columns.length > 0 && (
+          <NamesButton
+            columns={columns}
+            onApply={(names) => navigation.go(changed(navigation.address.value, { names }))}
+          />
         )}
         <button type="button" onClick={() => setCiting(true)}>
           Cite and repeat

@@ -11,6 +11,7 @@ import { VIEWS } from "../views/views";
 import { Tooltip } from "../widgets/tooltip";
 import { CohortBar } from "./cohort_bar";
 import type { Navigation } from "./location";
+import { NamesButton } from "./names_dialog";
 
 interface Props {
   session: OpenSession;
@@ -77,6 +78,10 @@ export function Shell(props: Props): JSX.Element {
           ))}
         </nav>
         <CohortBar study={study} />
+        <NamesButton
+          columns={study.catalogue.result?.columns ?? []}
+          onApply={(names) => navigation.go(changed(address, { names }))}
+        />
         {session.synthetic && (
           <span class="badge" data-tip="These patients are generated and describe no real person.">
             Synthetic patients

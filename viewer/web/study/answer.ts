@@ -1,9 +1,10 @@
 import type { DescMessage, MessageShape } from "@bufbuild/protobuf";
 import { anyUnpack } from "@bufbuild/protobuf/wkt";
-import { useContext, useEffect, useRef, useState } from "preact/hooks";
+import { useContext, useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
 import { HostContext } from "./host";
+import { type Names, NamesContext, NO_NAMES, withNames } from "./names";
 
 export interface Answer<Result> {
   waiting: boolean;
@@ -26,6 +27,13 @@ interface Outcome<Result> {
 
 /** Quick changes of the controls become one question, as each one enters the sites' audit logs. */
 const SETTLE_MS = 250;
+
+function useNamed<Result extends object>(
+  result: Result | undefined,
+  names: Names,
+): Result | undefined {
+  return useMemo(() => result && withNames(result, names), [result, names]);
+}
 
 /** Asks `question` whenever its content changes, and cancels what is no longer wanted. */
 export function useAnswer<Request extends DescMessage, Result extends DescMessage>(
@@ -68,11 +76,15 @@ export function useAnswer<Request extends DescMessage, Result extends DescMessag
     };
   }, [key]);
 
+  // An overlay sends the consortium's result back as a question, so it must stay as it came.
+  const readable = useContext(NamesContext);
+  const names = question?.consortium ? NO_NAMES : readable;
+  const [result, preview] = [useNamed(outcome?.result, names), useNamed(rough?.result, names)];
   const current = outcome?.key === key;
   return {
     waiting: key !== undefined && !current,
-    result: key === undefined ? undefined : outcome?.result,
-    preview: !current && rough?.key === key ? rough?.result : undefined,
+    result: key === undefined ? undefined : result,
+    preview: !current && rough?.key === key ? preview : undefined,
     failure: current ? outcome?.failure : undefined,
     progress,
     retry: () => setAttempt((count) => count + 1),

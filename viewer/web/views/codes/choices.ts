@@ -5,7 +5,7 @@ import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import type { Changes, Settings } from "../../study/address";
 import { formatCount } from "../../text/format";
-import { READABLE, type Thresholds } from "./reduction";
+import { AT_FIRST, type Thresholds } from "./reduction";
 
 export type Extent = "reduced" | "used" | "all";
 
@@ -86,7 +86,7 @@ export function chosenThresholds(settings: Settings, preset: CodesRequest): Thre
     top: number("top", preset.top),
     topPercent: number("percent", preset.topPercent),
     ancestors: number("ancestors", Number(!preset.noAncestors)) > 0,
-    maxNodes: number("most", preset.maxNodes || (given ? 0 : READABLE.most)),
+    maxNodes: number("most", preset.maxNodes || (given ? 0 : AT_FIRST)),
   };
 }
 

@@ -34,7 +34,9 @@ export interface LayeredScene {
 }
 
 const TEXT_SIZE = 11;
-const LEAST_LEGIBLE_SCALE = 0.95;
+const LEAST_LEGIBLE_SCALE = 0.85;
+/** Seeing all of it is worth smaller type. */
+const LEAST_FITTED_SCALE = 0.7;
 const LARGEST_SCALE = 1.25;
 const SCROLL_BAR = 18;
 
@@ -194,7 +196,9 @@ export function Layered({ scene, whole }: { scene: LayeredScene; whole: boolean 
   const legend = size && legendOf(keysOf(scene), size.width);
   const across = size ? Math.min(LARGEST_SCALE, (size.width - SCROLL_BAR) / layers.width) : 1;
   const down = size && legend ? (size.height - legend.height - 4) / layers.height : 1;
-  const scale = whole ? Math.min(across, down) : Math.max(LEAST_LEGIBLE_SCALE, across);
+  const fitted = Math.min(across, down);
+  const scale =
+    whole || fitted >= LEAST_FITTED_SCALE ? fitted : Math.max(LEAST_LEGIBLE_SCALE, across);
 
   // Keeps the selection, or else the root, in sight as the drawing changes.
   useLayoutEffect(() => {

@@ -81,9 +81,16 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
   const request = catalogue.waiting
     ? undefined
     : chosenRequest(settings, preset, catalogue.result?.columns ?? []);
+  const uncoded =
+    catalogue.result !== undefined &&
+    request?.column.length === 0 &&
+    !preset.terminology?.name &&
+    !settings.text("terminology");
   const answer = useAnswer(
     study.ask,
-    request && { requestType: CodesRequestSchema, resultType: CodesResultSchema, request, cohort },
+    request && !uncoded
+      ? { requestType: CodesRequestSchema, resultType: CodesResultSchema, request, cohort }
+      : undefined,
   );
   const { result } = answer;
   const hierarchy = useMemo(() => result && readHierarchy(result), [result]);
@@ -238,6 +245,19 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       {layers && !table && <Layered scene={layers} whole={whole} />}
       {shown && !radial && !table && !answer.waiting && (
         <Undrawn size={shown.concepts.length} error={layered.error} />
+      )}
+      {uncoded && (
+        <Notice title="No column of diagnosis codes is chosen">
+          <p>
+            This view counts codes such as ICD-10's. If a column holds them, tick it on the left.
+          </p>
+          <button
+            type="button"
+            onClick={() => settings.change({ terminology: request.terminology?.name })}
+          >
+            Browse the terminology without data
+          </button>
+        </Notice>
       )}
       <AnswerState answer={request ? answer : catalogue} study={study} />
     </Panes>

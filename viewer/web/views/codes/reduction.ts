@@ -19,6 +19,8 @@ export interface Reduction {
   total: number;
 }
 
+/** As many nodes as a window shows whole. */
+export const AT_FIRST = 45;
 export const READABLE = { least: 100, most: 150 };
 
 /** The concepts in use, by each measure from high to low. It is made once for a hierarchy. */

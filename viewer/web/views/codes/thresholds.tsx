@@ -97,17 +97,15 @@ function Threshold(props: ThresholdProps & { measure: Measure }): JSX.Element {
 }
 
 export function ThresholdControls(props: ThresholdProps): JSX.Element {
-  const { chosen, applied, onChange } = props;
+  const { chosen, onChange } = props;
   return (
     <>
-      <Tick
-        label={`Keep it to ${chosen.maxNodes || READABLE.most} nodes`}
-        checked={chosen.maxNodes > 0}
-        onChange={(on) =>
-          onChange(
-            on ? { ...chosen, total: 0, maxNodes: READABLE.most } : { ...applied, maxNodes: 0 },
-          )
-        }
+      <Count
+        label="Nodes (0 for all)"
+        value={chosen.maxNodes}
+        least={0}
+        most={1_000_000}
+        onChange={(maxNodes) => onChange({ ...chosen, total: 0, maxNodes })}
       />
       <Threshold {...props} measure="total" />
       <Threshold {...props} measure="count" />

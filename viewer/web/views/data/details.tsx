@@ -6,6 +6,7 @@ import { HATCHED } from "../../figure/hatch";
 import { ABOVE, BELOW, LEVEL_COLOURS, levelColour } from "../../figure/palette";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { concerns, missingShare } from "../../study/columns";
+import { levelName } from "../../study/names";
 import {
   atLeast,
   counted,
@@ -58,7 +59,11 @@ function Distribution({ column, figures }: Props & { figures: Figures }): JSX.El
   if (hasLevels(column)) {
     const parts = levelNames(column).map((name, at) => {
       const share = levelShare(figures, name);
-      return { share, colour: levelColour(at), tip: `${name}\n${levelShareText(figures, name)}` };
+      return {
+        share,
+        colour: levelColour(at),
+        tip: `${levelName(column, name)}\n${levelShareText(figures, name)}`,
+      };
     });
     const share = withheldShare(figures);
     const withheld = { share, colour: HATCHED, tip: `withheld\n${formatShare(share)}` };
@@ -119,7 +124,7 @@ export function Details({ column }: Props): JSX.Element {
           {levelNames(column).map((name, at) => (
             <li key={name}>
               <Swatch colour={levelColour(at)} />
-              <span>{name}</span>
+              <span>{levelName(column, name)}</span>
               <small>{levelShareText(column, name)}</small>
             </li>
           ))}

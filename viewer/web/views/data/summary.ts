@@ -1,7 +1,9 @@
 // A column's distribution in words, and as a table.
+
 import { greatest, sum } from "d3";
 import type { ColumnAtSite, ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { levelName } from "../../study/names";
 import {
   atLeastSign,
   formatMean,
@@ -53,7 +55,9 @@ export function summary(column: ColumnDescription, figures: Figures): string {
   if (count === 0) return "no values";
   if (hasMean(column)) return formatMeasure(column, mean, sd) + (isShare(column) ? " yes" : "");
   const commonest = greatest(levels, (level) => level.count);
-  return commonest ? `${levelShareText(figures, commonest.name)} ${commonest.name}` : "withheld";
+  return commonest
+    ? `${levelShareText(figures, commonest.name)} ${levelName(column, commonest.name)}`
+    : "withheld";
 }
 
 function cells(column: ColumnDescription, figures: Figures): Cell[] {

@@ -9,17 +9,20 @@ import { FONT, measureText } from "../../figure/type";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
 import { arrange } from "./arrangement";
 import type { Colouring } from "./colouring";
+import { edgesToDraw, type Lines } from "./edges";
 import { FEWEST_RADAR_AXES, type GlyphKind, type Point } from "./glyph";
 import { afterChoosing } from "./groups";
 import { layOut } from "./layout";
 import { Legend, legendContent } from "./legend";
 import { layOutLegend } from "./legend_layout";
 import { Picture } from "./picture";
+import { traitsOf } from "./traits";
 
 export interface Scene {
   result: GraphResult;
   points: Point[];
   kind: GlyphKind;
+  lines?: Lines;
   colouring: Colouring | undefined;
   selected: number[];
   onSelect(ids: number[]): void;
@@ -28,11 +31,17 @@ export interface Scene {
 const NAME_ROWS_ON_SCREEN = 3;
 const EXPORT_AREA_PER_GROUP = 36_000;
 
+/** The result with only the edges that are drawn. */
+function thinned({ result, lines }: Scene): GraphResult {
+  return { ...result, edges: edgesToDraw(result.edges, lines) };
+}
+
 function Drawing({ size, scene }: { size: Size; scene: Scene }): JSX.Element {
   const { result, points, kind, selected, onSelect } = scene;
   const layout = useMemo(
-    () => layOut(result, points, kind, { width: size.width, height: size.height }, measureText),
-    [result, points, kind, size.width, size.height],
+    () =>
+      layOut(thinned(scene), points, kind, { width: size.width, height: size.height }, measureText),
+    [result, scene.lines, points, kind, size.width, size.height],
   );
   const choose = (id: number, adding: boolean): void =>
     onSelect(afterChoosing(selected, id, adding));
@@ -41,7 +50,7 @@ function Drawing({ size, scene }: { size: Size; scene: Scene }): JSX.Element {
 
 export function Canvas({ scene }: { scene: Scene }): JSX.Element {
   const [element, size] = useFrame();
-  const content = legendContent(scene.result, scene.kind, scene.colouring);
+  const content = legendContent(thinned(scene), scene.kind, scene.colouring);
   const legend =
     size &&
     layOutLegend(content, size.width - ZOOM_BUTTONS_WIDTH, NAME_ROWS_ON_SCREEN, measureText);
@@ -75,7 +84,7 @@ export function Canvas({ scene }: { scene: Scene }): JSX.Element {
 /** A preview: groups that may still move, so they have no colour and cannot be selected. */
 export function Sketch({ result, kind }: Pick<Scene, "result" | "kind">): JSX.Element {
   const points = useMemo(() => arrange(result), [result]);
-  const drawn = result.attributes.length < FEWEST_RADAR_AXES ? "bars" : kind;
+  const drawn = traitsOf(result).length < FEWEST_RADAR_AXES ? "bars" : kind;
   return (
     <div class="sketch" inert>
       <Canvas
@@ -97,7 +106,7 @@ export function graphFigure(scene: Scene): Figure {
   const area = scene.result.groups.length * EXPORT_AREA_PER_GROUP;
   const width = Math.max(900, Math.round(Math.sqrt(1.5 * area)));
   const frame = { width, height: Math.round(width / 1.5) };
-  const content = legendContent(scene.result, scene.kind, scene.colouring);
+  const content = legendContent(thinned(scene), scene.kind, scene.colouring);
   const legend = layOutLegend(content, width, Infinity, measureText);
   return {
     width,

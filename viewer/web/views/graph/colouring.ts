@@ -10,6 +10,7 @@ import type {
   GroupColour,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { isGood } from "../../study/roles";
 import {
   atLeast,
   formatMean,
@@ -21,8 +22,13 @@ import {
 
 export interface Colouring {
   title: string;
-  /** The two ends of a continuous scale. */
-  ramp?: [low: string, high: string];
+  /** The two ends of a continuous scale. The worse outcome has the strong colour. */
+  ramp?: [pale: string, strong: string];
+  higherIsBetter?: boolean;
+  /** Where there is a scale, the group's place on it. */
+  value?(group: Group): number | undefined;
+  /** As `reading`, for all patients. */
+  overall: string;
   swatches: { label: string; colour: string }[];
   fill(group: Group): string;
   /** The value that the fill stands for. */
@@ -56,10 +62,13 @@ function commonest(shares: number[]): number {
 export function defaultShading({ colour, groups }: GraphResult): Shading {
   const levels = colour?.levels ?? [];
   const shares = groups.flatMap((group) => (group.colour ? [group.colour.shares] : []));
+  const worse = colour ? levels.filter((level) => !isGood(colour, level)) : [];
+  if (worse.length === 1 && levels.length > 1) return shareOf(worse[0] ?? "");
   if (new Set(shares.map(commonest)).size > 2) return COMMONEST;
   const spread = (level: number): number => {
     const [low = 0, high = 0] = extent(shares, (row) => row[level]);
-    return level === commonest(colour?.shares ?? []) ? -1 : high - low;
+    const good = worse.length < levels.length && !worse.includes(levels[level] ?? "");
+    return good ? -2 : level === commonest(colour?.shares ?? []) ? -1 : high - low;
   };
   return shareOf(levels[commonest(range(levels.length).map(spread))] ?? "");
 }
@@ -75,18 +84,24 @@ function continuous(
   groups: Group[],
   value: (group: Group) => number | undefined,
   print: (value: number) => string,
+  overall: number | undefined,
+  higherIsBetter: boolean,
 ): Colouring {
   const [low = 0, high = 0] = extent(groups, value);
+  const [pale, strong] = higherIsBetter ? [high, low] : [low, high];
   const either = (group: Group, known: (value: number) => string, unknown: string): string => {
     const found = value(group);
     return found === undefined ? unknown : known(found);
   };
   return {
     title,
-    ramp: [print(low), print(high)],
+    ramp: [print(pale), print(strong)],
+    higherIsBetter,
+    value,
+    overall: overall === undefined ? WITHHELD : print(overall),
     swatches: [],
     fill: (group) =>
-      either(group, (v) => amount(high > low ? (v - low) / (high - low) : 0), HATCHED),
+      either(group, (v) => amount(high > low ? Math.abs(v - pale) / (high - low) : 0), HATCHED),
     reading: (group) => either(group, print, WITHHELD),
   };
 }
@@ -104,19 +119,23 @@ function byCommonest(colour: Colour, groups: Group[]): Colouring {
   const crowded = colour.type !== VariableType.ORDINAL && colour.levels.length > LEVEL_COLOURS;
   const paint = (level: number): string =>
     crowded ? levelColour(used.indexOf(level)) : colourOfLevel(colour, level);
+  const leader = ({ shares, withheldShare }: Colour | GroupColour): string =>
+    `${colour.levels[commonest(shares)]} (${atLeast(withheldShare > 0)}${formatShare(shares[commonest(shares)] ?? 0)})`;
   return {
     title: `Most common ${labelOf(colour)}`,
     swatches: used.map((level) => ({ label: colour.levels[level] ?? "", colour: paint(level) })),
     fill: (group) => (isNamed(group.colour) ? paint(commonest(group.colour.shares)) : HATCHED),
-    reading: ({ colour: own }) => {
-      if (!isNamed(own)) return WITHHELD;
-      const level = commonest(own.shares);
-      return `${colour.levels[level]} (${atLeast(own.withheldShare > 0)}${formatShare(own.shares[level] ?? 0)})`;
-    },
+    reading: (group) => (isNamed(group.colour) ? leader(group.colour) : WITHHELD),
+    overall: leader(colour),
   };
 }
 
-function byVariable(colour: Colour, groups: Group[], shading: Shading): Colouring {
+function byVariable(
+  colour: Colour,
+  groups: Group[],
+  shading: Shading,
+  better?: boolean,
+): Colouring {
   if (colour.levels.length === 0) {
     const title = isShare(colour)
       ? `Share with ${labelOf(colour)}`
@@ -126,6 +145,8 @@ function byVariable(colour: Colour, groups: Group[], shading: Shading): Colourin
       groups,
       (group) => group.colour?.mean,
       (mean) => formatMean(colour, mean),
+      colour.mean,
+      better ?? isGood(colour),
     );
   }
   const level = colour.levels.findIndex((name) => shareOf(name) === shading);
@@ -133,18 +154,29 @@ function byVariable(colour: Colour, groups: Group[], shading: Shading): Colourin
   const title = `Share with ${labelOf(colour)}: ${colour.levels[level]}`;
   const lowered = groups.some((group) => group.colour?.withheldShare);
   const share = (group: Group) => knownShare(group.colour, level);
-  const found = continuous(lowered ? `${title}, at least` : title, groups, share, formatShare);
+  const found = continuous(
+    lowered ? `${title}, at least` : title,
+    groups,
+    share,
+    formatShare,
+    knownShare(colour, level),
+    better ?? isGood(colour, colour.levels[level]),
+  );
   return {
     ...found,
     ramp: groups.some((group) => share(group) !== undefined) ? found.ramp : undefined,
   };
 }
 
-/** `undefined` without a colour variable. */
-export function colouring(result: GraphResult, shading: Shading): Colouring | undefined {
+/** `undefined` without a colour variable. Whether `higherIsBetter` is otherwise guessed from its name. */
+export function colouring(
+  result: GraphResult,
+  shading: Shading,
+  higherIsBetter?: boolean,
+): Colouring | undefined {
   const { colour, groups } = result;
   if (!colour?.name) return undefined;
-  const found = byVariable(colour, groups, shading);
+  const found = byVariable(colour, groups, shading, higherIsBetter);
   if (groups.some((group) => found.fill(group) === HATCHED))
     found.swatches.push({ label: WITHHELD, colour: HATCHED });
   if (groups.every((group) => !group.colour)) found.ramp = undefined;

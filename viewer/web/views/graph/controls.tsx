@@ -3,9 +3,10 @@ import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb
 import { type Colour, GraphKind, type GraphRequest } from "../../generated/cohortmap/v1/graph_pb";
 import type { Changes, Settings } from "../../study/address";
 import { concerns, missingShare } from "../../study/columns";
+import { type Role, rolesOf } from "../../study/roles";
 import { formatShare, labelOf, labelWithUnit, typeWord } from "../../text/format";
 import { Checklist, type ChecklistItem } from "../../widgets/checklist";
-import { Count, type Option, Segments, Select } from "../../widgets/fields";
+import { Count, type Option, Segments, Select, Tick } from "../../widgets/fields";
 import {
   DISTANCES,
   KINDS,
@@ -18,6 +19,7 @@ import {
 } from "./choices";
 import { COMMONEST, type Shading, shareOf } from "./colouring";
 import { isUsable } from "./defaults";
+import type { Lines } from "./edges";
 import type { GlyphKind } from "./glyph";
 
 interface Props {
@@ -32,6 +34,10 @@ interface Props {
   /** The glyph asked for, and the one that can be drawn. */
   glyph: GlyphKind;
   drawn: GlyphKind;
+  heat: boolean;
+  lines: Lines;
+  /** `undefined` where the colour is no scale. */
+  higherIsBetter: boolean | undefined;
 }
 
 const MISSING_WORTH_SAYING = 0.15;
@@ -50,6 +56,10 @@ export function attributeItem(column: ColumnDescription): ChecklistItem {
       "\n",
     ),
   };
+}
+
+function withRole(item: ChecklistItem, role: Role | undefined): ChecklistItem {
+  return role ? { ...item, aside: role, warning: true } : item;
 }
 
 interface WordProps<Value> {
@@ -91,21 +101,35 @@ export function MethodFields(props: { request: GraphRequest; onChange(changes: C
 export function Controls(props: Props): JSX.Element {
   const { settings, request, colour } = props;
   const columns = props.columns.filter(isUsable);
+  const roles = rolesOf(props.columns);
+  const circular = columns.filter(
+    ({ name }) =>
+      request.attributes.includes(name) &&
+      (name === request.colour || roles.get(name) === "outcome"),
+  );
   const regroup = (changes: Changes): void => settings.change({ ...changes, selected: undefined });
   return (
     <>
       <div class="asks">
         <Checklist
-          label="Group patients by"
-          items={columns.map(attributeItem)}
+          label="What makes patients alike?"
+          items={columns.map((one) => withRole(attributeItem(one), roles.get(one.name)))}
           chosen={request.attributes}
           onChange={(attributes) => regroup({ attributes })}
         />
+        {circular.length > 0 && (
+          <p class="hint caution">
+            The groups are made from {circular.map(labelOf).join(", ")}, so a difference in it
+            between them is no finding.
+          </p>
+        )}
         <Select
-          label="Colour by"
-          options={[["", "Nothing"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
+          label="Which outcome matters?"
+          options={[["", "None"], ...columns.map((one): Option => [one.name, labelOf(one)])]}
           value={request.colour}
-          onChange={(name) => settings.change({ colour: name, shading: undefined })}
+          onChange={(name) =>
+            settings.change({ colour: name, shading: undefined, better: undefined })
+          }
         />
       </div>
       {colour && colour.levels.length > 0 && (
@@ -116,7 +140,14 @@ export function Controls(props: Props): JSX.Element {
             ...colour.levels.map((level): Option => [shareOf(level), `Share of ${level}`]),
           ]}
           value={props.shading}
-          onChange={(shading) => settings.change({ shading })}
+          onChange={(shading) => settings.change({ shading, better: undefined })}
+        />
+      )}
+      {props.higherIsBetter !== undefined && (
+        <Tick
+          label="More of it is better"
+          checked={props.higherIsBetter}
+          onChange={(on) => settings.change({ better: on ? "higher" : "lower" })}
         />
       )}
       <div class="asks">
@@ -133,11 +164,24 @@ export function Controls(props: Props): JSX.Element {
         options={[
           ["bars", "Bars"],
           ["radar", "Radar"],
+          ["heat", "Heat map"],
         ]}
-        value={props.glyph}
+        value={props.heat ? "heat" : props.glyph}
         onChange={(glyph) => settings.change({ glyph })}
       />
-      {props.glyph !== props.drawn && <p class="hint">A radar needs three attributes or more.</p>}
+      {props.glyph !== props.drawn && <p class="hint">A radar needs three variables or more.</p>}
+      {!props.heat && (
+        <Segments
+          label="Lines between groups"
+          options={[
+            ["none", "None"],
+            ["main", "Main"],
+            ["all", "All"],
+          ]}
+          value={props.lines}
+          onChange={(lines) => settings.change({ lines })}
+        />
+      )}
       <div class="asks">
         <details>
           <summary>Method</summary>

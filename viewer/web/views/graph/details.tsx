@@ -15,7 +15,10 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
   return (
     <>
       <h2>All {counted(result.patients, "patient")}</h2>
-      <p class="hint">Select a group to see who is in it. Shift-click a second to compare them.</p>
+      <p class="hint">
+        Each shape is a group of patients who are alike, and similar groups lie close together.
+        Select one to see who is in it. Shift-click a second to compare them.
+      </p>
       <ul class="group-list">
         {result.groups.map((group) => (
           <li key={group.id}>

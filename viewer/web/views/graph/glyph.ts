@@ -19,6 +19,8 @@ export interface Bar {
   y: number;
   /** The value lies beyond `LONGEST_SD`, which a pointed end shows. */
   cut: boolean;
+  /** It says how much a category stands out, which is neither high nor low. */
+  unordered: boolean;
 }
 
 /** How far the glyph reaches from its centre, marks beyond the frame included. */
@@ -34,7 +36,7 @@ export type Glyph = Reach &
     | { kind: "radar"; radius: number; meanRadius: number; axes: Point[]; polygon: Point[] }
   );
 
-function bars(scores: number[], side: number): Glyph {
+function bars(scores: number[], side: number, unordered: boolean[]): Glyph {
   const aspect = Math.min(2.4, 0.95 + 0.05 * scores.length);
   const width = side * Math.sqrt(aspect);
   const height = side / Math.sqrt(aspect);
@@ -44,6 +46,7 @@ function bars(scores: number[], side: number): Glyph {
     width: 0.76 * step,
     y: (-Math.max(-LONGEST_SD, Math.min(LONGEST_SD, z)) * height) / (2 * FRAME_SD),
     cut: Math.abs(z) > LONGEST_SD,
+    unordered: unordered[at] ?? false,
   }));
   return {
     kind: "bars",
@@ -82,6 +85,11 @@ function radar(scores: number[], side: number): Glyph {
 }
 
 /** A glyph whose frame has the area `side` squared. */
-export function glyph(kind: GlyphKind, scores: number[], side: number): Glyph {
-  return kind === "bars" ? bars(scores, side) : radar(scores, side);
+export function glyph(
+  kind: GlyphKind,
+  scores: number[],
+  side: number,
+  unordered: boolean[] = [],
+): Glyph {
+  return kind === "bars" ? bars(scores, side, unordered) : radar(scores, side);
 }

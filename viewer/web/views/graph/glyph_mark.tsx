@@ -37,7 +37,7 @@ export function GlyphMark({ glyph, fill, outline }: Props): JSX.Element {
           key={bar.x}
           class="bar"
           d={barPath(bar)}
-          fill={bar.y < 0 ? ABOVE : BELOW}
+          fill={bar.unordered ? MUTED : bar.y < 0 ? ABOVE : BELOW}
           stroke="#fff"
           stroke-width={bar.width > 4 ? 1 : 0}
           paint-order="stroke"

@@ -9,7 +9,8 @@ import { isLowered } from "../../study/protection";
 import { type Measure, wrapClauses } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import { type Glyph, type GlyphKind, glyph, type Point } from "./glyph";
-import { groupName, groupNumber, zScores } from "./groups";
+import { groupName, groupNumber } from "./groups";
+import { traitScores, traitsOf } from "./traits";
 
 export const LABEL_SIZE = 11;
 export const LABEL_LINE = 13;
@@ -48,11 +49,15 @@ export interface GraphLayout {
   edges: PlacedEdge[];
 }
 
+/** The width of the labels of many groups, which give the number alone above the words. */
+const COMPACT = 100;
 /** From the fullest label to the barest, each with the least side of the largest glyph it allows. */
 const DETAIL = [
   { lines: 3, width: 150, side: 88 },
   { lines: 2, width: 124, side: 60 },
-  { lines: 1, width: 124, side: 54 },
+  { lines: 3, width: COMPACT, side: 52 },
+  { lines: 2, width: COMPACT, side: 44 },
+  { lines: 1, width: COMPACT, side: 40 },
   { lines: 0, width: 0, side: 54 },
 ] as const;
 const LARGEST_SIDE = 112;
@@ -63,6 +68,7 @@ const THINNEST_EDGE = 0.6;
 const GAP = 12;
 /** The share of the frame that glyphs, labels and gaps may cover. */
 const DENSITY = 0.5;
+const COMPACT_DENSITY = 0.62;
 /** How far positions move towards even spacing, which stops an outlier from emptying the frame. */
 const EVENNESS = 0.45;
 
@@ -73,7 +79,7 @@ function label(
   measure: Measure,
 ): Label {
   const bare = detail.lines === 0;
-  const name = bare ? String(groupNumber(group.id)) : groupName(group.id);
+  const name = detail.width <= COMPACT ? String(groupNumber(group.id)) : groupName(group.id);
   const count = bare ? "" : `· n ${lowered ? "≥" : "="} ${formatCount(group.count)}`;
   const description = wrapClauses(
     group.description,
@@ -106,22 +112,28 @@ type Dressed = Omit<PlacedGroup, "x" | "y">;
 function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measure): Dressed[] {
   const largest = max(result.groups, ({ count }) => count) || 1;
   // Many marks need a larger glyph more than they need a label.
-  const need = Math.min(1.4, Math.max(1, 0.85 + result.attributes.length / 60));
+  const traits = traitsOf(result);
+  const unordered = traits.map((trait) => trait.unordered);
+  const need = Math.min(1.4, Math.max(1, 0.85 + traits.length / 60));
   let dressed: Dressed[] = [];
   for (const detail of DETAIL) {
     const labelled = result.groups.map((group) => ({
       group,
       label: label(group, isLowered(result), detail, measure),
-      scores: zScores(result, group),
+      scores: traitScores(result, traits, group),
       size: Math.max(SMALLEST_GLYPH, Math.sqrt(group.count / largest)),
     }));
     for (let side = LARGEST_SIDE; side >= Math.min(LARGEST_SIDE, need * detail.side); side -= 2) {
       dressed = labelled.map(({ scores, size, ...rest }) => ({
         ...rest,
-        glyph: glyph(kind, scores, side * size),
+        glyph: glyph(kind, scores, side * size, unordered),
       }));
       const covered = sum(dressed.map(footprint), ({ width, height }) => width * height);
-      if (covered <= DENSITY * frame.width * frame.height) return dressed;
+      if (
+        covered <=
+        (detail.width === COMPACT ? COMPACT_DENSITY : DENSITY) * frame.width * frame.height
+      )
+        return dressed;
     }
   }
   return dressed;

@@ -2,7 +2,7 @@ import { extent, range } from "d3";
 import type { JSX } from "preact";
 import { amount, INK, MUTED, RULE } from "../../figure/palette";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
-import { formatCount, labelWithUnit } from "../../text/format";
+import { formatCount } from "../../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
 import { FRAME_SD, type GlyphKind, glyph, HUB_SD } from "./glyph";
 import { GlyphMark } from "./glyph_mark";
@@ -15,6 +15,7 @@ import {
   type Sample,
 } from "./legend_layout";
 import { EDGE_COLOUR } from "./picture";
+import { traitsOf } from "./traits";
 
 const RAMP_STEPS = 28;
 const NUMBERED_UP_TO = 7;
@@ -28,6 +29,7 @@ export function legendContent(
   kind: GlyphKind,
   colouring: Colouring | undefined,
 ): LegendContent {
+  const traits = traitsOf(result);
   const counts = result.groups.map(({ count }) => count);
   const least = Math.max(...counts) * SMALLEST_GLYPH ** 2;
   const enlarged = counts.some((count) => count < least);
@@ -35,7 +37,8 @@ export function legendContent(
   return {
     kind,
     colouring,
-    attributes: result.attributes.map(labelWithUnit),
+    attributes: traits.map(({ label }) => label),
+    unordered: traits.map(({ unordered }) => unordered),
     sizes: `Area: ${span(counts)} patients${enlarged ? ` (alike below ${formatCount(least)})` : ""}`,
     edges: result.edges.length > 0 ? `Width: ${links} links between similar patients` : "",
   };
@@ -74,11 +77,13 @@ function SampleMark({ sample }: { sample: Sample }): JSX.Element | null {
 }
 
 /** An example glyph with its scale, and its marks numbered where there is room. */
-function Key({ kind, attributes }: LegendContent): JSX.Element {
+function Key({ kind, attributes, unordered = [] }: LegendContent): JSX.Element {
   const count = Math.min(attributes.length, NUMBERED_UP_TO);
   const numbered = count === attributes.length;
-  const scores = range(count).map((at) => [1.4, -1, 0.7, -0.5][at % 4] ?? 0);
-  const shape = glyph(kind, scores, kind === "bars" ? 46 : 38);
+  const scores = range(count).map((at) =>
+    unordered[at] ? 1 : ([1.4, -1, 0.7, -0.5][at % 4] ?? 0),
+  );
+  const shape = glyph(kind, scores, kind === "bars" ? 46 : 38, unordered);
   const reach = shape.kind === "bars" ? shape.height / 2 : shape.radius;
   const numbers =
     shape.kind === "bars"

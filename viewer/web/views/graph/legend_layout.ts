@@ -1,5 +1,7 @@
 // The legend: a key glyph on the left, and beside it the attributes' names, the colours and the sizes.
+
 import { flow } from "../../figure/flow";
+import { MUTED } from "../../figure/palette";
 import { type Measure, shorten, shortenApart } from "../../text/fit";
 import type { Colouring } from "./colouring";
 import type { GlyphKind } from "./glyph";
@@ -35,6 +37,8 @@ export interface LegendLayout {
 export interface LegendContent {
   kind: GlyphKind;
   attributes: string[];
+  /** For each of them, whether it is a category with no high and low. */
+  unordered?: boolean[];
   colouring: Colouring | undefined;
   sizes: string;
   edges: string;
@@ -113,6 +117,8 @@ export function layOutLegend(
 
   const encodings: Entry[] = [[{ kind: "size" }, content.sizes]];
   if (content.edges) encodings.push([{ kind: "edge" }, content.edges]);
+  if (content.kind === "bars" && content.unordered?.includes(true))
+    encodings.push([{ kind: "swatch", colour: MUTED }, "Grey bar: one category stands out"]);
   const paragraphs = [
     names(shown),
     content.colouring ? colourEntries(content.colouring, measure) : [],

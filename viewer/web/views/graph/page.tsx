@@ -1,3 +1,4 @@
+import { greatest, least } from "d3";
 import type { JSX } from "preact";
 import { useMemo, useRef } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
@@ -5,6 +6,7 @@ import {
   GraphRequestSchema,
   type GraphResult,
   GraphResultSchema,
+  type Group,
   MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { type Answer, useAnswer } from "../../study/answer";
@@ -12,7 +14,7 @@ import { filterTo, useOffer } from "../../study/host";
 import { caveatsOf, isLowered, onTotals } from "../../study/protection";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
-import { atLeast, capitalised, counted, formatShare } from "../../text/format";
+import { atLeast, capitalised, counted, formatShare, labelOf, listed } from "../../text/format";
 import { AnswerState, Provisional } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Notice } from "../../widgets/notice";
@@ -22,14 +24,16 @@ import { SiteStrip } from "../../widgets/site_strip";
 import { arrange } from "./arrangement";
 import { Canvas, graphFigure, type Scene, Sketch } from "./canvas";
 import { chosenRequest, describeMethod } from "./choices";
-import { colouring, defaultShading } from "./colouring";
+import { COMMONEST, type Colouring, colouring, defaultShading, shareOf } from "./colouring";
 import { Controls } from "./controls";
 import { Details } from "./details";
 import { FEWEST_RADAR_AXES } from "./glyph";
-import { groupNumber, selectedGroups } from "./groups";
+import { groupName, groupNumber, selectedGroups } from "./groups";
+import { HeatMap, heatFigure } from "./heat_map";
 import { describeGroups, pickGroups } from "./membership";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
+import { traitsOf } from "./traits";
 
 function headline(result: GraphResult, synthetic: boolean): string {
   const patients = counted(result.patients, synthetic ? "synthetic patient" : "patient");
@@ -47,7 +51,22 @@ function usePreview(answer: Answer<GraphResult>, grouping: unknown): GraphResult
 }
 
 function fidelity({ varianceExplained }: GraphResult): string {
-  return `The groups explain ${formatShare(varianceExplained)} of the variance. Similar groups lie close together.`;
+  return `The groups explain ${formatShare(varianceExplained)} of the variance.`;
+}
+
+/** The question, and its answer in one line. */
+function story({ variables, groups }: GraphResult, colours: Colouring | undefined): string {
+  const alike = `Alike in ${listed(variables.map(labelOf), 5)}.`;
+  const value = (group: Group) => colours?.value?.(group);
+  const [low, high] = [least(groups, value), greatest(groups, value)];
+  if (!colours || !low || !high || low === high) return alike;
+  const end = (group: Group) => `${colours.reading(group)} in ${groupName(group.id)}`;
+  return `${alike} ${colours.title} runs from ${end(low)} to ${end(high)}.`;
+}
+
+function chosenShading(result: GraphResult, chosen: string | undefined): string {
+  const offered = [COMMONEST, ...(result.colour?.levels ?? []).map(shareOf)];
+  return offered.find((one) => one === chosen) ?? defaultShading(result);
 }
 
 export function GraphPage({ study, settings }: ViewProps): JSX.Element {
@@ -76,8 +95,11 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const points = useMemo(() => (result ? arrange(result) : []), [result]);
 
   const glyph = settings.text("glyph") === "radar" ? "radar" : "bars";
-  const kind = result && result.attributes.length < FEWEST_RADAR_AXES ? "bars" : glyph;
-  const shading = settings.text("shading") ?? (result ? defaultShading(result) : "");
+  const kind = result && traitsOf(result).length < FEWEST_RADAR_AXES ? "bars" : glyph;
+  const heat = settings.text("glyph") === "heat";
+  const lines = (["none", "all"] as const).find((one) => one === settings.text("lines")) ?? "main";
+  const shading = result ? chosenShading(result, settings.text("shading")) : "";
+  const better = settings.text("better");
   const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
   const imputed = request?.missing === MissingValues.IMPUTE;
   useOffer(
@@ -92,7 +114,8 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     result,
     points,
     kind,
-    colouring: colouring(result, shading),
+    lines,
+    colouring: colouring(result, shading, better === undefined ? undefined : better === "higher"),
     selected: groups.map(({ id }) => id),
     onSelect: (ids) =>
       settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
@@ -108,11 +131,11 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         disabled={answer.waiting}
         sheet={() => groupSheet(result)}
         picture={{
-          figure: () => graphFigure(scene),
+          figure: () => (heat ? heatFigure : graphFigure)(scene),
           caption: {
             title: headline(result, synthetic),
             lines: [
-              `${fidelity(result)} ${describeMethod(request)}`,
+              `${story(result, scene.colouring)} ${fidelity(result)} ${describeMethod(request)}`,
               ...result.notes,
               ...citation(result, filterInWords(cohort), synthetic),
             ],
@@ -126,7 +149,9 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     <Panes
       title={result ? headline(result, synthetic) : "Groups of similar patients"}
       subtitle={
-        preview ? "A first sketch, from the sites' own figures." : result && fidelity(result)
+        preview
+          ? "A first sketch, from the sites' own figures."
+          : result && `${story(result, scene?.colouring)} ${fidelity(result)}`
       }
       busy={answer.waiting || catalogue.waiting}
       controls={
@@ -141,6 +166,9 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
               shading={shading}
               glyph={glyph}
               drawn={kind}
+              heat={heat}
+              lines={lines}
+              higherIsBetter={scene?.colouring?.higherIsBetter}
             />
             <Steps {...chain} />
           </>
@@ -159,12 +187,14 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       {scene &&
         (showsTable(settings) ? (
           <SheetTable sheet={groupSheet(scene.result)} />
+        ) : heat ? (
+          <HeatMap scene={scene} />
         ) : (
           <Canvas scene={scene} />
         ))}
       {request?.attributes.length === 0 && (
         <Notice title="Choose what to group patients by">
-          <p>Tick two or more attributes on the left. Patients alike in these form a group.</p>
+          <p>Tick two or more variables on the left. Patients alike in these form a group.</p>
         </Notice>
       )}
       {preview ? (

@@ -6,8 +6,9 @@ import { isLowered } from "../../study/protection";
 import { atLeast, counted, formatMeasure, labelOf } from "../../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
 import { GlyphMark } from "./glyph_mark";
-import { groupName } from "./groups";
+import { groupName, zScores } from "./groups";
 import { type GraphLayout, LABEL_LINE, LABEL_SIZE, type PlacedGroup } from "./layout";
+import { leadingColumn, traitsOf } from "./traits";
 
 interface Props {
   result: GraphResult;
@@ -27,10 +28,13 @@ function heading(result: GraphResult, { id, description, count }: Group): string
 }
 
 function tip({ result, colouring }: Props, group: Group): string {
-  const values = result.attributes.map(
-    (attribute, at) =>
-      `${labelOf(attribute)}: ${formatMeasure(attribute, group.mean[at] ?? 0, group.sd[at] ?? 0)}`,
-  );
+  const scores = zScores(result, group);
+  const values = traitsOf(result).flatMap((trait) => {
+    const at = leadingColumn(trait, scores);
+    const attribute = result.attributes[at];
+    if (!attribute) return [];
+    return `${labelOf(attribute)}: ${formatMeasure(attribute, group.mean[at] ?? 0, group.sd[at] ?? 0)}`;
+  });
   return [
     heading(result, group),
     ...values.slice(0, TIP_ATTRIBUTES),

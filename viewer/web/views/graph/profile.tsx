@@ -1,9 +1,9 @@
 // The figures of the selected groups, in real units, beside those of all patients.
 
-import { sum } from "d3";
+import { sort, sum } from "d3";
 import type { JSX } from "preact";
 import { ABOVE, BELOW, COMPARED } from "../../figure/palette";
-import type { Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import type { Attribute, Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
 import { hasFloor, onTotals } from "../../study/protection";
 import { answered } from "../../study/site_reports";
 import {
@@ -21,6 +21,7 @@ import { Name } from "../../widgets/name";
 import { knownShare } from "./colouring";
 import { FRAME_SD } from "./glyph";
 import { groupName, zScores } from "./groups";
+import { traitScores, traitsOf } from "./traits";
 
 interface Props {
   result: GraphResult;
@@ -70,16 +71,30 @@ function Deviation({ z, colour }: { z: number; colour: string }): JSX.Element {
   );
 }
 
+/** The attributes with their variable's number. What sets the first group apart comes first. */
+function inOrder({ result, groups: [first] }: Props) {
+  const traits = traitsOf(result);
+  const apart = first ? traitScores(result, traits, first) : [];
+  return sort([...traits.entries()], ([number]) => -Math.abs(apart[number] ?? 0)).flatMap(
+    ([number, { columns }]) =>
+      sort(columns, (at) => -(first?.mean[at] ?? 0)).map((at) => ({
+        at,
+        number: number + 1,
+        attribute: result.attributes[at] as Attribute,
+      })),
+  );
+}
+
 function Attributes({ result, groups }: Props): JSX.Element {
   const scores = groups.map((group) => zScores(result, group));
   return (
     <table class="profile">
       <Head title="Mean ± SD" groups={groups} />
       <tbody>
-        {result.attributes.map((attribute, at) => (
+        {inOrder({ result, groups }).map(({ attribute, at, number }) => (
           <tr key={attribute.name}>
             <th scope="row">
-              <small>{at + 1}</small>&nbsp;
+              <small>{number}</small>&nbsp;
               <Name text={labelWithUnit(attribute)} />
               {attribute.levels.length > 0 && (
                 <small class="scale">
@@ -119,7 +134,7 @@ function ColourVariable({ colour, groups }: { colour: Colour; groups: Group[] })
   const numeric = colour.levels.length === 0;
   return (
     <table class="profile">
-      <Head title={numeric ? "Colour" : labelOf(colour)} groups={groups} />
+      <Head title={numeric ? "Outcome" : labelOf(colour)} groups={groups} />
       <tbody>
         {numeric && (
           <tr>

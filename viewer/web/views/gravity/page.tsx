@@ -4,12 +4,12 @@ import { Chart, isOn, Toggle } from "../../explorer/chart";
 import { bind, type Encoding } from "../../explorer/encodings";
 import { narrowedCohort } from "../../explorer/limits";
 import { hasSelection, useLinks } from "../../explorer/links";
-import { MEASURES, type Measure, relationsQuestion, scoreOf } from "../../explorer/strength";
+import { FINDS, MEASURES, type Measure, relationsQuestion, scoreOf } from "../../explorer/strength";
 import { PanZoom } from "../../figure/pan_zoom";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { useAnswer } from "../../study/answer";
 import type { View, ViewProps } from "../../study/study";
-import { counted, formatCount, labelOf } from "../../text/format";
+import { capitalised, counted, formatCount, labelOf } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 import { Count, Select } from "../../widgets/fields";
 import { choosePairs } from "./layout";
@@ -17,7 +17,7 @@ import { GravityPicture } from "./picture";
 
 const ENCODINGS: Encoding[] = ["around", "around2", "around3"].map((key, at) => ({
   key,
-  label: ["Edges of", "Also of", "And of"][at] ?? "",
+  label: `Focus ${at + 1}`,
   takes: "number",
   plain: true,
 }));
@@ -108,13 +108,13 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
           ? `${counted(pairs.length, "relationship")} among ${counted(variables.size, "variable")}`
           : "Gravity graph"
       }
-      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}. A stronger edge is shorter and thicker.`}
+      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}, which finds ${FINDS[measure]}. A stronger relationship is shorter and thicker.`}
       answer={answer}
       empty={
         pairs.length === 0 &&
         (count > 0
           ? "No pair of variables is related by more than chance."
-          : "Raise the number of edges, or drag a variable onto Edges of.")
+          : "Raise the number of edges, or drag a variable onto Focus.")
       }
       remarks={
         result &&
@@ -134,7 +134,7 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
           <Select
             label="Measure"
             bare
-            options={measures}
+            options={measures.map(([key, name]) => [key, `${capitalised(FINDS[key])} (${name})`])}
             value={measure}
             onChange={(key) => settings.change({ measure: key })}
           />

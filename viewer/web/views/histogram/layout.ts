@@ -6,7 +6,7 @@ import { edgeAt, type Mark, meanOf, numberOf } from "../../explorer/marks";
 import type { Marks } from "../../explorer/use_marks";
 import {
   type Column,
-  formatValue,
+  formatLevel,
   isNumber,
   orderedValues,
   type Value,
@@ -117,7 +117,7 @@ export function splitSeries(whole: Series[], all: Mark[], split: Column | undefi
     .map(({ value }) => value);
   const parts: Pick<Series, "name" | "has" | "pooled">[] = orderedValues(split, kept).map(
     (value) => ({
-      name: formatValue(split, value),
+      name: formatLevel(split, value),
       has: (mark) => of(mark) === value,
     }),
   );

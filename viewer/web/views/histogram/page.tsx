@@ -110,7 +110,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
       [offered.length > 1 ? { title, entries } : undefined, ...guardKeys(bins)],
       size.width,
     );
-    const plot = plotIn(size, legend.height, whole.ends);
+    const plot = plotIn(size, legend.height, { column: x.column, values: whole.ends });
     const across = axisFor({ ...x, range: undefined }, whole.ends, [plot.left, plot.right]);
     const [floor, highest] = whole.heights;
     const ceiling = top > 0 ? top : highest;

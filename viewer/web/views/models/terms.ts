@@ -1,5 +1,7 @@
 // A model's terms, such as "age" and "smoker=yes", in the words of the other views.
+
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
+import { levelName } from "../../study/names";
 import { labelOf, labelWithUnit } from "../../text/format";
 
 export interface Term {
@@ -18,7 +20,9 @@ export function termsOf(columns: ColumnDescription[]): Terms {
     const own = columns.find((column) => column.name === name);
     if (own) return { label: labelOf(own), title: labelWithUnit(own), level: false };
     const category = columns.find((column) => name.startsWith(`${column.name}=`));
-    const label = category ? `${labelOf(category)}: ${name.slice(category.name.length + 1)}` : name;
+    const label = category
+      ? `${labelOf(category)}: ${levelName(category, name.slice(category.name.length + 1))}`
+      : name;
     return { label, title: label, level: category !== undefined };
   };
 }

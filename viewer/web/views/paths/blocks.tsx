@@ -1,4 +1,4 @@
-import { groups, interpolateYlOrRd } from "d3";
+import { groups, interpolateLab, piecewise } from "d3";
 import type { JSX } from "preact";
 import type { Block } from "./layout";
 import { BEFORE_FIRST, isCarried, type Mark, stateOf } from "./paths";
@@ -12,10 +12,12 @@ interface Props {
   stripes: string;
 }
 
-/** Yellow to red, darker at each step, and grey before the first reading. */
+const SEVERITY = piecewise(interpolateLab, ["#fdf3c0", "#a8d5c2", "#4f9bc4", "#8c1230"]);
+
+/** Darker at each step and of another hue, up to red, and grey before the first reading. */
 export function markColour(mark: Mark, states: number): string {
   if (mark === BEFORE_FIRST) return "#d5d9de";
-  return interpolateYlOrRd(0.12 + (0.76 * stateOf(mark)) / Math.max(1, states - 1));
+  return SEVERITY(stateOf(mark) / Math.max(1, states - 1));
 }
 
 export function Stripes({ id }: { id: string }): JSX.Element {

@@ -101,7 +101,7 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
       ],
       size.width,
     );
-    const plot = plotIn(size, legend.height, extents(all, x));
+    const plot = plotIn(size, legend.height, { column: x.column, values: extents(all, x) });
     const across = axisFor(x, extents(all, x), [plot.left, plot.right]);
     const up = axisFor(y, extents(all, y), [plot.bottom, plot.top]);
     const points = sort(

@@ -1,4 +1,5 @@
 // An encoding on the page: a place to drop a variable, which opens to choose one and its range.
+
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { accepts, assign, bind, type Encoding } from "../../explorer/encodings";
@@ -14,6 +15,7 @@ import {
   isNumber,
 } from "../../explorer/variables";
 import type { Changes, Settings } from "../../study/address";
+import { levelName } from "../../study/names";
 import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { Dialog } from "../../widgets/dialog";
@@ -110,7 +112,10 @@ function SlotDialog({ encoding, settings, onClose }: Props & { onClose(): void }
       {column && isCategory(column) && (
         <Checklist
           label="Only these (none for all)"
-          items={column.levels.map((level) => ({ value: level.name, label: level.name }))}
+          items={column.levels.map((level) => ({
+            value: level.name,
+            label: levelName(column, level.name),
+          }))}
           chosen={range.among?.map(String) ?? []}
           onChange={(among) => setRange({ among })}
         />

@@ -37,7 +37,7 @@ function fromData(
           variable,
           partner,
           reasons: [
-            `${score} with ${labels(partner)} is in the top 5% (n = ${formatCount(pair.n)}).`,
+            `Its tie to ${labels(partner)} is among the strongest 5% (${score}, n = ${formatCount(pair.n)}).`,
           ],
         };
       }),

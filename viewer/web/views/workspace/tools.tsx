@@ -20,7 +20,8 @@ interface Props {
 
 export function WorkspaceTools({ held, selected, onClear, editing }: Props): JSX.Element {
   const hint =
-    editing && "Drag variables onto the encodings. What you select in one view shows in all.";
+    editing &&
+    "Drag variables onto a view's dashed boxes. What you select in one view shows in all.";
   return (
     <div class="workspace-tools">
       {editing && (
