@@ -154,7 +154,10 @@ describe("WHO.csv in the explorer", needs("indicators"), () => {
       await settled(page);
       assert.match(await heading(panel(page, 2)), /mortality/i);
       assert.equal(await page.locator(".point").count(), 57);
-      assert.match(await page.locator(".suggestions li").first().innerText(), /among the strongest 5%/);
+      assert.match(
+        await page.locator(".suggestions li").first().innerText(),
+        /among the strongest 5%/,
+      );
     }));
 });
 

@@ -5,7 +5,7 @@ import { csvFile, syntheticPatients } from "../end_to_end/support/cohorts.mjs";
 import { assertAccessible, button, heading, save, settled } from "./support/browser.mjs";
 import { sharedViewer } from "./support/suite.mjs";
 import { startViewer } from "./support/viewer.mjs";
-import { workspace } from "./support/workspace.mjs";
+import { slot, workspace } from "./support/workspace.mjs";
 
 const trial = syntheticPatients(1500).map(({ age, marker }, at) => ({
   HOSPNUM: at % 97,
@@ -85,6 +85,29 @@ describe("a trial's first minute", () => {
         assert.equal(await page.locator(".canvas text", { hasText: /^region \d+$/ }).count(), 30);
       },
     ));
+
+  it("fills the window with one view, whose range two handles narrow", () =>
+    visit(workspace([["histogram", { x: "AGE" }]]), async (page) => {
+      await button(page, "Fill the window").click();
+      assert.deepEqual(await page.locator(".panel").boundingBox(), {
+        x: 0,
+        y: 0,
+        ...page.viewportSize(),
+      });
+      await slot(page, "X").click();
+      await page.getByLabel("Lower handle").fill("50");
+      await page.getByLabel("Upper handle").fill("70");
+      assert.equal(await page.getByLabel("From", { exact: true }).inputValue(), "50");
+      await assertAccessible(page);
+      await button(page, "Apply").click();
+      const { length } = trial.filter(({ AGE }) => AGE >= 50 && AGE <= 70);
+      await page.getByText(`${length.toLocaleString("en")} patients`).waitFor();
+    }));
+
+  it("plots the pairs' scores from the highest down", () =>
+    visit(workspace([["gravity", { sorted: "yes", measure: "pearson" }]]), async (page) => {
+      assert.match(await page.locator(".score").first().getAttribute("data-tip"), /^AGE and DIED/);
+    }));
 
   it("says that there are no codes, and draws the terminology only when asked", () =>
     visit("view=codes", async (page) => {

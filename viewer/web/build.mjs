@@ -3,9 +3,9 @@
 // embeds them in the `cohortmap` program.
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
+import { BUNDLING } from "./bundling.mjs";
 import { baseMaps } from "./views/map/base_maps.mjs";
 
 /**
@@ -13,24 +13,7 @@ import { baseMaps } from "./views/map/base_maps.mjs";
  * @returns {Promise<string[]>} the paths of the files written
  */
 async function bundle(folder) {
-  const { outputFiles } = await build({
-    absWorkingDir: dirname(fileURLToPath(import.meta.url)),
-    entryPoints: [
-      "app.tsx",
-      "views/codes/codes_worker.ts",
-      "views/patients/patients_worker.ts",
-      "app.css",
-      "index.html",
-      "favicon.svg",
-    ],
-    loader: { ".html": "copy", ".svg": "copy" },
-    entryNames: "[name]",
-    outdir: folder,
-    bundle: true,
-    minify: true,
-    target: "es2022",
-    write: false,
-  });
+  const { outputFiles } = await build({ ...BUNDLING, outdir: folder, minify: true });
   mkdirSync(folder, { recursive: true });
   const maps = Object.entries(baseMaps()).map(([name, map]) => ({
     path: join(folder, name),

@@ -16,6 +16,7 @@ import {
   readLayers,
   toDot,
 } from "../../../viewer/web/views/codes/layered_layout";
+import { readFills } from "../../../viewer/web/views/codes/own_fills";
 import {
   ease,
   layOutRings,
@@ -199,4 +200,19 @@ test("search puts an exact code first, and overlooks its dot", () => {
     ["250", "250.8"],
   );
   assert.equal(spelled(search(codes, "TERM 2508")), "250.8");
+});
+
+test("a file colours a code and those under it, and a wrong line is named", () => {
+  const outline = { codes: "all\nI50\nI50.1\nJ18", labels: "", parents: [0, 1, 0, 1, 1, 1, 0] };
+  const { concepts = [] } = readHierarchy(create(CodesResultSchema, { outline })) ?? {};
+  const fills = readFills("mine.csv", "code,colour\ni50,gold,heart\nJ18, #00f\n");
+  assert.deepEqual(
+    concepts.map((one) => fills.of(one).label),
+    ["not in the file", "heart", "heart", "#00f"],
+  );
+  assert.equal(fills.classes[0]?.colour, "#ffd700");
+  assert.throws(
+    () => readFills("mine.csv", 'I50,gold\nJ18,"red"" x"'),
+    /Line 2: .* is not a colour/,
+  );
 });

@@ -304,3 +304,20 @@ describe("a workspace", () => {
     assert.deepEqual([many.steps.length, many.stepOf(999), many.stepOf(1000)], [3, 0, 1]);
   });
 });
+
+it("keeps the gravity graph's variables near their places when the pairs come in another order", () => {
+  const chain = [..."abcdefg"].map((name, at) => pair(name, "bcdefgh"[at] ?? "", 0.9 - at / 20));
+  const frame = { width: 600, height: 400 };
+  const first = settle(chain, "cr2", frame);
+  const later = [pair("c", "new", 0.6), ...[...chain].reverse()];
+  const furthest = ({ nodes }: typeof first) =>
+    Math.max(
+      ...first.nodes.map(({ name, x, y }) => {
+        const now = nodes.find((node) => node.name === name);
+        return Math.hypot((now?.x ?? NaN) - x, (now?.y ?? NaN) - y);
+      }),
+    );
+  const kept = furthest(settle(later, "cr2", frame, first.places));
+  assert.ok(kept < 80, `${kept}`);
+  assert.ok(furthest(settle(later, "cr2", frame)) > 2 * kept);
+});

@@ -16,6 +16,7 @@ import { counted, formatCount } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Segments, Tick } from "../../widgets/fields";
+import { FileButton } from "../../widgets/file_button";
 import { Notice } from "../../widgets/notice";
 import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
 import { SheetTable } from "../../widgets/sheet_table";
@@ -29,10 +30,12 @@ import {
 } from "./choices";
 import { CompareControls, RadialControls, radialChoices, SourceControls } from "./controls";
 import { Details } from "./details";
+import type { Fills } from "./encodings";
 import { FilterButton, useCodeOffer } from "./filter_button";
 import { type Hierarchy, readHierarchy, search } from "./hierarchy";
 import { Layered, layeredFigure } from "./layered";
 import { MOST_BOXES, toDot } from "./layered_layout";
+import { readFills } from "./own_fills";
 import { Radial, radialFigure } from "./radial";
 import { rank, reduce, type Thresholds } from "./reduction";
 import { type Shown, useLayeredScene, useRadialScene } from "./scenes";
@@ -112,6 +115,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
   );
   const concepts = { reduced: reduction?.kept, used, all: hierarchy?.concepts }[extent];
 
+  const [ownFills, setOwnFills] = useState<Fills>();
   const [query, setQuery] = useState("");
   const found = useMemo(() => (hierarchy ? search(hierarchy, query) : []), [hierarchy, query]);
   const matches = useMemo(() => new Set(found), [found]);
@@ -120,6 +124,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
       hierarchy,
       concepts,
       matches,
+      ownFills,
       selected: hierarchy.find(settings.text("selected")),
       onSelect: (concept) => settings.change({ selected: concept?.code }),
     };
@@ -191,6 +196,18 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
           }}
         />
       )}
+      {shown &&
+        (ownFills ? (
+          <button type="button" onClick={() => setOwnFills(undefined)}>
+            Back to the usual colours
+          </button>
+        ) : (
+          <FileButton
+            label="Colours from a file…"
+            accept=".csv,.txt"
+            onRead={(name, text) => setOwnFills(readFills(name, text))}
+          />
+        ))}
     </>
   );
   const tools = shown && (

@@ -2,7 +2,7 @@
 // inputs change, so a slider or a click repeats only what it must.
 import { useMemo } from "preact/hooks";
 import type { RadialChoices } from "./controls";
-import { categoryFills, contrastFills, frequencyFills } from "./encodings";
+import { categoryFills, contrastFills, type Fills, frequencyFills } from "./encodings";
 import { type Layering, useLayers } from "./graphviz";
 import { type Concept, type Hierarchy, lineage } from "./hierarchy";
 import type { LayeredScene } from "./layered";
@@ -16,6 +16,8 @@ export interface Shown {
   concepts: Concept[];
   selected: Concept | undefined;
   matches: Set<Concept>;
+  /** From the researcher's file, in place of the usual colours. */
+  ownFills?: Fills;
   onSelect(concept: Concept | undefined): void;
 }
 
@@ -29,7 +31,10 @@ export function useLayeredScene(shown: Shown | undefined): Layering & { scene?: 
     [hierarchy],
   );
   const { layers, waiting } = layering;
-  return { ...layering, scene: shown && layers && { ...shown, layers, waiting, fills } };
+  return {
+    ...layering,
+    scene: shown && layers && { ...shown, layers, waiting, fills: shown.ownFills ?? fills },
+  };
 }
 
 export function useRadialScene(
@@ -55,5 +60,13 @@ export function useRadialScene(
   if (!shown || !tree || !focus || !rings || !fills) return undefined;
   const sized = choices.sized && shown.hierarchy.counted;
   const mostUses = sized ? shown.hierarchy.root.measures.total : undefined;
-  return { ...shown, ...choices, tree, rings, fills, mostUses, path: pathToRoot(focus) };
+  return {
+    ...shown,
+    ...choices,
+    tree,
+    rings,
+    fills: shown.ownFills ?? fills,
+    mostUses,
+    path: pathToRoot(focus),
+  };
 }

@@ -89,9 +89,40 @@ export function connect(pairs: Relation[], measure: Measure): Gravity {
   return { nodes: [...nodes.values()], edges };
 }
 
-/** Brings the graph to rest and fits it to the frame. The same graph always rests the same way. */
-export function settle(pairs: Relation[], measure: Measure, { width, height }: Size): Gravity {
+/** Where variables came to rest, before the graph was fitted to its frame. */
+export type Places = ReadonlyMap<string, { x: number; y: number }>;
+
+/** How firmly a variable holds on to its earlier place. */
+const ANCHOR = 0.6;
+
+/** Starts each variable where it was, and a new one beside a neighbour that has a place. */
+function resume({ nodes, edges }: Gravity, earlier: Places): void {
+  nodes.forEach((node, at) => {
+    const own = earlier.get(node.name);
+    const [near] = edges.flatMap(({ source, target }) =>
+      source === node || target === node
+        ? (earlier.get((source === node ? target : source).name) ?? [])
+        : [],
+    );
+    if (own) Object.assign(node, own);
+    else if (near)
+      Object.assign(node, { x: near.x + 30 * Math.cos(at), y: near.y + 30 * Math.sin(at) });
+  });
+}
+
+/**
+ * Brings the graph to rest and fits it to the frame. The same graph always rests the same way, and
+ * with `earlier` places, its variables stay near those.
+ */
+export function settle(
+  pairs: Relation[],
+  measure: Measure,
+  { width, height }: Size,
+  earlier: Places = new Map(),
+): Gravity & { places: Places } {
   const graph = connect(pairs, measure);
+  resume(graph, earlier);
+  const held = (usual: number) => (node: Node) => (earlier.has(node.name) ? ANCHOR : usual);
   const [weakest = 0, strongest = 1] = extent(graph.edges, ({ strength }) => strength);
   const length = scaleLinear([Math.min(weakest, strongest - 0.2), strongest], [80, 34]);
   const tall = Math.sqrt(height / width);
@@ -102,10 +133,21 @@ export function settle(pairs: Relation[], measure: Measure, { width, height }: S
     )
     .force("repulsion", forceManyBody().strength(-110))
     .force("room", forceCollide(11))
-    .force("across", forceX().strength(0.09 * tall))
-    .force("down", forceY().strength(0.09 / tall))
+    .force(
+      "across",
+      forceX<Node>(({ name }) => earlier.get(name)?.x ?? 0).strength(held(0.09 * tall)),
+    )
+    .force(
+      "down",
+      forceY<Node>(({ name }) => earlier.get(name)?.y ?? 0).strength(held(0.09 / tall)),
+    )
     .stop()
     .tick(TICKS);
+  // A variable keeps its first place, so that the graph does not drift from step to step.
+  const places = new Map([
+    ...graph.nodes.map(({ name, x, y }) => [name, { x, y }] as const),
+    ...earlier,
+  ]);
   const [left = 0, right = 0] = extent(graph.nodes, ({ x }) => x);
   const [top = 0, bottom = 0] = extent(graph.nodes, ({ y }) => y);
   const scale = Math.min(
@@ -117,7 +159,7 @@ export function settle(pairs: Relation[], measure: Measure, { width, height }: S
     node.x = width / 2 + (node.x - (left + right) / 2) * scale;
     node.y = height / 2 + (node.y - (top + bottom) / 2) * scale;
   }
-  return graph;
+  return { ...graph, places };
 }
 
 export const LABEL_HEIGHT = 12;

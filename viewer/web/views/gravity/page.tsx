@@ -14,6 +14,7 @@ import type { Sheet } from "../../text/sheet";
 import { Count, Select } from "../../widgets/fields";
 import { choosePairs } from "./layout";
 import { GravityPicture } from "./picture";
+import { SortedScores, sortedPairs } from "./scores";
 
 const ENCODINGS: Encoding[] = ["around", "around2", "around3"].map((key, at) => ({
   key,
@@ -80,16 +81,17 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
   const around = Object.values(bind(ENCODINGS, settings, links.columns)).flatMap(
     (one) => one?.column.name ?? [],
   );
+  const offered = (result?.pairs ?? []).filter(
+    ({ x, y }) => !hidden.includes(x) && !hidden.includes(y),
+  );
   const pairs = useMemo(
-    () =>
-      choosePairs(
-        (result?.pairs ?? []).filter(({ x, y }) => !hidden.includes(x) && !hidden.includes(y)),
-        measure,
-        count,
-        around,
-      ),
+    () => choosePairs(offered, measure, count, around),
     [result, measure, count, JSON.stringify([around, hidden])],
   );
+  // Other patients keep the variables' places, and other settings lay them out afresh.
+  const memory = useMemo(() => ({}), [measure, count, JSON.stringify([around, hidden])]);
+  const sorted = isOn(settings, "sorted") ? sortedPairs(offered, measure) : undefined;
+  const named = (name: string) => labelOf(links.columns.get(name) ?? { name, label: "" });
   const variables = new Set(pairs.flatMap(({ x, y }) => [x, y]));
   const chosen = useMemo(
     () => links.cluster.filter((name) => variables.has(name)),
@@ -108,7 +110,7 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
           ? `${counted(pairs.length, "relationship")} among ${counted(variables.size, "variable")}`
           : "Gravity graph"
       }
-      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}, which finds ${FINDS[measure]}. A stronger relationship is shorter and thicker.`}
+      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}, which finds ${FINDS[measure]}. ${sorted ? `The ${formatCount(sorted.length)} strongest that beat chance, in order.` : "A stronger relationship is shorter and thicker."}`}
       answer={answer}
       empty={
         pairs.length === 0 &&
@@ -145,7 +147,8 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
             most={MOST_EDGES}
             onChange={(edges) => settings.change({ edges: String(edges) })}
           />
-          <Toggle settings={settings} name="glow" label="Glow" />
+          {!sorted && <Toggle settings={settings} name="glow" label="Glow" />}
+          <Toggle settings={settings} name="sorted" label="Sorted scores" />
           {hasSelection(links) && (
             <Toggle settings={settings} name="within" label="Selected only" />
           )}
@@ -168,29 +171,45 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
           )}
         </>
       }
-      sheet={() => pairSheet(pairs, measure)}
-      draw={(size) => (
-        <GravityPicture
-          pairs={pairs}
-          measure={measure}
-          size={size}
-          glow={isOn(settings, "glow")}
-          cluster={chosen}
-          labelOf={(name) => labelOf(links.columns.get(name) ?? { name, label: "" })}
-          onCluster={links.chooseCluster}
-          onPair={links.show && plot}
-        />
-      )}
-      mount={(drawing, size) => (
-        <PanZoom
-          label="Gravity graph"
-          size={size}
-          subject={result}
-          onClear={() => links.chooseCluster([])}
-        >
-          {drawing}
-        </PanZoom>
-      )}
+      sheet={() => pairSheet(sorted ?? pairs, measure)}
+      draw={(size) =>
+        sorted ? (
+          <SortedScores
+            pairs={sorted}
+            drawn={pairs}
+            measure={measure}
+            size={size}
+            labelOf={named}
+            onPair={links.show && plot}
+          />
+        ) : (
+          <GravityPicture
+            pairs={pairs}
+            measure={measure}
+            size={size}
+            glow={isOn(settings, "glow")}
+            cluster={chosen}
+            labelOf={named}
+            memory={memory}
+            onCluster={links.chooseCluster}
+            onPair={links.show && plot}
+          />
+        )
+      }
+      mount={
+        sorted
+          ? undefined
+          : (drawing, size) => (
+              <PanZoom
+                label="Gravity graph"
+                size={size}
+                subject={result}
+                onClear={() => links.chooseCluster([])}
+              >
+                {drawing}
+              </PanZoom>
+            )
+      }
     />
   );
 }

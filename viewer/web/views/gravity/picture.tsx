@@ -1,18 +1,21 @@
 import { extent, format, interpolateLab, piecewise, scaleLinear } from "d3";
 import type { JSX } from "preact";
-import { useId, useMemo } from "preact/hooks";
+import { useEffect, useId, useMemo } from "preact/hooks";
 import { legendOf } from "../../explorer/guides";
 import { MEASURES, type Measure, scoreOf } from "../../explorer/strength";
 import { Choosable } from "../../figure/choosable";
 import type { Size } from "../../figure/frame";
+import { useGlide } from "../../figure/glide";
 import { ABOVE, BELOW, INK, MUTED } from "../../figure/palette";
 import { measureText } from "../../figure/type";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { shortenApart } from "../../text/fit";
 import { counted, formatCount } from "../../text/format";
-import { type Node, placeLabels, settle } from "./layout";
+import { type Node, type Places, placeLabels, settle } from "./layout";
 
 interface Props {
+  /** Where the variables have been, which the picture keeps up to date. */
+  memory: { places?: Places };
   pairs: Relation[];
   measure: Measure;
   size: Size;
@@ -33,7 +36,7 @@ const heat: (fraction: number) => string = piecewise(interpolateLab, [
   BELOW,
 ]);
 
-function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelOf"]): string {
+export function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelOf"]): string {
   const score = (of: Parameters<typeof scoreOf>[0], by: Measure) => {
     const value = scoreOf(of, by);
     return value === undefined ? "no score" : two(value);
@@ -55,10 +58,15 @@ export function GravityPicture(props: Props): JSX.Element {
   const { pairs, measure, size, cluster, labelOf } = props;
   const id = useId();
   const frame = { width: size.width, height: Math.max(80, size.height - LEGEND_HEIGHT) };
-  const { nodes, edges } = useMemo(
-    () => settle(pairs, measure, frame),
-    [pairs, measure, frame.width, frame.height],
+  const { memory } = props;
+  const { nodes, edges, places } = useMemo(
+    () => settle(pairs, measure, frame, memory.places),
+    [pairs, measure, memory, frame.width, frame.height],
   );
+  useEffect(() => {
+    memory.places = places;
+  }, [places]);
+  const now = useGlide(nodes);
   const room = Math.max(130, Math.min(240, (frame.width * frame.height) / nodes.length / 100));
   const texts = useMemo(() => {
     const short = shortenApart(
@@ -109,20 +117,20 @@ export function GravityPicture(props: Props): JSX.Element {
               <stop offset="1" stop-color={warmth(node.pull)} stop-opacity="0" />
             </radialGradient>
             <circle
-              cx={node.x}
-              cy={node.y}
+              cx={now(node).x}
+              cy={now(node).y}
               r={13 + 9 * Math.sqrt(node.edges * node.pull)}
               fill={`url(#${id}-${at})`}
             />
           </g>
         ))}
       {edges.map(({ source, target, pair, strength }) => {
-        const line = `M0,0L${target.x - source.x},${target.y - source.y}`;
+        const line = `M0,0L${now(target).x - now(source).x},${now(target).y - now(source).y}`;
         return (
           <Choosable
             key={`${pair.x}\n${pair.y}`}
             class="spring"
-            transform={`translate(${source.x},${source.y})`}
+            transform={`translate(${now(source).x},${now(source).y})`}
             label={`${props.onPair ? "Plot " : ""}${labelOf(pair.y)} by ${labelOf(pair.x)}`}
             tip={pairTip(pair, measure, labelOf)}
             chosen={false}
@@ -148,7 +156,7 @@ export function GravityPicture(props: Props): JSX.Element {
           <Choosable
             key={node.name}
             class="variable"
-            transform={`translate(${node.x},${node.y})`}
+            transform={`translate(${now(node).x},${now(node).y})`}
             label={`Cluster of ${labelOf(node.name)}`}
             tip={`${labelOf(node.name)}\n${counted(node.edges, "edge")}, of mean strength ${two(node.pull)}`}
             chosen={cluster.includes(node.name)}

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { type Limit, nameLimit, narrowedCohort } from "../../explorer/limits";
 import { useLinks } from "../../explorer/links";
 import { type Host, HostContext, type Picked } from "../../study/host";
@@ -59,12 +59,15 @@ export function Panel({
   const playing = Boolean(scroll?.playing && pace.asked);
   const host: Host = { id, playing, report: pace.report, offer: onOffer };
   const wide = settings.text("wide") === undefined ? filtered : settings.text("wide") === "yes";
+  const [full, setFull] = useState(false);
   const title = view?.title ?? name;
 
   return (
     <section
       ref={element}
-      class={["panel", wide && "wide", playing && "playing"].filter(Boolean).join(" ")}
+      class={["panel", wide && "wide", full && "full", playing && "playing"]
+        .filter(Boolean)
+        .join(" ")}
       aria-label={`Panel ${id}: ${title}`}
     >
       <div class="panel-head">
@@ -98,6 +101,16 @@ export function Panel({
             ↔
           </button>
         )}
+        <button
+          type="button"
+          aria-label="Fill the window"
+          data-tip={full ? "Back to the workspace" : "Fill the window"}
+          aria-pressed={full}
+          onClick={() => setFull(!full)}
+          onKeyDown={(event) => event.key === "Escape" && setFull(false)}
+        >
+          ⤢
+        </button>
         {onClose && (
           <button
             type="button"

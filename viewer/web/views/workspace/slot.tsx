@@ -1,5 +1,6 @@
 // An encoding on the page: a place to drop a variable, which opens to choose one and its range.
 
+import { nice, tickStep } from "d3";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { accepts, assign, bind, type Encoding } from "../../explorer/encodings";
@@ -20,11 +21,21 @@ import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { Dialog } from "../../widgets/dialog";
 import { Select } from "../../widgets/fields";
+import { RangeSlider } from "../../widgets/range_slider";
 import type { Hand } from "./variable_list";
 
 interface Props {
   encoding: Encoding;
   settings: Pick<Settings, "text" | "change">;
+}
+
+/** A track over three SDs each way, in round steps. */
+function trackOf({ mean, sd, discrete }: Column): { least: number; most: number; step: number } {
+  const [least, most] = nice(mean - 3 * sd, mean + 3 * sd, 10);
+  const step = tickStep(least, most, 100);
+  return discrete
+    ? { least: Math.floor(least), most: Math.ceil(most), step: 1 }
+    : { least, most, step };
 }
 
 function End(props: {
@@ -57,6 +68,8 @@ function SlotDialog({ encoding, settings, onClose }: Props & { onClose(): void }
   const bound = bind([encoding], settings, columns)[key];
   const [name, setName] = useState(bound?.column.name ?? "");
   const [range, setRange] = useState<Omit<Limit, "column">>(bound?.range ?? {});
+  // The typed ends are written anew when the handles move them.
+  const [slid, setSlid] = useState(0);
   const [log, setLog] = useState(bound?.log ?? false);
   const column = encoding.plain ? undefined : columns.get(name);
   const backwards = (range.from ?? -Infinity) > (range.to ?? Infinity);
@@ -86,8 +99,19 @@ function SlotDialog({ encoding, settings, onClose }: Props & { onClose(): void }
           setRange({});
         }}
       />
+      {column && isNumber(column) && column.sd > 0 && (
+        <RangeSlider
+          {...trackOf(column)}
+          ends={[range.from, range.to]}
+          print={(value) => formatValue(column, value)}
+          onChange={([from, to]) => {
+            setRange({ from, to });
+            setSlid(slid + 1);
+          }}
+        />
+      )}
       {column && isNumber(column) && (
-        <div key={name} class="row">
+        <div key={`${slid} ${name}`} class="row">
           <End
             label="From"
             column={column}
