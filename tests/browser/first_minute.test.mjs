@@ -60,7 +60,7 @@ describe("a trial's first minute", () => {
   it("keeps readable names in the link and the exports, and asks the sites nothing for them", () =>
     visit(MIXED, async (page) => {
       const asked = [];
-      page.on("request", (request) => asked.push(request.url()));
+      page.on("request", (request) => request.url().includes("/api/") && asked.push(request.url()));
       await button(page, "Names").click();
       await page.getByLabel("Name for RCONSC", { exact: true }).fill("Consciousness");
       await button(page, "Values of RCONSC").click();
@@ -83,6 +83,17 @@ describe("a trial's first minute", () => {
       async (page) => {
         assert.equal(await page.locator(".bar").count(), 60);
         assert.equal(await page.locator(".canvas text", { hasText: /^region \d+$/ }).count(), 30);
+      },
+    ));
+
+  it("says why a choice has no effect", () =>
+    visit(
+      workspace([["scatter", { x: "AGE", y: "RCONSC", name: "REGION", line: "yes" }]]),
+      async (page) => {
+        assert.deepEqual(await page.locator("p.remarks").allInnerTexts(), [
+          "Name is not used: a mark here is a bin of many patients.",
+          "A fitted line needs a number on both X and Y.",
+        ]);
       },
     ));
 

@@ -33,6 +33,8 @@ interface Props extends ViewProps {
   controls?: ComponentChildren;
   options?: ComponentChildren;
   remarks?: ComponentChildren;
+  /** For each choice that has no effect on this picture, why. */
+  unused?: (string | false | undefined)[];
   sheet(): Sheet;
   draw(size: Size): JSX.Element;
   /** Puts the drawing on the page, in place of a plain SVG element. */
@@ -99,6 +101,14 @@ export function Chart(props: Props): JSX.Element {
       tools={!inPanel && tools}
       footer={
         <>
+          {props.unused?.map(
+            (why) =>
+              why && (
+                <p key={why} class="remarks caution">
+                  {why}
+                </p>
+              ),
+          )}
           {props.remarks}
           {inPanel && (
             <div class="chart-options">

@@ -36,7 +36,6 @@ export interface HeatLayout {
 
 const COUNT_WIDTH = 62;
 const WIDEST_CELL = 130;
-const NARROWEST_LEVEL_HEAD = 62;
 const TALLEST_HEAD = 130;
 const GAP = 8;
 export const COLOUR_WIDTH = 104;
@@ -57,8 +56,9 @@ export function layOutHeat(
   const room = frame.width - countX - 2 * GAP - (colouring ? COLOUR_WIDTH : 0);
   const cellWidth = Math.max(4, Math.min(WIDEST_CELL, room / traits.length));
   const left = (at: number) => countX + GAP + at * cellWidth;
-  const upright = cellWidth < NARROWEST_LEVEL_HEAD;
   const labels = traits.map(({ label }) => label);
+  const longestWord = widest(labels.flatMap((label) => label.split(" ")));
+  const upright = cellWidth < WIDEST_CELL && cellWidth - 10 < longestWord;
   const short = shortenApart(labels, TALLEST_HEAD, HEAT_TEXT, measure);
   const heads = labels.map((tip, at) => ({
     x: left(at) + cellWidth / 2,

@@ -224,7 +224,7 @@ export function HeatMap({ scene }: { scene: Scene }): JSX.Element {
 export function heatFigure(scene: Scene): Figure {
   const { result, colouring } = scene;
   const frame = {
-    width: Math.max(900, 480 + 70 * result.variables.length),
+    width: Math.max(900, 480 + 100 * result.variables.length),
     height: 34 * (result.groups.length + 3),
   };
   const layout = layOutHeat(result, colouring, frame, measureText);

@@ -98,8 +98,12 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const kind = result && traitsOf(result).length < FEWEST_RADAR_AXES ? "bars" : glyph;
   const heat = settings.text("glyph") === "heat";
   const lines = (["none", "all"] as const).find((one) => one === settings.text("lines")) ?? "main";
-  const shading = result ? chosenShading(result, settings.text("shading")) : "";
+  // From the last settled result, so that the controls stand still under a sketch.
+  const shading = answer.result ? chosenShading(answer.result, settings.text("shading")) : "";
   const better = settings.text("better");
+  const colours =
+    answer.result &&
+    colouring(answer.result, shading, better === undefined ? undefined : better === "higher");
   const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
   const imputed = request?.missing === MissingValues.IMPUTE;
   useOffer(
@@ -115,7 +119,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     points,
     kind,
     lines,
-    colouring: colouring(result, shading, better === undefined ? undefined : better === "higher"),
+    colouring: colours,
     selected: groups.map(({ id }) => id),
     onSelect: (ids) =>
       settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
@@ -135,7 +139,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
           caption: {
             title: headline(result, synthetic),
             lines: [
-              `${story(result, scene.colouring)} ${fidelity(result)} ${describeMethod(request)}`,
+              `${story(result, colours)} ${fidelity(result)} ${describeMethod(request)}`,
               ...result.notes,
               ...citation(result, filterInWords(cohort), synthetic),
             ],
@@ -151,7 +155,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       subtitle={
         preview
           ? "A first sketch, from the sites' own figures."
-          : result && `${story(result, scene?.colouring)} ${fidelity(result)}`
+          : result && `${story(result, colours)} ${fidelity(result)}`
       }
       busy={answer.waiting || catalogue.waiting}
       controls={
@@ -162,13 +166,13 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
               settings={settings}
               columns={catalogue.result?.columns ?? []}
               request={request}
-              colour={result?.colour}
+              colour={answer.result?.colour}
               shading={shading}
               glyph={glyph}
               drawn={kind}
               heat={heat}
               lines={lines}
-              higherIsBetter={scene?.colouring?.higherIsBetter}
+              higherIsBetter={colours?.higherIsBetter}
             />
             <Steps {...chain} />
           </>

@@ -214,7 +214,7 @@ function HistogramPage({ study, settings }: ViewProps): JSX.Element {
             value={style}
             onChange={(chosen) => settings.change({ style: chosen })}
           />
-          <BinChoice settings={settings} />
+          {x && !hasFewValues(x.column) && <BinChoice settings={settings} />}
           <label class="field inline">
             <span>Y up to</span>
             <input

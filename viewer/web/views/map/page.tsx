@@ -174,6 +174,11 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
         ...binCaveats(marks),
         ...(scene?.lost.length ? [`Not on the map: ${listed(scene.lost, 12)}.`] : []),
       ]}
+      unused={[
+        place &&
+          (latitude || longitude) &&
+          "Latitude and Longitude are not used while there is a Place.",
+      ]}
       empty={obstacle()}
       remarks={
         scene &&

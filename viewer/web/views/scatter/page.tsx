@@ -189,11 +189,21 @@ function ScatterPage({ study, settings }: ViewProps): JSX.Element {
       subtitle={census(now, marks, links)}
       answer={marks.answer}
       caveats={binCaveats(marks)}
+      unused={[
+        bound.name && !name && "Name is not used: a mark here is a bin of many patients.",
+        isOn(settings, "line") &&
+          x &&
+          y &&
+          !(isNumber(x.column) && isNumber(y.column)) &&
+          "A fitted line needs a number on both X and Y.",
+      ]}
       empty={x && y ? all.length === 0 && NO_MARKS : "Drag variables onto X and Y."}
       options={
         <>
           <Toggle settings={settings} name="line" label="Fitted line" />
-          {!links.byRow && <BinChoice settings={settings} />}
+          {!links.byRow && [x, y].some((axis) => axis && !hasFewValues(axis.column)) && (
+            <BinChoice settings={settings} />
+          )}
         </>
       }
       sheet={() => markSheet("Points", now, name ? [name, ...columns] : columns)}
