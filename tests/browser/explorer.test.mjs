@@ -5,6 +5,7 @@ import { csvFile } from "../end_to_end/support/cohorts.mjs";
 import {
   fileOf,
   needs,
+  PATIENCE_MS,
   scratch,
   shared,
   startViewer as startWith,
@@ -128,11 +129,15 @@ describe("the record of viewings", needs("indicators"), () => {
   );
 
   it("suggests what was viewed together on an earlier visit", async () => {
-    await visit(workspace([["scatter", { x: "pop", y: "year" }]]), (page) =>
-      page.waitForResponse(
-        (reply) => reply.request().postData() === '{"variables":["pop","year"]}',
-      ),
-    );
+    await visit(workspace([["scatter", { x: "pop", y: "year" }]]), async (page) => {
+      const record = () => page.evaluate(async () => (await fetch("/api/usage")).text());
+      for (
+        const end = Date.now() + PATIENCE_MS;
+        !(await record()).includes('"year"');
+        await page.waitForTimeout(250)
+      )
+        assert.ok(Date.now() < end, "the viewing was not recorded");
+    });
     await visit(workspace([["histogram", { x: "pop" }]]), async (page) => {
       await button(page, /^year.*People view it in the same company as pop/).click();
       await settled(page);

@@ -105,7 +105,15 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
       await settled(page);
       assert.ok((await details(page).textContent()).includes(groups[1].Description));
       const rows = await rowsOf(details(page));
-      assert.deepEqual(rows[0], ["1 age", figures(groups[1], "age"), figures(all, "age")]);
+      const ageIn = (table) => table.find(([name]) => name === "1 age");
+      assert.deepEqual(ageIn(rows), ["1 age", figures(groups[1], "age"), figures(all, "age")]);
+      const apart = (name) =>
+        Math.abs(groups[1][`${name} mean`] - all[`${name} mean`]) / all[`${name} SD`];
+      const order = rows.slice(0, 4).map(([name]) => apart(name.slice(2)));
+      assert.ok(
+        order.every((z, at) => z <= (order[at - 1] ?? Infinity)),
+        `${order}`,
+      );
       const bySite = rows.flatMap(([, cell]) => /n = (\d+)/.exec(cell)?.[1] ?? []).map(Number);
       assert.ok(bySite.length > 0 && bySite.every((count) => count >= 10));
 
@@ -113,7 +121,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
         .locator(".frame")
         .click({ modifiers: ["Shift"] });
       await settled(page);
-      const [age] = await rowsOf(details(page));
+      const age = ageIn(await rowsOf(details(page)));
       assert.deepEqual(
         age.slice(1),
         [groups[1], groups[4], all].map((row) => figures(row, "age")),
@@ -166,7 +174,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
       await page.goBack();
       await settled(page);
       assert.equal(await heading(page), "854 patients in 6 groups");
-      assert.equal(await page.getByLabel("Number of groups").inputValue(), "8");
+      assert.equal(await page.getByLabel("Number of groups").inputValue(), "6");
       assert.equal(await page.getByLabel("Link patients by").inputValue(), "mst");
     }));
 
@@ -175,7 +183,7 @@ describe("the graph of the four heart hospitals", withHeartFiles, () => {
       await button(page, "age mean").click();
       await settled(page);
       const ages = (await rowsOf(page.locator(".sheet"))).map((row) => Number(row[3]));
-      assert.equal(ages.length, 9);
+      assert.equal(ages.length, 7);
       assert.deepEqual(
         ages,
         [...ages].sort((a, b) => a - b),

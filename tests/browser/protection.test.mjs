@@ -115,7 +115,7 @@ describe("a consortium on totals", () => {
   it("gives a group's patients at the tiny site to no named one", () =>
     visit(`${GRAPH.replace("groups=4", "groups=1")}&graph.selected=1`, async (page) => {
       const rows = await rowsOf(page.locator(".profile").last());
-      assert.deepEqual(rows.at(-1).slice(0, 2), ["Other or smaller sites", "<1% n = 4"]);
+      assert.deepEqual(rows.at(-1).slice(0, 2), ["Other or smaller sites", "few or none"]);
     }));
 
   it("replays from three sites on", () =>

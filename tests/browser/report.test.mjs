@@ -106,8 +106,11 @@ describe("a saved report", () => {
   it("draws relations as a gravity graph of the saved measures, and lists every pair", () =>
     open(federated("relations", "--measures=pearson,mi3"), async (page, found) => {
       const measure = page.getByLabel("Measure");
-      assert.deepEqual(await measure.locator("option").allTextContents(), ["Pearson", "MI3"]);
-      await measure.selectOption("Pearson");
+      assert.deepEqual(await measure.locator("option").allTextContents(), [
+        "Straight lines (Pearson)",
+        "Any pattern (MI3)",
+      ]);
+      await measure.selectOption("pearson");
       await settled(page);
       const real = found.pairs.filter((pair) => Math.abs(pair.pearson) > pair.chance.pearson);
       assert.ok(real.length > 0);

@@ -181,6 +181,7 @@ function SiteMix({ result, groups }: Props): JSX.Element | null {
   const rest = (group: Group) =>
     Math.max(0, group.count - sum(named, ({ name }) => countIn(group, name)));
   const floored = hasFloor(result);
+  const shown = (count: number): number => (count < (result.protection?.floor ?? 0) ? 0 : count);
   const cell = (count: number, total: number, key: number): JSX.Element => (
     <td key={key}>
       {count > 0 ? (
@@ -213,7 +214,9 @@ function SiteMix({ result, groups }: Props): JSX.Element | null {
           {groups.some((group) => unnamed(group) && rest(group) > 0) && (
             <tr>
               <th scope="row">Other or smaller sites</th>
-              {groups.map((group) => cell(unnamed(group) ? rest(group) : 0, group.count, group.id))}
+              {groups.map((group) =>
+                cell(unnamed(group) ? shown(rest(group)) : 0, group.count, group.id),
+              )}
               <td />
             </tr>
           )}
