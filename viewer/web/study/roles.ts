@@ -3,7 +3,7 @@
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 
-export type Role = "outcome" | "follow-up" | "site or ID";
+export type Role = "outcome" | "follow-up" | "site or ID" | "after the outcome";
 
 type Named = { name: string; label: string };
 
@@ -42,14 +42,14 @@ function namedRole(column: ColumnDescription): Role | undefined {
   return undefined;
 }
 
-/** Tables tend to run in the order of events, so what stands after an outcome was learnt later. */
+/** Tables tend to run in the order of events, so what stands after an outcome may be learnt later. */
 export function rolesOf(columns: ColumnDescription[]): Map<string, Role> {
   const named = columns.map(namedRole);
   const first = named.indexOf("outcome");
   const inOrder = first >= columns.length / 2;
   return new Map(
     columns.flatMap(({ name }, at) => {
-      const role = named[at] ?? (inOrder && at > first ? "follow-up" : undefined);
+      const role = named[at] ?? (inOrder && at > first ? "after the outcome" : undefined);
       return role ? [[name, role] as const] : [];
     }),
   );

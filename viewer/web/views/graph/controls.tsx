@@ -59,7 +59,8 @@ export function attributeItem(column: ColumnDescription): ChecklistItem {
 }
 
 function withRole(item: ChecklistItem, role: Role | undefined): ChecklistItem {
-  return role ? { ...item, aside: role, warning: true } : item;
+  // A column's place in the table is too weak a sign to warn of.
+  return role && role !== "after the outcome" ? { ...item, aside: role, warning: true } : item;
 }
 
 interface WordProps<Value> {
