@@ -63,6 +63,10 @@ describe("a saved report", () => {
         await page.getByLabel("Radar").check();
         await settled(page);
         assert.equal(await heading(page), `${found.patients} patients in 5 groups`);
+        await button(page, "Names").click();
+        await page.getByLabel("Name for weight").fill("Body weight");
+        await button(page, "Apply").click();
+        await page.locator(".legend").getByText("Body weight").first().waitFor();
         await button(page, "Cite and repeat").click();
         const rows = Object.fromEntries(
           (await rowsOf(page.locator("dialog"))).map(([name, ...rest]) => [name, rest]),
