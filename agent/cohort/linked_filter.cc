@@ -19,7 +19,12 @@ void require(bool sound, const std::string& fault) {
   if (!sound) throw Error::shared(ErrorKind::kInput, fault);
 }
 
-// Text that parses to the same expression. A streamed table takes its filter as text.
+bool reaches_out(const Expression& part) {
+  return part.calls("has") || std::ranges::any_of(part.arguments, reaches_out);
+}
+
+}  // namespace
+
 std::string spelled(const Expression& part) {
   if (part.kind == Expression::Kind::kNumber)
     return std::isnan(part.number) ? "missing" : "(" + exact_text(part.number) + ")";
@@ -41,12 +46,6 @@ std::string spelled(const Expression& part) {
   return infix ? "(" + join(arguments, " " + name + " ") + ")"
                : name + "(" + join(arguments, ",") + ")";
 }
-
-bool reaches_out(const Expression& part) {
-  return part.calls("has") || std::ranges::any_of(part.arguments, reaches_out);
-}
-
-}  // namespace
 
 Frame select_linked(const FrameRequest& request, const Cohort& cohort,
                     const std::function<Frame(const FrameRequest&)>& select) {

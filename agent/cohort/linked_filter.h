@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "agent/cohort/cohort.h"
+#include "agent/expressions/expression.h"
 
 namespace cohortmap::agent {
 
@@ -12,5 +13,8 @@ namespace cohortmap::agent {
 // that were merely recognised may number different things.
 Frame select_linked(const FrameRequest& request, const Cohort& cohort,
                     const std::function<Frame(const FrameRequest&)>& select);
+
+// Text that parses to the same expression, which has no has(). A cohort takes its filter as text.
+std::string spelled(const Expression& part);
 
 }  // namespace cohortmap::agent

@@ -13,6 +13,13 @@
 namespace cohortmap::agent {
 namespace {
 
+// The filter, after any variables that the researcher defined.
+std::string selection_text(const v1::Selection& selection) {
+  std::vector<std::string> parts(selection.derived().begin(), selection.derived().end());
+  if (!selection.where().empty()) parts.push_back(selection.where());
+  return join(parts, "; ");
+}
+
 std::string outcome_of(const v1::LinkRequest& sent) {
   if (sent.has_state()) {
     const std::string kind = sent.state().protection() == v1::PROTECTION_KIND_UNSPECIFIED
@@ -68,8 +75,8 @@ void list_questions(const State& state, const std::function<bool(const v1::Audit
     if (!record.session().empty())
       questions[record.session()] = {rows.size(), outcome_of(record.sent())};
     rows.push_back({std::to_string(record.number()), time_text(record.time().seconds()),
-                    record.researcher(), record.analysis(), record.question().selection().where(),
-                    outcome_of(record.sent())});
+                    record.researcher(), record.analysis(),
+                    selection_text(record.question().selection()), outcome_of(record.sent())});
   });
   cli::print(align_columns(rows));
 }
@@ -89,7 +96,7 @@ void list(const State& state, const cli::Arguments& arguments) {
 std::string record_text(const v1::AuditRecord& record) {
   std::string text = "At " + time_text(record.time().seconds());
   if (!record.analysis().empty()) {
-    const std::string& where = record.question().selection().where();
+    const std::string where = selection_text(record.question().selection());
     text += ", " + quote(record.researcher()) + " asked for " + record.analysis() +
             (where.empty() ? "" : " where " + printable(where));
   }

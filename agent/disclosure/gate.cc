@@ -168,6 +168,8 @@ void Gate::check_permission(const v1::Task& task, const Policy& policy) {
   permit(policy.chains || !analysis_for(request).goes_in_turn(request),
          "The site does not take part in chains from site to site, such as --merge patients. Its "
          "policy would need `chains = true`.");
+  permit(policy.derive || task.question().selection().derived().empty(),
+         "The site does not work out derived variables. Its policy would need `derive = true`.");
   if (const auto budget = policy.questions_per_day) {
     const std::string question = sha256(task.question().SerializeAsString());
     ledger_.exclusively([&] {

@@ -54,7 +54,7 @@ void record(const Sums& sums, v1::PlainPart::Cells& cells) {
   const std::size_t stride = sums.shape.stride();
   for (std::size_t cell = 0; cell < sums.shape.cells; ++cell) {
     const auto figures = std::span(sums.figures).subspan(cell * stride, stride);
-    if (figures[0] == 0) continue;
+    if (std::ranges::all_of(figures, [](double figure) { return figure == 0; })) continue;
     cells.add_at(cell);
     cells.mutable_figures()->Add(figures.begin(), figures.end());
   }
@@ -104,7 +104,9 @@ std::vector<privacy::Word> words_of(std::span<const double> figures, const std::
 }  // namespace
 
 OpenQuestion::OpenQuestion(QuestionRows rows, const View& view, const Protection& protection)
-    : offer_(offer_for(rows, view, protection)), pinned_(std::move(rows.frame)) {}
+    : offer_(offer_for(rows, view, protection)),
+      pinned_(std::move(rows.frame), {static_cast<double>(rows.unfiltered),
+                                      first_word(sha256(offer_.report().data_version()))}) {}
 
 void OpenQuestion::sit(Seat seat, const v1::Introduction& introduction) {
   seat_ = std::move(seat);

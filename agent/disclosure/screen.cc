@@ -49,7 +49,7 @@ Screen::Screen(const Cohort& cohort, v1::Selection selection, Protection protect
 }
 
 Screen Screen::with_filter(const std::string& where) const {
-  return {view_.cohort, view_.with_filter(where).selection, protection_};
+  return {view_.stored, view_.with_filter(where).selection, protection_};
 }
 
 const Frame& Screen::select(const std::vector<std::string>& columns, std::size_t required,

@@ -60,19 +60,28 @@ Values work_out(const Expression& node, const std::function<Values(const std::st
   return function.apply(arguments);
 }
 
+Values typed(const ColumnInfo& info, std::shared_ptr<const Texts> levels,
+             std::vector<double> numbers) {
+  Values values{.numbers = std::move(numbers), .name = info.name};
+  if (info.type == ColumnType::kBinary) values.kind = Kind::kTruth;
+  if (info.type == ColumnType::kDate) values.kind = Kind::kDate;
+  if (has_levels(info.type)) {
+    values.kind = Kind::kText;
+    values.levels = std::move(levels);
+    values.ordered = info.type == ColumnType::kOrdinal;
+  }
+  return values;
+}
+
 }  // namespace
 
 Values values_of(const Column& column, std::vector<double> numbers) {
-  const ColumnType type = column.info.type;
-  Values values{.numbers = std::move(numbers), .name = column.info.name};
-  if (type == ColumnType::kBinary) values.kind = Kind::kTruth;
-  if (type == ColumnType::kDate) values.kind = Kind::kDate;
-  if (has_levels(type)) {
-    values.kind = Kind::kText;
-    values.levels = {column.levels, &column.levels->get()};
-    values.ordered = type == ColumnType::kOrdinal;
-  }
-  return values;
+  const Texts* levels = has_levels(column.info.type) ? &column.levels->get() : nullptr;
+  return typed(column.info, {column.levels, levels}, std::move(numbers));
+}
+
+Values values_of(const FrameColumn& column) {
+  return typed(column.info, std::make_shared<Texts>(column.levels), column.values);
 }
 
 Values evaluate(const Expression& expression, std::size_t rows,

@@ -27,6 +27,7 @@ struct Values {
 
 // Some of a column's values, as an expression sees them.
 Values values_of(const Column& column, std::vector<double> numbers);
+Values values_of(const FrameColumn& column);
 
 // `column` gives `rows` values for a name. The result has `rows` numbers, even for a constant.
 // Errors are shareable: they quote the expression and the dictionary, and no value of the data.

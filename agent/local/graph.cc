@@ -6,11 +6,14 @@
 #include <numeric>
 
 #include "agent/summaries/joint_graph.h"
+#include "agent/tallies/axes.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
+#include "common/analyses/group_number.h"
 #include "common/base/text.h"
 #include "common/graph/cells.h"
 #include "common/graph/groups.h"
+#include "common/graph/kmeans.h"
 #include "common/graph/spectral.h"
 
 namespace cohortmap::agent {
@@ -73,13 +76,13 @@ class PatientPicture {
  public:
   PatientPicture(const v1::GraphRequest& request, const GraphInput& input)
       : request_(request),
-        rows_(input.frame->rows),
+        frame_(*input.frame),
         nodes_(request.running(), input),
         patients_(nodes_.cells().subspan(nodes_.groups())),
         // An overlay is on the consortium's scale, whoever the local patients are.
         dimensions_(dimensions_of(
             nodes_.groups() > 0 ? nodes_.cells().first(nodes_.groups()) : nodes_.cells(),
-            nodes_.running().attributes())) {}
+            nodes_.running().attributes(), request.weighting())) {}
 
   void link(const std::stop_token& stop) {
     for (const v1::Modality& modality : request_.modality()) {
@@ -101,10 +104,12 @@ class PatientPicture {
   // The site's own groups, found as the consortium's are, but with no floor.
   [[nodiscard]] v1::GraphResult group(const std::string& site, std::uint32_t seed,
                                       const std::stop_token& stop) const {
-    const graph::Partition groups = partition(seed, stop);
+    v1::GroupNumber number;
+    const auto [groups, rule] = settle(partition(seed, stop, number));
     std::vector<CellSum> sums(groups.count);
     for (std::size_t i = 0; i < patients_.size(); ++i) sums[groups.of[i]].add(*patients_[i], 1);
     v1::MergedGraph reduced = nodes_.running();
+    reduced.set_weighting(request_.weighting());
     reduced.add_site_names(site);
     for (const CellSum& sum : sums) {
       v1::MergedGraph::Node& node = *reduced.add_nodes();
@@ -117,7 +122,10 @@ class PatientPicture {
       edges.add(groups.of[pair.first], groups.of[pair.second], 1);
     edges.write(*reduced.mutable_edges());
 
-    v1::GraphResult result = present(reduced, request_.groups());
+    v1::GraphResult result = present(reduced, number.suggested());
+    if (request_.auto_groups()) *result.mutable_number() = number;
+    *result.mutable_rule() = rule;
+    complete_result(request_, 0, true, result);
     std::vector<CellSum> kept(groups.count);
     for (std::size_t i = 0; i < patients_.size(); ++i) {
       const v1::Cell& centre = reduced.nodes(static_cast<int>(groups.of[i])).cell();
@@ -133,7 +141,11 @@ class PatientPicture {
 
   [[nodiscard]] v1::GraphResult overlay() const {
     const v1::GraphResult& consortium = request_.consortium();
-    v1::GraphResult result = present(nodes_.running(), 0);
+    v1::MergedGraph theirs = nodes_.running();
+    theirs.set_weighting(request_.weighting());
+    v1::GraphResult result = present(theirs, 0);
+    if (consortium.has_rule()) *result.mutable_rule() = consortium.rule();
+    result.set_methods(consortium.methods());
     *result.mutable_notes() = consortium.notes();
     if (consortium.has_colour()) *result.mutable_colour() = consortium.colour();
     std::vector<double> radii;
@@ -161,7 +173,8 @@ class PatientPicture {
   }
 
  private:
-  [[nodiscard]] graph::Partition partition(std::uint32_t seed, const std::stop_token& stop) const {
+  [[nodiscard]] graph::Partition partition(std::uint32_t seed, const std::stop_token& stop,
+                                           v1::GroupNumber& number) const {
     const graph::Points points = standardise(patients_, dimensions_);
     graph::Partition cut = graph::identical_points(points);
     const auto then = [&](const graph::Partition& coarser) {
@@ -182,8 +195,41 @@ class PatientPicture {
         if (arc.to > cell) links.push_back({cell, arc.to, arc.weight});
       }
     }
-    then(graph::cut_groups(centroids(points, cut), links, request_.groups(), seed));
+    number.set_suggested(request_.groups());
+    if (request_.auto_groups())
+      number = suggest_groups(centroids(points, cut), within_scatter(points, cut), seed);
+    then(graph::cut_groups(centroids(points, cut), links, number.suggested(), seed));
     return largest_first(points, cut);
+  }
+
+  // The rule of the parts' means, and the groups that it gives, largest first. It is applied by the
+  // code that applies a saved rule, so the two agree on every patient.
+  [[nodiscard]] std::pair<graph::Partition, v1::GroupRule> settle(
+      const graph::Partition& parts) const {
+    std::vector<CellSum> sums(parts.count);
+    for (std::size_t i = 0; i < patients_.size(); ++i) sums[parts.of[i]].add(*patients_[i], 1);
+    Frame frame = frame_;
+    frame.patients_recur = false;  // So that the rows keep their order.
+    PinnedFrame pinned(std::move(frame));
+    const std::vector<std::uint32_t> rows = pinned.rows_where({});
+    // A patient who lies midway can change sides when the centres change places.
+    for (int pass = 0;; ++pass) {
+      v1::MergedGraph centres;
+      *centres.mutable_attributes() = nodes_.running().attributes();
+      for (const CellSum& sum : sums) *centres.add_nodes()->mutable_cell() = sum.cell();
+      const v1::GroupRule rule =
+          rule_of(centres, dimensions_, request_.missing() == v1::MISSING_VALUES_IMPUTE);
+      const graph::Partition groups{sort_into_cells(nearest_axis(rule.nearest()), pinned, rows),
+                                    static_cast<std::uint32_t>(sums.size())};
+      for (CellSum& sum : sums) sum.patients = 0;
+      for (const std::uint32_t group : groups.of) ++sums.at(group).patients;
+      const bool emptied =
+          std::erase_if(sums, [](const CellSum& sum) { return sum.patients == 0; }) > 0;
+      if (!emptied &&
+          (pass > 2 || std::ranges::is_sorted(sums, std::greater(), &CellSum::patients)))
+        return {groups, rule};
+      std::ranges::stable_sort(sums, std::greater(), &CellSum::patients);
+    }
   }
 
   // Each node of `reduced` is a group.
@@ -197,8 +243,8 @@ class PatientPicture {
     for (const auto& [pair, trees] : links_) {
       const auto [a, b] = pair;
       v1::PatientLink& link = a < groups ? *result.add_group_links() : *result.add_links();
-      link.set_source(rows_[(a < groups ? b : a) - groups]);
-      link.set_target(a < groups ? a : rows_[b - groups]);
+      link.set_source(frame_.rows[(a < groups ? b : a) - groups]);
+      link.set_target(a < groups ? a : frame_.rows[b - groups]);
       link.set_distance(distance(*nodes_.cells()[a], *nodes_.cells()[b], modalities_[trees[0]],
                                  request_.distance()));
       if (!request_.modality().empty()) link.mutable_modalities()->Add(trees.begin(), trees.end());
@@ -209,7 +255,7 @@ class PatientPicture {
   v1::PatientNode& add_node(v1::GraphResult& result, std::size_t patient, std::uint32_t group,
                             const v1::Cell& centre) const {
     v1::PatientNode& node = *result.add_nodes();
-    node.set_row(rows_[patient]);
+    node.set_row(frame_.rows[patient]);
     node.set_group(group);
     *node.mutable_values() = patients_[patient]->mean();
     node.set_from_centre(
@@ -218,7 +264,7 @@ class PatientPicture {
   }
 
   const v1::GraphRequest& request_;
-  std::span<const std::uint32_t> rows_;
+  const Frame& frame_;
   JointNodes nodes_;
   std::span<const v1::Cell* const> patients_;
   std::vector<Dimension> dimensions_;
@@ -259,8 +305,7 @@ v1::GraphResult groups_alone(const v1::GraphRequest& request, const std::string&
   Exclusions excluded;
   const v1::MergedGraph merged = chain_graphs(
       {{site, reduce_to_cells(input, settings_of(request), screen, work).summary}}, excluded);
-  v1::GraphResult result =
-      present_groups(merged, group_nodes(merged, request.groups(), seed), request.groups());
+  v1::GraphResult result = groups_of_cells(request, merged, seed);
   result.add_notes(reason + ", so only their groups are given." + advice);
   return result;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "agent/cohort/view.h"
 #include "agent/sources/spelling.h"
 #include "agent/summaries/summariser.h"
 #include "common/base/text.h"
@@ -37,9 +38,10 @@ void set_value(const FrameColumn& column, std::size_t row, google::protobuf::Val
 v1::TableResult list_rows(const v1::TableRequest& request, const v1::Selection& selection,
                           const Cohort& cohort) {
   std::vector<std::string> names(request.columns().begin(), request.columns().end());
+  const View view(cohort, selection, {});
   v1::TableResult result;
   if (names.empty()) {
-    for (const ColumnInfo& column : cohort.columns(selection.table())) {
+    for (const ColumnInfo& column : view.columns()) {
       if (column.problem.empty()) {
         names.push_back(column.name);
       } else {
@@ -47,7 +49,7 @@ v1::TableResult list_rows(const v1::TableRequest& request, const v1::Selection& 
       }
     }
   }
-  const Frame frame = cohort.select({selection.table(), names, selection.where()});
+  const Frame frame = view.select(names);
   result.set_total_rows(frame.size());
   for (const FrameColumn& column : frame.columns) {
     const bool listed =

@@ -25,11 +25,12 @@ std::string fingerprint_of(const Setting& setting) {
 
 Policy read_policy(const Setting& section) {
   section.allow_only({"min_cell", "noise", "differencing", "analyses", "variables", "researchers",
-                      "questions_per_day", "chains", "protection", "roster"});
+                      "questions_per_day", "chains", "derive", "protection", "roster"});
   Policy policy;
   if (const Setting kind = section["protection"]) policy.protection = protection_of(kind);
   if (const Setting roster = section["roster"]) policy.roster = fingerprint_of(roster);
   if (const Setting floor = section["min_cell"]) policy.min_cell = floor.whole(1, kLargestFloor);
+  section["derive"].into(policy.derive, &Setting::flag);
   section["noise"].into(policy.noise, &Setting::flag);
   section["differencing"].into(policy.differencing, &Setting::flag);
   section["chains"].into(policy.chains, &Setting::flag);
@@ -99,6 +100,8 @@ min_cell = 10
 noise = true
 # Keep two of this site's own summaries from differing by fewer than min_cell patients.
 differencing = true
+# Work out researchers' own variables, such as BMI. One can be written to single out a patient.
+derive = false
 # Without a list, everything is permitted. An empty list permits nothing.
 # analyses = ["describe", "graph"]
 # variables = ["age", "sex", "hba1c"]

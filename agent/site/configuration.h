@@ -28,6 +28,7 @@ struct Policy {
   bool noise = true;
   bool differencing = true;
   bool chains = false;  // Answer questions that are made of other sites' answers.
+  bool derive = false;  // Work out the researcher's own variables.
   Permitted analyses;
   Permitted variables;
   Permitted researchers;

@@ -44,7 +44,11 @@ QuestionRows prepare_rows(const Any& request, const View& view, const Work& work
     return prepare_codes(unpack<v1::CodesRequest>(request), view, work);
   if (request.Is<v1::PathsRequest>())
     return prepare_paths(unpack<v1::PathsRequest>(request), view, work);
-  QuestionRows rows = rows_of_table(analysis_for(request).columns(request), view);
+  const Columns wanted = analysis_for(request).columns(request);
+  QuestionRows rows = rows_of_table(
+      wanted, wanted.conditions.empty()
+                  ? view
+                  : View(view.stored, view.selection, view.visible, wanted.conditions));
   work.claim_memory(rows.frame.size() * (40 + 12 * rows.frame.columns.size()));
   return rows;
 }

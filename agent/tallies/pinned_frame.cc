@@ -82,7 +82,8 @@ double Measure::operator()(std::uint32_t row) const {
   return (value - centre_) / scale_;
 }
 
-PinnedFrame::PinnedFrame(Frame frame) : frame_(std::move(frame)), by_patient_(frame_.size()) {
+PinnedFrame::PinnedFrame(Frame frame, WholeTable table)
+    : frame_(std::move(frame)), table_(table), by_patient_(frame_.size()) {
   std::iota(by_patient_.begin(), by_patient_.end(), 0);
   if (frame_.patients_recur)
     std::ranges::stable_sort(by_patient_, {}, [&](auto row) { return frame_.patients[row]; });

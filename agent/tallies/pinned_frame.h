@@ -45,12 +45,19 @@ class Measure {
   double fill_;
 };
 
+// What is known of the table, whatever the filter.
+struct WholeTable {
+  double rows = 0;
+  std::uint64_t mark = 0;  // Differs from site to site.
+};
+
 // For one thread at a time.
 class PinnedFrame {
  public:
-  explicit PinnedFrame(Frame frame);
+  explicit PinnedFrame(Frame frame, WholeTable table = {});
 
   [[nodiscard]] const Frame& frame() const { return frame_; }
+  [[nodiscard]] const WholeTable& table() const { return table_; }
 
   // In any letter case; null for a column that the site lacks.
   [[nodiscard]] const FrameColumn* find(const std::string& name) const;
@@ -70,6 +77,7 @@ class PinnedFrame {
 
  private:
   Frame frame_;
+  WholeTable table_;
   std::vector<std::uint32_t> by_patient_;
   std::map<std::string, std::size_t> positions_;
   std::map<std::string, Keyed> keyed_;

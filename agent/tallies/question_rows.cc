@@ -73,6 +73,7 @@ QuestionRows rows_of_table(const Columns& wanted, const View& view) {
     }
   }
   rows.frame = view.select(usable);
+  if (wanted.unfiltered) rows.unfiltered = view.with_filter("").select({}).size();
   for (std::size_t i = 0; i < positions.size(); ++i) {
     rows.columns[positions[i]] = offer_of(rows.frame.columns[i]);
     rows.notes.push_back(rows.frame.columns[i].info.caveat);

@@ -20,6 +20,8 @@ struct QuestionRows {
   std::vector<std::uint32_t> left_out;
   // For the researcher. They hold no patient value.
   std::vector<std::string> notes;
+  // The table's rows before the filter, if the analysis asks for them.
+  std::size_t unfiltered = 0;
 };
 
 // The table's own rows. Throws kInput if a needed column cannot be used.

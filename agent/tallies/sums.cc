@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "agent/tallies/axes.h"
+#include "agent/tallies/own_terms.h"
 #include "common/base/error.h"
 
 namespace cohortmap::agent {
@@ -173,7 +174,8 @@ void list_in_buckets(const v1::Search& search, const Shape& shape, PinnedFrame& 
 std::vector<double> list_entries(const v1::Tally& tally, const Shape& shape, PinnedFrame& pinned,
                                  const EachEntry& each) {
   if (tally.has_own_terms())
-    throw Error::shared(ErrorKind::kInput, "The site's agent does not know the terms of a round.");
+    throw Error::shared(ErrorKind::kInput,
+                        "An analysis's own terms are not sums over single rows.");
   const std::vector<std::uint32_t> rows = pinned.rows_where(tally.where());
   if (tally.has_search()) {
     list_in_buckets(tally.search(), shape, pinned, rows, each);
@@ -196,7 +198,26 @@ Sums add_up(const v1::Tally& tally, PinnedFrame& pinned, bool patients_recur) {
     if (patients_recur) ++figures[1];
     for (std::size_t i = 0; i < terms.size(); ++i) figures[shape.counts + i] += terms[i];
   };
-  sums.worth = list_entries(tally, shape, pinned, add);
+  if (!tally.has_own_terms()) {
+    sums.worth = list_entries(tally, shape, pinned, add);
+    return sums;
+  }
+  const OwnSummariser own = own_summariser(tally, shape, pinned.table());
+  v1::Tally features = tally;
+  features.clear_own_terms();
+  features.set_terms(v1::TERMS_SUMS);
+  std::vector<CellRows> cells(shape.cells);
+  const auto collect = [&](std::uint32_t row, std::uint32_t cell, std::span<const double> values) {
+    add(row, cell, {});
+    cells[cell].features.insert(cells[cell].features.end(), values.begin(), values.end());
+    cells[cell].patients.push_back(frame.patients[row]);
+  };
+  sums.worth =
+      own.worth(list_entries(features, shape_of(features, patients_recur), pinned, collect));
+  for (std::size_t cell = 0; cell < shape.cells; ++cell) {
+    own.write(cell, cells[cell],
+              std::span(sums.figures).subspan(cell * shape.stride() + shape.counts, shape.terms));
+  }
   return sums;
 }
 

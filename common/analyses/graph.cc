@@ -82,20 +82,6 @@ std::uint32_t check_step(const v1::GraphRequest& request, v1::GraphSummary summa
   return groups.size();
 }
 
-// A result's groups as a graph to merge with.
-v1::MergedGraph reduced_graph(const v1::GraphResult& result) {
-  v1::MergedGraph graph;
-  *graph.mutable_attributes() = result.variables();
-  *graph.mutable_edges() = result.edges();
-  for (const v1::Group& group : result.groups()) {
-    v1::Cell& cell = *graph.add_nodes()->mutable_cell();
-    cell.set_patients(group.count());
-    *cell.mutable_mean() = group.mean();
-    for (const double sd : group.sd()) cell.add_scatter(sd * sd * (group.count() - 1));
-  }
-  return graph;
-}
-
 void fill_in_site_mode(v1::GraphRequest& request) {
   constexpr int kMostModalities = 8;
   require(request.trim() == 0 || request.trim() == 2 || request.trim() == 3,
@@ -125,24 +111,27 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
   [[nodiscard]] std::string name() const override { return "graph"; }
 
   [[nodiscard]] cli::Usage usage() const override {
-    return {&v1::GraphRequest::default_instance(),
-            "Find groups of similar patients across the sites",
-            "--site north.csv --site south.csv --attributes age,bmi,hba1c --colour readmitted",
-            {{"--attributes", "A,B", "The columns that make patients similar"},
-             {"--colour", "COLUMN", "A column to report for each group, which does not shape them"},
-             {"--groups", "N", "The number of groups (default 20)"},
-             {"--graph", "knn|mst", "Nearest neighbours (default) or the minimum spanning tree"},
-             {"--k", "N", "Neighbours of each patient (default 10)"},
-             {"--distance", "l1|euclidean|cosine", "Between z-scores (default l1)"},
-             {"--missing", "drop|impute", "Leave such patients out (default), or use the mean"},
-             {"--neighbours", "auto|exact",
-              "Whether large sites may search approximately (default auto)"},
-             {"--merge", "cells|patients",
-              "Merge the sites' cells (default), or pass the graph from site to site"},
-             {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
-              true},
-             {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
-             {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
+    return {
+        &v1::GraphRequest::default_instance(),
+        "Find groups of similar patients across the sites",
+        "--site north.csv --site south.csv --attributes age,bmi,hba1c --colour readmitted",
+        {{"--attributes", "A,B", "The columns that make patients similar"},
+         {"--colour", "COLUMN", "A column to report for each group, which does not shape them"},
+         {"--groups", "N|auto", "The number of groups (default 20), or what the patients suggest"},
+         {"--weighting", "z-scores|gower",
+          "Scale each level by its SD (default), or let each variable count alike"},
+         {"--graph", "knn|mst", "Nearest neighbours (default) or the minimum spanning tree"},
+         {"--k", "N", "Neighbours of each patient (default 10)"},
+         {"--distance", "l1|euclidean|cosine", "Between z-scores (default l1)"},
+         {"--missing", "drop|impute", "Leave such patients out (default), or use the mean"},
+         {"--neighbours", "auto|exact",
+          "Whether large sites may search approximately (default auto)"},
+         {"--merge", "cells|patients",
+          "Merge the sites' cells (default), or pass the graph from site to site"},
+         {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
+          true},
+         {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
+         {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
   }
 
   void fill_in(v1::GraphRequest& request) const override {
@@ -156,6 +145,10 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
     if (request.missing() == 0) request.set_missing(v1::MISSING_VALUES_DROP);
     if (request.neighbours() == 0) request.set_neighbours(v1::NEIGHBOUR_SEARCH_AUTO);
     if (request.merge() == 0) request.set_merge(v1::MERGE_METHOD_CELLS);
+    if (request.weighting() == 0) request.set_weighting(v1::WEIGHTING_Z_SCORES);
+    require(request.merge() != v1::MERGE_METHOD_PATIENTS ||
+                (request.weighting() == v1::WEIGHTING_Z_SCORES && !request.auto_groups()),
+            "The published chain needs z-scores and a fixed number of groups.");
     require(!request.attributes().empty(), "Choose at least one attribute; `describe` lists them.");
     require(request.groups() >= 1 && request.groups() <= kMostGroups,
             "The number of groups must be from 1 to " + std::to_string(kMostGroups) + ".");
@@ -169,6 +162,8 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
                 !request.has_consortium(),
             "--modality, --trim and --list work on single patients, so they need --local FILE.");
     request.clear_running();
+    request.clear_weighting();
+    request.clear_auto_groups();
     if (request.merge() != v1::MERGE_METHOD_PATIENTS) request.clear_groups();
     if (request.graph() == v1::GRAPH_KIND_MST) request.clear_k();
   }
@@ -246,7 +241,7 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
   [[nodiscard]] v1::GraphResult finish(const v1::GraphRequest& request,
                                        const v1::MergedGraph& merged,
                                        std::uint32_t seed) const override {
-    return present_groups(merged, group_nodes(merged, request.groups(), seed), request.groups());
+    return groups_of_cells(request, merged, seed);
   }
 };
 

@@ -1,6 +1,7 @@
 #include "common/analyses/graph_cells.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace cohortmap {
 
@@ -15,6 +16,16 @@ int width_of(const v1::Variable& variable, Role role) {
 
 bool adds_a_dimension(const v1::Variable& attribute, int column) {
   return column != 1 || attribute.levels_size() != 2;
+}
+
+// A z-score makes much of a rare level, since its SD is small. Two levels differ in one column if
+// there are two in all, and otherwise in two.
+double unit_of(const v1::Variable& attribute, double sd, v1::Weighting weighting) {
+  const bool category = splits_by_level(attribute, Role::kAttribute);
+  if (weighting != v1::WEIGHTING_GOWER ||
+      !(category || attribute.type() == v1::VARIABLE_TYPE_BINARY))
+    return sd;
+  return attribute.levels_size() > 2 ? std::numbers::sqrt2 / 2 : 0.5;
 }
 
 void CellSum::add(const v1::Cell& cell, std::uint32_t coloured) {
@@ -49,7 +60,7 @@ v1::Cell CellSum::cell() const {
 
 std::vector<Dimension> dimensions_of(
     std::span<const v1::Cell* const> cells,
-    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes) {
+    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes, v1::Weighting weighting) {
   CellSum all;
   for (const v1::Cell* cell : cells) all.add(*cell, 0);
   std::vector<Dimension> dimensions;
@@ -58,7 +69,7 @@ std::vector<Dimension> dimensions_of(
     for (int column = 0; column < width_of(attributes[i], Role::kAttribute); ++column, ++at) {
       const Moments& whole = all.attributes[at];
       if (adds_a_dimension(attributes[i], column) && whole.varies())
-        dimensions.push_back({at, i, whole.mean, whole.sd()});
+        dimensions.push_back({at, i, whole.mean, unit_of(attributes[i], whole.sd(), weighting)});
     }
   }
   return dimensions;

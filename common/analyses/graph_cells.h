@@ -25,6 +25,9 @@ int width_of(const v1::Variable& variable, Role role);
 // "F" and "M" twice the weight of 0 and 1.
 bool adds_a_dimension(const v1::Variable& attribute, int column);
 
+// What counts as 1 in distances along one of the attribute's columns, which has this SD.
+double unit_of(const v1::Variable& attribute, double sd, v1::Weighting weighting);
+
 // Cells added together.
 struct CellSum {
   std::uint32_t patients = 0;
@@ -41,13 +44,14 @@ struct Dimension {
   int column;
   int attribute;
   double mean;
-  double sd;
+  double sd;  // As unit_of() gives it.
 };
 
 // Scaled by all the cells' patients. A constant column is left out.
 std::vector<Dimension> dimensions_of(
     std::span<const v1::Cell* const> cells,
-    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes);
+    const google::protobuf::RepeatedPtrField<v1::Variable>& attributes,
+    v1::Weighting weighting = v1::WEIGHTING_Z_SCORES);
 
 // The cells' means as z-scores.
 graph::Points standardise(std::span<const v1::Cell* const> cells,

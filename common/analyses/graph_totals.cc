@@ -6,6 +6,7 @@
 
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_result.h"
+#include "common/analyses/group_number.h"
 #include "common/analyses/shared_cells.h"
 #include "common/base/text.h"
 #include "common/graph/groups.h"
@@ -25,16 +26,14 @@ EdgeSum edges_between(const Space& space, const v1::MergedGraph& merged, const S
   return edges;
 }
 
-SharedCells find_groups(const v1::GraphRequest& request, const Space& space,
+SharedCells find_groups(const SharedCells& cells, std::uint32_t count, const Space& space,
                         const v1::MergedGraph& merged, Totals& totals, std::uint32_t seed) {
-  const SharedCells cells = share_cells(space, merged, request.groups(), totals);
   google::protobuf::RepeatedPtrField<v1::Edge> edges;
   edges_between(space, merged, cells).write(edges);
   std::vector<graph::Link> links;
   for (const v1::Edge& edge : edges)
     links.push_back({edge.source(), edge.target(), static_cast<float>(edge.multiplicity())});
-  const graph::Partition cut =
-      graph::cut_groups(space.points(cells.parts), links, request.groups(), seed);
+  const graph::Partition cut = graph::cut_groups(space.points(cells.parts), links, count, seed);
   return settle(space, centres_of(cells.parts, cut), totals);
 }
 
@@ -132,14 +131,21 @@ void add_colour(const std::string& name, const v1::Axis& groups, const Condition
 
 v1::GraphResult graph_totals(const v1::GraphRequest& request, const v1::MergedGraph& merged,
                              Totals& totals, std::uint32_t seed) {
-  if (!merged.nodes().empty()) {
-    totals.preview(pack(present_groups(merged, group_nodes(merged, request.groups(), seed), 0)));
+  if (!merged.nodes().empty() && !request.auto_groups()) {
+    v1::MergedGraph rough = merged;
+    rough.set_weighting(request.weighting());
+    totals.preview(pack(present_groups(rough, group_nodes(rough, request.groups(), seed), 0)));
   }
   if (!request.colour().empty()) (void)totals.agreement().variable(request.colour());
   const std::vector<std::string> attributes(request.attributes().begin(),
                                             request.attributes().end());
-  const Space space(totals, attributes, request.missing() == v1::MISSING_VALUES_IMPUTE);
-  const SharedCells groups = find_groups(request, space, merged, totals, seed);
+  const Space space(totals, attributes, request.missing() == v1::MISSING_VALUES_IMPUTE,
+                    request.weighting());
+  const SharedCells cells = share_cells(space, merged, request.groups(), totals);
+  const v1::GroupNumber number =
+      request.auto_groups() ? suggest_groups(space.graph_of(cells), seed) : v1::GroupNumber();
+  const std::uint32_t count = request.auto_groups() ? number.suggested() : request.groups();
+  const SharedCells groups = find_groups(cells, count, space, merged, totals, seed);
   const v1::Axis axis = nearest_axis(space.nearest(groups.parts));
 
   v1::MergedGraph graph = space.graph_of(groups);
@@ -150,11 +156,13 @@ v1::GraphResult graph_totals(const v1::GraphRequest& request, const v1::MergedGr
   count_by_site(axis, space.where(), totals, graph);
   if (!request.colour().empty()) add_colour(request.colour(), axis, space.where(), totals, graph);
 
-  v1::GraphResult result = present_nodes(graph, request.groups());
+  v1::GraphResult result = present_nodes(graph, count);
+  if (request.auto_groups()) *result.mutable_number() = number;
   v1::GroupRule& rule = *result.mutable_rule();
   rule.mutable_where()->Add(space.where().begin(), space.where().end());
   *rule.mutable_nearest() = axis.nearest();
   for (int id = 1; id <= result.groups_size(); ++id) rule.add_names(std::to_string(id));
+  complete_result(request, totals.agreement().noise, true, result);
   return result;
 }
 

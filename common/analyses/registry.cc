@@ -3,11 +3,15 @@
 #include "common/analyses/bins.h"
 #include "common/analyses/clusters.h"
 #include "common/analyses/codes.h"
+#include "common/analyses/compare.h"
 #include "common/analyses/describe.h"
 #include "common/analyses/graph.h"
 #include "common/analyses/linear_models.h"
+#include "common/analyses/outcome_models.h"
 #include "common/analyses/paths.h"
 #include "common/analyses/relations.h"
+#include "common/analyses/stability.h"
+#include "common/analyses/survival.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
 
@@ -15,9 +19,10 @@ namespace cohortmap {
 
 std::span<const Analysis* const> analyses() {
   static const std::vector<const Analysis*> all{
-      &describe_analysis(),  &graph_analysis(), &codes_analysis(),      &paths_analysis(),
-      &relations_analysis(), &bins_analysis(),  &regression_analysis(), &pca_analysis(),
-      &kmeans_analysis(),    &som_analysis(),
+      &describe_analysis(),  &graph_analysis(),    &codes_analysis(),      &paths_analysis(),
+      &relations_analysis(), &bins_analysis(),     &regression_analysis(), &pca_analysis(),
+      &kmeans_analysis(),    &som_analysis(),      &stability_analysis(),  &compare_analysis(),
+      &survival_analysis(),  &logistic_analysis(), &cox_analysis(),
   };
   return all;
 }

@@ -63,8 +63,9 @@ Centre SharedCell::mean() const {
   return means;
 }
 
-Space::Space(Totals& totals, std::span<const std::string> attributes, bool impute)
-    : cases_(survey_cases(totals, attributes, impute)), impute_(impute) {
+Space::Space(Totals& totals, std::span<const std::string> attributes, bool impute,
+             v1::Weighting weighting)
+    : cases_(survey_cases(totals, attributes, impute)), impute_(impute), weighting_(weighting) {
   for (const SurveyedColumn& surveyed : cases_.survey.columns) {
     const bool by_level = splits_by_level(surveyed.variable, Role::kAttribute);
     for (int level = 0; level < width_of(surveyed.variable, Role::kAttribute); ++level) {
@@ -74,7 +75,7 @@ Space::Space(Totals& totals, std::span<const std::string> attributes, bool imput
                                   ? moments_of_share(surveyed.known.rows, column.measured.centre())
                                   : surveyed.moments;
       if (impute) column.measured.set_fill(moments.mean);
-      column.sd = moments.varies() ? moments.sd() : 0;
+      column.sd = moments.varies() ? unit_of(surveyed.variable, moments.sd(), weighting) : 0;
       column.share = by_level || surveyed.variable.type() == v1::VARIABLE_TYPE_BINARY;
       column.is_dimension = column.sd > 0 && adds_a_dimension(surveyed.variable, level);
     }
@@ -255,6 +256,7 @@ double Space::gain(std::span<const SharedCell> cells, double noise) const {
 v1::MergedGraph Space::graph_of(const SharedCells& cells) const {
   v1::MergedGraph graph;
   graph.set_recall(1);
+  graph.set_weighting(weighting_);
   for (const SurveyedColumn& column : cases_.survey.columns)
     *graph.add_attributes() = column.variable;
   for (const SharedCell& part : cells.parts) {

@@ -32,7 +32,8 @@ struct SharedCells {
 class Space {
  public:
   // Takes the rounds of a survey. With `impute`, a missing value is at the mean.
-  Space(Totals& totals, std::span<const std::string> attributes, bool impute);
+  Space(Totals& totals, std::span<const std::string> attributes, bool impute,
+        v1::Weighting weighting = v1::WEIGHTING_Z_SCORES);
 
   [[nodiscard]] const Conditions& where() const { return cases_.where; }
   [[nodiscard]] double patients() const { return cases_.survey.admitted.patients; }
@@ -70,7 +71,7 @@ class Space {
  private:
   struct Column {
     v1::Feature measured;
-    double sd = 0;       // 0 for a constant.
+    double sd = 0;       // As unit_of() gives it; 0 for a constant.
     bool share = false;  // Its values are 0 and 1.
     bool is_dimension = false;
   };
@@ -80,6 +81,7 @@ class Space {
 
   Cases cases_;
   bool impute_;
+  v1::Weighting weighting_;
   std::vector<Column> columns_;
 };
 

@@ -97,7 +97,10 @@ Any request_from(const Usage& usage, const Arguments& arguments) {
     const Field* field =
         request->GetDescriptor()->FindFieldByName(with_underscores(flag.name.substr(2)));
     if (field == nullptr || !arguments.has(flag.name)) continue;
-    if (field->message_type() == v1::Resource::descriptor()) {
+    const Field* automatic = request->GetDescriptor()->FindFieldByName("auto_" + field->name());
+    if (automatic != nullptr && lower_case(arguments.text(flag.name)) == "auto") {
+      request->GetReflection()->SetBool(request.get(), automatic, true);
+    } else if (field->message_type() == v1::Resource::descriptor()) {
       set_resource(*request->GetReflection()->MutableMessage(request.get(), field), usage, flag,
                    arguments.text(flag.name));
     } else {

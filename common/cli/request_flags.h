@@ -23,6 +23,7 @@ struct Usage {
 // A list field takes values between commas, and an enum the end of its name in any letter case.
 // A repeated message whose first field is a list takes one message for each use of the flag.
 // A Resource takes the file of that name if there is one, and otherwise only the name.
+// "auto" sets the field's namesake that starts with `auto_`, if it has one.
 // Flags without a field of their name are left to the caller.
 Any request_from(const Usage& usage, const Arguments& arguments);
 

@@ -27,6 +27,10 @@ struct Columns {
   bool ranked = true;
   // The site makes rows and columns of its own for this analysis, such as one for each patient.
   bool prepared = false;
+  // Those of the names that are conditions, such as "status = 2", for the site to work out.
+  std::vector<std::string> conditions;
+  // The analysis asks how many rows the table has before the filter.
+  bool unfiltered = false;
 };
 
 class Analysis {

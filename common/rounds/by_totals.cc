@@ -16,9 +16,9 @@ namespace {
 constexpr int kMostAttempts = 8;
 
 // Why the site is out of a question on totals before it is asked; nothing if it is not.
-std::optional<Contribution> unable(const Site& site, const Analysis& analysis) {
+std::optional<Contribution> unable(const Site& site, const Asking& asking) {
   if (!site.absence.empty()) return absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence);
-  std::string reason = lack_of(analysis, *site.state);
+  std::string reason = lack_of(asking.analysis, asking.question, *site.state);
   if (reason.empty() && !accepts_totals(*site.state)) {
     reason =
         "The site releases only its own summaries, and this question is on totals. Its policy "
@@ -88,7 +88,7 @@ void keep(const Asking& asking, const Outcome& outcome, std::span<const Site> as
   for (const Site& site : asked) {
     const auto out = absentees.find(site.name);
     if (out == absentees.end() || out->second.report.status() == v1::SITE_STATUS_OFFLINE) continue;
-    if (!out->second.bad_input && !unable(site, asking.analysis)) return;
+    if (!out->second.bad_input && !unable(site, asking)) return;
     stamps[site.name] = site.state->stamp();
   }
   for (const auto& from : agreement.offers) stamps[from.site] = from.summary.stamp();
@@ -151,7 +151,7 @@ std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& si
     std::vector<std::string> candidates;
     for (const Site& site : asked) {
       if (absentees.contains(site.name)) continue;
-      if (std::optional<Contribution> reason = unable(site, asking.analysis)) {
+      if (std::optional<Contribution> reason = unable(site, asking)) {
         absentees[site.name] = std::move(*reason);
       } else {
         candidates.push_back(site.name);

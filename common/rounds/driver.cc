@@ -17,7 +17,8 @@ std::string sites_against_totals(const Asking& asking, v1::ProtectionKind wanted
   std::vector<std::string> unwilling;
   std::size_t willing = 0;
   for (const Site& site : sites.asked()) {
-    if (!site.absence.empty() || !lack_of(asking.analysis, *site.state).empty()) continue;
+    if (!site.absence.empty() || !lack_of(asking.analysis, asking.question, *site.state).empty())
+      continue;
     accepts_totals(*site.state) ? void(++willing) : unwilling.push_back(site.name);
   }
   if (wanted != v1::PROTECTION_KIND_TOTALS && !unwilling.empty()) {

@@ -39,13 +39,13 @@ std::vector<Total> by_tally(const v1::RoundTotal& whole, std::span<const v1::Tal
   int own = 0;
   for (std::size_t i = 0; i < shapes.size(); ++i) {
     const auto first = std::exchange(next, next + static_cast<std::ptrdiff_t>(shapes[i].size()));
-    Total& total = totals.emplace_back(Total{shapes[i], {first, next}, noise});
+    Total& total = totals.emplace_back(Total{{shapes[i], {first, next}, noise}});
     if (!tallies[i].by_site()) continue;
     for (const v1::RoundTotal::Own& site : whole.own()) {
       const auto& values = site.tallies(own).values();
       total.by_site.emplace_back(
           site.site(),
-          Total{shapes[i], {values.begin(), values.end()}, noise > 0 ? privacy::kNoise : 0});
+          Tallied{shapes[i], {values.begin(), values.end()}, noise > 0 ? privacy::kNoise : 0});
     }
     ++own;
   }

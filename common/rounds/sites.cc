@@ -22,7 +22,14 @@ Contribution absent(const std::string& site, v1::SiteStatus status, const std::s
   return part;
 }
 
-std::string lack_of(const Analysis& analysis, const v1::SiteState& state) {
+std::string lack_of(const Analysis& analysis, const v1::Question& question,
+                    const v1::SiteState& state) {
+  // Such an agent would pass over the fields that it does not know, and answer another question.
+  if (state.protocol() == 1 &&
+      (question.selection().has_groups() || !question.selection().derived().empty())) {
+    return "The site's agent (" + state.software() +
+           ") is too old for saved groups and derived variables.";
+  }
   if (std::count(state.analyses().begin(), state.analyses().end(), analysis.name()) > 0) return "";
   return "The site does not offer " + quote(analysis.name()) +
          ": its policy does not permit it, or its agent (" + state.software() + ") lacks it.";

@@ -85,8 +85,9 @@ struct Outcome {
 Contribution absent(const std::string& site, v1::SiteStatus status, const std::string& reason,
                     bool bad_input = false);
 
-// Why a site with this state cannot be asked for the analysis; empty if it can.
-std::string lack_of(const Analysis& analysis, const v1::SiteState& state);
+// Why a site with this state cannot be asked the question; empty if it can.
+std::string lack_of(const Analysis& analysis, const v1::Question& question,
+                    const v1::SiteState& state);
 
 // Throws with the sites' reasons if none of `sites` is left, or with `all`, if any is absent.
 void require_answers(std::span<const Contribution> absent, std::size_t sites, bool all);

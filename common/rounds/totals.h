@@ -34,14 +34,12 @@ struct Count {
   }
 };
 
-// One tally, added over the sites.
-struct Total {
+// A tally's figures, with noise.
+struct Tallied {
   Shape shape;
   std::vector<double> figures;
   // The SD of the noise on a count, and on a term to which a patient adds about 1.
   double noise = 0;
-  // For a tally that is `by_site`. A cell that a site withholds counts 0 there.
-  std::vector<std::pair<std::string, Total>> by_site;
 
   [[nodiscard]] Count count(std::size_t cell = 0) const {
     return {figures[cell * shape.stride()], figures[cell * shape.stride() + shape.counts - 1]};
@@ -50,6 +48,12 @@ struct Total {
   [[nodiscard]] std::span<const double> terms(std::size_t cell = 0) const {
     return std::span(figures).subspan(cell * shape.stride() + shape.counts, shape.terms);
   }
+};
+
+// One tally, added over the sites.
+struct Total : Tallied {
+  // For a tally that is `by_site`. A cell that a site withholds counts 0 there.
+  std::vector<std::pair<std::string, Tallied>> by_site;
 };
 
 // What the sites' offers have in common.

@@ -47,7 +47,7 @@ class FanOut {
     const Held* held = valid(i, *state);
     if (!online) return fall_back(i, why_offline(sites_[i]));
     if (held != nullptr && held->granted) return use_cached(i, *held);
-    if (const std::string lack = lack_of(errand_.analysis, *state); !lack.empty())
+    if (const std::string lack = lack_of(errand_.analysis, errand_.question, *state); !lack.empty())
       return fail(i, v1::SITE_STATUS_REFUSED, lack);
     v1::Task task;
     task.set_researcher(errand_.researcher);

@@ -32,6 +32,8 @@ function patients(seed) {
     hba1c: (marker / 15).toFixed(1),
     glucose: Math.round(marker + weight / 4),
     readmitted: i % 3 ? "no" : "yes",
+    followed: 1 + ((i * 37) % 60),
+    died: Number(i % 5 < 2),
     diagnosis: ["E11.9", "I10", "I50.9"][i % 3],
   }));
 }
@@ -76,6 +78,9 @@ describe("the commands", needs(), () => {
 
   before(async () => {
     layOutFiles();
+    await shell.follow(
+      "cohortmap graph --local north.csv --attributes age,bmi --groups 3 --save groups.json",
+    );
     const { certificate, key } = await selfSigned();
     consortium = await Consortium.start();
     const local = `[local]\nsocket = "${here("local.sock")}"\nusers = ["${userInfo().uid}"]`;

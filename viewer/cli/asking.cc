@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "cohortmap/v1/graph.pb.h"
+#include "cohortmap/v1/stability.pb.h"
 #include "cohortmap/v1/table.pb.h"
 #include "common/analyses/registry.h"
 #include "common/base/log.h"
@@ -10,6 +11,7 @@
 #include "viewer/cli/commands.h"
 #include "viewer/cli/outputs/output.h"
 #include "viewer/cli/progress_line.h"
+#include "viewer/cli/saved_groups.h"
 #include "viewer/cli/scope.h"
 #include "viewer/client/overlay.h"
 
@@ -34,17 +36,19 @@ Writer choose_format(const Formats& formats, const cli::Arguments& arguments,
 }
 
 // Found out before the work, and not after it.
-void check_destination(const std::vector<cli::Flag>& flags, const cli::Arguments& arguments) {
-  const fs::path path = arguments.text("--out");
+void check_destination(const std::string& destination, const std::vector<cli::Flag>& flags,
+                       const cli::Arguments& arguments) {
+  if (!arguments.has(destination)) return;
+  const fs::path path = arguments.text(destination);
   if (access(fs::absolute(path).parent_path().c_str(), W_OK) != 0) {
     throw Error(ErrorKind::kInput, "Cannot write " + path.string() + ": " + system_reason() + ".");
   }
   for (const cli::Flag& flag : flags) {
-    if (flag.name == "--out" || flag.value.find("FILE") == std::string::npos) continue;
+    if (flag.name == destination || flag.value.find("FILE") == std::string::npos) continue;
     for (const std::string& input : arguments.all(flag.name)) {
       if (std::error_code absent; fs::equivalent(path, input, absent)) {
-        throw Error(ErrorKind::kInput,
-                    "--out names the same file as " + flag.name + ", which is not overwritten.");
+        throw Error(ErrorKind::kInput, destination + " names the same file as " + flag.name +
+                                           ", which is not overwritten.");
       }
     }
   }
@@ -116,6 +120,9 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   if (!result)
     throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");
   warn_about(*result);
+  if (arguments.has("--save"))
+    save_groups(dynamic_cast<v1::GraphResult&>(*result), arguments.list("--names"),
+                arguments.text("--save"));
   // The table for people has them beside its figures.
   if (arguments.has("--out") || lower_case(arguments.text("--format", usual)) != "txt") {
     for (const std::string& caveat : protection_of(*result).caveats()) log::warning(caveat);
@@ -129,19 +136,35 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   if (arguments.has("--json")) cli::print(formats.at("json")(*result));
 }
 
+// The groups that `stability` checks are those of --groups-from.
+Any request_of(const cli::Usage& usage, const cli::Arguments& arguments) {
+  Any request = cli::request_from(usage, arguments);
+  if (!request.Is<v1::StabilityRequest>() || !arguments.has("--groups-from")) return request;
+  auto stability = unpack<v1::StabilityRequest>(request);
+  *stability.mutable_rule() = ask_from(arguments).selection().groups();
+  return pack(stability);
+}
+
 // `prepare` checks the request before any process is started.
 cli::Command command_for(const std::string& name, const cli::Usage& usage,
                          const std::function<void(const Any&, const cli::Arguments&)>& prepare) {
   const Formats formats = formats_of(name);
   std::vector<cli::Flag> flags = usage.flags;
+  if (name == "graph") {
+    cli::add_flags(flags, {{"--save", "FILE", "Keep the groups as a rule, for --groups-from"},
+                           {"--names", "A,B", "The saved groups' names (default their numbers)"}});
+  }
   cli::add_flags(flags, scope_flags());
   cli::add_flags(flags, {{"--json", "", "Print JSON in place of a table"},
                          {"--out", "FILE", "Write to a file, in the format of its extension"},
                          {"--format", format_names(formats, "|"), "Print or write this format"}});
   return {name, usage.summary, usage.example, flags, [=](const cli::Arguments& arguments) {
-            const Any request = cli::request_from(usage, arguments);
+            const Any request = request_of(usage, arguments);
             prepare(request, arguments);
-            if (arguments.has("--out")) check_destination(flags, arguments);
+            check_destination("--out", flags, arguments);
+            check_destination("--save", flags, arguments);
+            require(!arguments.has("--names") || arguments.has("--save"),
+                    "--names goes with --save.");
             ask_and_write(formats, request, arguments);
           }};
 }

@@ -4,6 +4,7 @@
 #include "common/wire/enum_word.h"
 #include "common/wire/release_rules.h"
 #include "viewer/cli/progress_line.h"
+#include "viewer/cli/saved_groups.h"
 #include "viewer/client/login.h"
 
 namespace cohortmap::viewer {
@@ -54,6 +55,9 @@ std::vector<cli::Flag> scope_flags() {
       {"--dictionary", "FILE", "Labels, types, units and ranges, for --site or --local"},
       {"--sites", "A,B", "Only these of the consortium's sites"},
       {"--where", "FILTER", "Only these patients, as in \"age >= 65 and sex = 'F'\""},
+      {"--derive", "DEFINITION",
+       "A variable for this question, as in \"bmi = weight / height ^ 2\"", false, true},
+      {"--groups-from", "FILE", "Saved groups, as the column `group`"},
       {"--table", "NAME", "One of the sites' named tables (default the first)"},
       {"--seed", "N", "For the choices that are made at random (default 0)"},
       {"--require-all", "", "Fail unless every site answers"},
@@ -64,6 +68,10 @@ v1::AskRequest ask_from(const cli::Arguments& arguments) {
   v1::AskRequest ask;
   ask.mutable_selection()->set_where(as_text(arguments.text("--where")));
   ask.mutable_selection()->set_table(printable(arguments.text("--table")));
+  for (const std::string& definition : arguments.all("--derive"))
+    ask.mutable_selection()->add_derived(as_text(definition));
+  if (arguments.has("--groups-from"))
+    use_saved_groups(arguments.text("--groups-from"), *ask.mutable_selection());
   for (const std::string& site : arguments.list("--sites")) ask.add_sites(printable(site));
   ask.set_protection(protection_from(arguments));
   ask.set_require_all(arguments.has("--require-all"));

@@ -36,7 +36,11 @@ v1::Session first_settings(const cli::Arguments& arguments, const v1::AskRequest
   v1::Session session;
   session.set_where(ask.selection().where());
   *session.mutable_sites() = ask.sites();
+  *session.mutable_derived() = ask.selection().derived();
+  if (ask.selection().has_groups()) *session.mutable_groups() = ask.selection().groups();
   for (const Analysis* analysis : analyses()) {
+    // It shares the graph's flag, but needs a number.
+    if (analysis->name() == "kmeans" && arguments.text("--groups") == "auto") continue;
     const Any given = cli::request_from(analysis->usage(), arguments);
     if (given.value().empty()) continue;
     std::erase_if(presets,
@@ -64,6 +68,8 @@ void view(const cli::Arguments& arguments, Scope::MoreSites more, bool synthetic
       first_settings(arguments, defaults, synthetic ? synthetic_presets() : std::vector<Any>());
   session.set_synthetic(synthetic);
   defaults.mutable_selection()->clear_where();
+  defaults.mutable_selection()->clear_derived();
+  defaults.mutable_selection()->clear_groups();
   defaults.clear_sites();
 
   const std::string alone =

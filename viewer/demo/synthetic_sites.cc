@@ -2,12 +2,14 @@
 
 #include "cohortmap/v1/codes.pb.h"
 #include "cohortmap/v1/graph.pb.h"
+#include "cohortmap/v1/outcomes.pb.h"
 #include "cohortmap/v1/paths.pb.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/statistics/random.h"
 #include "viewer/demo/synthetic_diagnoses.h"
+#include "viewer/demo/synthetic_follow_up.h"
 #include "viewer/demo/synthetic_histories.h"
 #include "viewer/demo/synthetic_patients.h"
 
@@ -28,6 +30,9 @@ stay = { label = "Length of stay", unit = "days", higher = "longer stay", lower 
 medications = { label = "Medications", higher = "more medications", lower = "fewer medications" }
 smoker = { label = "Smoker" }
 readmitted = { label = "Readmitted within 30 days" }
+treatment = { label = "Treatment" }
+followed = { label = "Follow-up", unit = "months" }
+died = { label = "Died" }
 diag_1 = { label = "Main diagnosis", type = "code" }
 diag_2 = { label = "Second diagnosis", type = "code" }
 diag_3 = { label = "Third diagnosis", type = "code" }
@@ -38,20 +43,30 @@ std::string tenths(double value) { return number_text(value, 10); }
 
 std::string patients_csv(const std::vector<SyntheticPatient>& patients, Random& random) {
   std::string csv =
-      "patient,age,sex,bmi,hba1c,systolic,egfr,stay,medications,smoker,readmitted,diag_1,diag_2,"
-      "diag_3\n";
+      "patient,age,sex,bmi,hba1c,systolic,egfr,stay,medications,smoker,treatment,followed,died,"
+      "readmitted,diag_1,diag_2,diag_3\n";
   Random coding(patients.size());
+  Random course(patients.size() + 1);
   for (std::size_t i = 0; i < patients.size(); ++i) {
     const SyntheticPatient& one = patients[i];
     const std::string smoker = random.uniform() < 0.08 ? "" : one.smoker ? "yes" : "no";
-    csv +=
-        join(std::vector<std::string>{std::to_string(i + 1), whole(one.age), one.female ? "F" : "M",
-                                      tenths(one.bmi), tenths(one.hba1c), whole(one.systolic),
-                                      whole(one.egfr), whole(one.stay), whole(one.medications),
-                                      smoker, one.readmitted ? "yes" : "no",
-                                      join(draw_diagnoses(one.picture, coding), ",")},
-             ",") +
-        "\n";
+    const SyntheticFollowUp after = draw_follow_up(one, course);
+    const std::vector<std::string> cells{std::to_string(i + 1),
+                                         whole(one.age),
+                                         one.female ? "F" : "M",
+                                         tenths(one.bmi),
+                                         tenths(one.hba1c),
+                                         whole(one.systolic),
+                                         whole(one.egfr),
+                                         whole(one.stay),
+                                         whole(one.medications),
+                                         smoker,
+                                         after.treated ? "new" : "control",
+                                         tenths(after.months),
+                                         after.died ? "yes" : "no",
+                                         one.readmitted ? "yes" : "no",
+                                         join(draw_diagnoses(one.picture, coding), ",")};
+    csv += join(cells, ",") + "\n";
   }
   return csv;
 }
@@ -94,7 +109,11 @@ std::vector<Any> synthetic_presets() {
   paths.set_time("date");
   paths.set_value("hba1c");
   paths.set_preset("hba1c");
-  return {pack(graph), pack(codes), pack(paths)};
+  v1::CoxRequest cox;
+  cox.set_time("followed");
+  cox.set_event("died");
+  for (const char* name : {"treatment", "age", "sex"}) cox.add_attributes(name);
+  return {pack(graph), pack(codes), pack(paths), pack(cox)};
 }
 
 }  // namespace cohortmap::viewer

@@ -19,9 +19,10 @@ constexpr std::size_t kStartingAtOnce = 24;
 
 std::string configuration_of(const Throwaway& plan, std::size_t sites) {
   const std::string protect = plan.exact ? "false\n" : "true\n";
-  std::string text = "[policy]\nprotection = \"" + plan.protection +
-                     "\"\nchains = true\nmin_cell = " + std::to_string(plan.min_cell) +
-                     "\nnoise = " + protect + "differencing = " + protect;
+  std::string text =
+      "[policy]\nprotection = \"" + plan.protection +
+      "\"\nchains = true\nderive = true\nmin_cell = " + std::to_string(plan.min_cell) +
+      "\nnoise = " + protect + "differencing = " + protect;
   // So many sites keep every core busy between them.
   if (sites > 4 * std::size_t{std::thread::hardware_concurrency()})
     text += "[limits]\nthreads = 1\n";

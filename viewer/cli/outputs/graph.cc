@@ -67,6 +67,18 @@ std::string outliers_text(const v1::GraphResult& result) {
          align_columns(rows);
 }
 
+std::string number_curve_text(const v1::GroupNumber& number) {
+  if (number.variance_explained().empty()) return "";
+  TextRows rows{{"Groups", "Variance explained", ""}};
+  for (const double share : number.variance_explained()) {
+    const std::size_t groups = rows.size();
+    rows.push_back({std::to_string(groups), percent_text(share),
+                    std::string(std::lround(40 * std::clamp(share, 0.0, 1.0)), '#') +
+                        (groups == number.suggested() ? " suggested" : "")});
+  }
+  return "\n" + align_columns(rows);
+}
+
 std::string graph_text(const v1::GraphResult& result) {
   const std::vector<std::string> colours = colour_names(result);
   const auto colour_text = [&](const auto& colour, std::size_t column) {
@@ -117,7 +129,8 @@ std::string graph_text(const v1::GraphResult& result) {
   if (result.recall() < 1)
     text += "The approximate search found " + percent_text(result.recall()) +
             " of the nearest neighbours.\n";
-  return text + "\n" + align_columns(rows) + outliers_text(result) + sites_text(result);
+  return text + "\n" + align_columns(rows) + number_curve_text(result.number()) +
+         outliers_text(result) + sites_text(result);
 }
 
 std::string caveat_of(const v1::Group& group, const v1::GraphResult& result) {

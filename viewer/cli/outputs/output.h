@@ -35,6 +35,10 @@ Formats bins_formats();
 Formats regression_formats();
 Formats pca_formats();
 Formats clusters_formats();
+Formats compare_formats();
+Formats outcome_model_formats();
+Formats survival_formats();
+Formats stability_formats();
 
 // With the web app inside, and those of its files whose names start with the command's and "_".
 std::string report_html(const Message& result, const std::string& command);
