@@ -110,13 +110,13 @@ describe("selections across sites", () => {
   const { visit } = sharedViewer(() => startViewer("view", "--site", file, "--split=2", "--exact"));
   const SEXES = ["histogram", { x: "sex" }];
 
-  it("carry the patients nearest to a group", () =>
+  it("carry the patients of a group", () =>
     visit(
       workspace([["graph", { attributes: "age,weight", groups: "3" }], SEXES]),
       async (page) => {
         const size = await sizeOf(listed(page, 1));
         await listed(page, 1).click();
-        await page.getByText("Selected: nearest to Group 2").waitFor();
+        await page.getByText("Selected: Group 2").waitFor();
         await says(page, 2, /· [1-9]\d* selected/);
         const text = await panel(page, 2).locator(".stage-head p").innerText();
         const count = Number(/(\d+) selected/.exec(text)[1]);

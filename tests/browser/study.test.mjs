@@ -38,7 +38,10 @@ describe("one study of the synthetic demo", () => {
       await open("Graph");
       assertAbout(await shown(), cohort, 0.02);
       const largest = page.locator(".group-list button").first();
-      const description = await largest.locator("span").last().textContent();
+      const description = await largest.locator("b + span").evaluate((span) => {
+        const own = [...span.childNodes].filter(({ nodeName }) => nodeName !== "STRONG");
+        return own.map(({ textContent }) => textContent).join("");
+      });
       const members = Number((await largest.locator("small").innerText()).replaceAll(",", ""));
       await click(largest);
       await click(button(page, "Use as the filter"));
@@ -54,7 +57,7 @@ describe("one study of the synthetic demo", () => {
       }
 
       await open("Models");
-      assert.equal(await heading(page), "What goes with Readmitted within 30 days: yes");
+      assert.equal(await heading(page), "What goes with Died: yes");
       assert.match(await page.locator(".canvas").textContent(), /Body mass index \(kg\/m²\)/);
 
       await open("Explore");

@@ -4,8 +4,7 @@ import { create } from "@bufbuild/protobuf";
 import { type Mark, markChosen } from "../../../viewer/web/explorer/marks";
 import { GraphResultSchema } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
 import { PathsResultSchema } from "../../../viewer/web/generated/cohortmap/v1/paths_pb";
-import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
-import { pickGroups } from "../../../viewer/web/views/graph/membership";
+import { pickGroups } from "../../../viewer/web/views/graph/picking";
 import { pickPaths } from "../../../viewer/web/views/paths/highlight";
 import { relinked, selectorsOf } from "../../../viewer/web/views/workspace/selectors";
 
@@ -35,19 +34,17 @@ describe("the order of selections", () => {
 });
 
 describe("a selection as a filter", () => {
-  it("puts the border of a group midway to its neighbour, in z-scores", () => {
+  it("names a group by the graph's rule, unless the filter names a group already", () => {
+    const nearest = { features: [{ column: "age", scale: 10 }], centres: [4, 6] };
     const result = create(GraphResultSchema, {
-      variables: ["age", "a b"].map((name) => ({ name, type: VariableType.NUMERIC })),
-      attributes: [{ sd: 10 }, { sd: 1 }],
-      groups: [
-        { id: 0, mean: [40, 3] },
-        { id: 1, mean: [60, 2] },
-      ],
+      groups: [{ id: 0 }, { id: 1 }],
+      rule: { nearest, names: ["1", "2"] },
     });
-    assert.deepEqual(pickGroups(result, result.groups.slice(0, 1), false), {
-      label: "nearest to Group 1",
-      where: '0.2 * age + -1 * "a b" <= 7.5',
-    });
+    const pick = (where: string) =>
+      pickGroups(result, result.groups.slice(1), { table: "", where, sites: [] });
+    assert.equal(pick("")?.where, "group in ('2')");
+    assert.deepEqual(JSON.parse(pick("")?.groups ?? "").rule.nearest, nearest);
+    assert.equal(pick("group = '1'")?.where, "");
   });
 
   it("reaches the readings of highlighted groups through their own table", () => {

@@ -35,6 +35,8 @@ interface Props extends ViewProps {
   remarks?: ComponentChildren;
   /** For each choice that has no effect on this picture, why. */
   unused?: (string | false | undefined)[];
+  /** Of the exported picture, if it has a height of its own. */
+  height?: number;
   sheet(): Sheet;
   draw(size: Size): JSX.Element;
   /** Puts the drawing on the page, in place of a plain SVG element. */
@@ -86,7 +88,11 @@ export function Chart(props: Props): JSX.Element {
         disabled={!drawn || answer.waiting}
         sheet={sheet}
         picture={{
-          figure: () => ({ ...EXPORTED, drawing: props.draw(EXPORTED) }),
+          figure: () => ({
+            ...EXPORTED,
+            height: props.height ?? EXPORTED.height,
+            drawing: props.draw(EXPORTED),
+          }),
           caption: { title, lines: lines.filter(Boolean) },
         }}
       />

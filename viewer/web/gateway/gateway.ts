@@ -8,6 +8,10 @@ export interface Cohort {
   sites: string[];
   /** For people, where a selection has made the filter too long to read. */
   words?: string;
+  /** Each as "NAME = EXPRESSION". */
+  derived?: string[];
+  /** The kept groups, as study/kept_groups.ts writes them. */
+  groups?: string;
 }
 
 export function filterInWords({ where, words }: Cohort): string {

@@ -11,7 +11,9 @@ import {
 } from "@bufbuild/protobuf";
 import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
 import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
+import { SelectionSchema } from "../generated/cohortmap/v1/report_pb";
 import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
+import { keptIn } from "../study/kept_groups";
 import { embeddedAsset } from "./assets";
 import { type Ask, GatewayFailure } from "./gateway";
 import { lines } from "./lines";
@@ -97,12 +99,17 @@ export async function fetchAsset(name: string): Promise<unknown> {
 
 export const askGateway: Ask = async (question, onProgress, signal) => {
   const { requestType, resultType, cohort } = question;
+  const { table, where, derived } = cohort;
   const fields = toJson(requestType, create(requestType, question.request), {
     useProtoFieldName: true,
   });
   const body = {
     request: { "@type": typeUrl(requestType), ...(fields as JsonObject) },
-    selection: { table: cohort.table, where: cohort.where },
+    selection: toJson(
+      SelectionSchema,
+      create(SelectionSchema, { table, where, derived, groups: keptIn(cohort)?.rule }),
+      { alwaysEmitImplicit: true },
+    ),
     sites: cohort.sites,
   };
   const path = question.consortium ? "/api/consortium/ask" : "/api/ask";

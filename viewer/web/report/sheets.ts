@@ -33,8 +33,16 @@ function pairSheet(name: string, heading: string, fields: JsonObject): Sheet {
 }
 
 export function requestSheet({ analysis, request, selection, seed, software }: Provenance): Sheet {
-  const { table = "", where = "" } = selection ?? {};
-  const fields = { analysis, ...JSON.parse(request), table, where, seed };
+  const { table = "", where = "", derived = [], groups } = selection ?? {};
+  const fields = {
+    analysis,
+    ...JSON.parse(request),
+    table,
+    where,
+    derived,
+    "saved groups": groups?.names ?? [],
+    seed,
+  };
   return pairSheet("The request", "Setting", { ...fields, software: `cohortmap ${software}` });
 }
 

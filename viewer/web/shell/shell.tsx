@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import { PageHatch } from "../figure/hatch";
 import type { Ask, Cohort } from "../gateway/gateway";
 import type { OpenSession } from "../gateway/http";
 import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
 import { changed, formatAddress, settingsIn, withCohort } from "../study/address";
 import { useAnswer } from "../study/answer";
+import { GROUP, groupsOfRule } from "../study/kept_groups";
 import type { Study } from "../study/study";
 import { VIEWS } from "../views/views";
 import { Tooltip } from "../widgets/tooltip";
@@ -29,22 +30,33 @@ function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
     where: shared.text("where") ?? session.where,
     words: shared.text("words"),
     sites: shared.list("sites") ?? session.sites,
+    derived: shared.list("derived") ?? session.derived,
+    groups: shared.text("groups") ?? (session.groups && groupsOfRule(session.groups)),
   };
   // Choosing fewer sites keeps the catalogue, so that the views' defaults do not shift.
   const narrowed =
     cohort.sites.length > 0 && cohort.sites.every((site) => session.sites.includes(site));
-  const catalogue = useAnswer(ask, {
-    requestType: DescribeRequestSchema,
-    resultType: DescribeResultSchema,
-    request: {},
-    cohort: { table: cohort.table, where: "", sites: narrowed ? session.sites : [] },
-  });
+  const everyone = { ...cohort, where: "", words: undefined, sites: narrowed ? session.sites : [] };
+  const types = { requestType: DescribeRequestSchema, resultType: DescribeResultSchema };
+  const stored = useAnswer(ask, { ...types, request: {}, cohort: everyone });
+  // On its own, so that keeping or naming groups does not hold up every view.
+  const grouped = useAnswer(
+    ask,
+    cohort.groups ? { ...types, request: { columns: [GROUP] }, cohort: everyone } : undefined,
+  );
+  const result = useMemo(() => {
+    if (!stored.result || !grouped.result) return stored.result;
+    const others = stored.result.columns.filter(({ name }) => name.toLowerCase() !== GROUP);
+    return { ...stored.result, columns: [...others, ...grouped.result.columns] };
+  }, [stored.result, grouped.result]);
+  const catalogue = { ...stored, result };
   return {
     session,
     refreshSession,
     ask,
     cohort,
-    changeCohort: (changes) => navigation.go(withCohort(address, changes)),
+    changeCohort: (changes, view) =>
+      navigation.go(withCohort(address, { ...changes, ...(view && { view }) })),
     // Another table's columns would mislead.
     catalogue: catalogue.waiting ? { ...catalogue, result: undefined } : catalogue,
   };

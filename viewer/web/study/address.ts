@@ -61,5 +61,6 @@ export function withCohort(address: Address, changes: Changes): Address {
     otherTable ? !name.includes(".") : !name.endsWith(".selected"),
   );
   const unfiltered = otherTable || "where" in changes ? { where: "", words: undefined } : {};
-  return changed(new Map(kept), { ...unfiltered, ...changes });
+  const plain = otherTable ? { groups: undefined, derived: undefined } : {};
+  return changed(new Map(kept), { ...unfiltered, ...plain, ...changes });
 }

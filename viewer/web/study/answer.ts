@@ -4,6 +4,7 @@ import { useContext, useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
 import { HostContext } from "./host";
+import { asNeeded } from "./kept_groups";
 import { type Names, NamesContext, NO_NAMES, withNames } from "./names";
 
 export interface Answer<Result> {
@@ -38,8 +39,9 @@ function useNamed<Result extends object>(
 /** Asks `question` whenever its content changes, and cancels what is no longer wanted. */
 export function useAnswer<Request extends DescMessage, Result extends DescMessage>(
   ask: Ask,
-  question: Question<Request, Result> | undefined,
+  given: Question<Request, Result> | undefined,
 ): Answer<MessageShape<Result>> {
+  const question = given && { ...given, cohort: asNeeded(given.cohort, given.request) };
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<Outcome<MessageShape<Result>>>();
   const [rough, setRough] = useState<Outcome<MessageShape<Result>>>();

@@ -11,11 +11,18 @@ export interface Picked {
   label: string;
   /** A filter on the cohort's table. Empty if none can name them, and the label then says so. */
   where: string;
+  /** The groups that the filter names, as in `Cohort`. */
+  groups?: string;
 }
 
 /** The cohort's filter, narrowed to those who are in all these selections. */
-export function filterTo(cohort: Cohort, ...picked: Picked[]): { where: string; words: string } {
+export function filterTo(
+  cohort: Cohort,
+  ...picked: Picked[]
+): Pick<Cohort, "groups"> & { where: string; words: string } {
+  const groups = picked.find((one) => one.groups)?.groups;
   return {
+    ...(groups && { groups }),
     where: allOf([cohort.where, ...picked.map(({ where }) => where)]),
     words: allOf([filterInWords(cohort), ...picked.map(({ label }) => label)]),
   };

@@ -12,7 +12,8 @@ export interface Study {
   refreshSession(): Promise<void>;
   ask: Ask;
   cohort: Cohort;
-  changeCohort(changes: Partial<Cohort>): void;
+  /** With `view`, it also goes to that tab. */
+  changeCohort(changes: Partial<Cohort>, view?: string): void;
   /** The columns of the cohort's table, whatever the filter. */
   catalogue: Answer<DescribeResult>;
 }

@@ -1,6 +1,7 @@
 import type { View } from "../study/study";
 import { CodesPage } from "./codes/page";
 import { DataPage } from "./data/page";
+import { FINDING } from "./finding/page";
 import { GraphPage } from "./graph/page";
 import { GRAVITY } from "./gravity/page";
 import { HISTOGRAM } from "./histogram/page";
@@ -15,6 +16,7 @@ import { workspaceOf } from "./workspace/page";
 /** The views, in the order of their tabs. The first is the opening screen. */
 export const VIEWS: [View, ...View[]] = [
   { id: "graph", title: "Graph", selects: true, Page: GraphPage },
+  FINDING,
   { id: "patients", title: "Patients", local: true, selects: true, Page: PatientsPage },
   { id: "codes", title: "Codes", selects: true, Page: CodesPage },
   { id: "paths", title: "Paths", selects: true, Page: PathsPage },

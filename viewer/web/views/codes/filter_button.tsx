@@ -25,7 +25,7 @@ export function filterQuestion(request: CodesRequest, concept: Concept, cohort: 
     requestType: CodesRequestSchema,
     resultType: CodesResultSchema,
     request: { terminology, labels, column, filterFor: concept.code },
-    cohort: { table: cohort.table, where: "", sites: cohort.sites },
+    cohort: { ...cohort, where: "", words: undefined },
   };
 }
 

@@ -15,6 +15,7 @@ import { afterChoosing } from "./groups";
 import { layOut } from "./layout";
 import { Legend, legendContent } from "./legend";
 import { layOutLegend } from "./legend_layout";
+import type { Outcome } from "./outcome";
 import { Picture } from "./picture";
 import { traitsOf } from "./traits";
 
@@ -24,6 +25,7 @@ export interface Scene {
   kind: GlyphKind;
   lines?: Lines;
   colouring: Colouring | undefined;
+  outcome?: Outcome;
   selected: number[];
   onSelect(ids: number[]): void;
 }
@@ -37,11 +39,18 @@ function thinned({ result, lines }: Scene): GraphResult {
 }
 
 function Drawing({ size, scene }: { size: Size; scene: Scene }): JSX.Element {
-  const { result, points, kind, selected, onSelect } = scene;
+  const { result, points, kind, outcome, selected, onSelect } = scene;
   const layout = useMemo(
     () =>
-      layOut(thinned(scene), points, kind, { width: size.width, height: size.height }, measureText),
-    [result, scene.lines, points, kind, size.width, size.height],
+      layOut(
+        thinned(scene),
+        points,
+        kind,
+        { width: size.width, height: size.height },
+        measureText,
+        outcome,
+      ),
+    [result, scene.lines, points, kind, outcome, size.width, size.height],
   );
   const choose = (id: number, adding: boolean): void =>
     onSelect(afterChoosing(selected, id, adding));

@@ -8,6 +8,7 @@ import {
   GraphRequestSchema,
   MergeMethod,
   MissingValues,
+  Weighting,
 } from "../../generated/cohortmap/v1/graph_pb";
 import type { Settings } from "../../study/address";
 import { defaultAttributes, defaultColour, defaultGroups } from "./defaults";
@@ -28,6 +29,10 @@ export const DISTANCES: Words<Distance> = [
 export const MISSING: Words<MissingValues> = [
   { value: MissingValues.DROP, word: "drop", label: "Leave the patient out" },
   { value: MissingValues.IMPUTE, word: "impute", label: "Use the mean" },
+];
+export const WEIGHTINGS: Words<Weighting> = [
+  { value: Weighting.GOWER, word: "gower", label: "Each variable alike" },
+  { value: Weighting.Z_SCORES, word: "z-scores", label: "Each level by its SD" },
 ];
 export const MERGES: Words<MergeMethod> = [
   { value: MergeMethod.CELLS, word: "cells", label: "Their cells" },
@@ -53,6 +58,9 @@ export function chosenRequest(
   };
   const choice = <Value>(name: string, words: Words<Value>, given: Value): Value =>
     (words.find(({ word }) => word === settings.text(name)) ?? wordFor(words, given)).value;
+  const merge = choice("merge", MERGES, preset.merge);
+  const chained = merge === MergeMethod.PATIENTS;
+  const groups = settings.text("groups");
   return create(GraphRequestSchema, {
     attributes:
       settings.list("attributes") ??
@@ -64,13 +72,16 @@ export function chosenRequest(
     distance: choice("distance", DISTANCES, preset.distance),
     missing: choice("missing", MISSING, preset.missing),
     neighbours: preset.neighbours,
-    merge: choice("merge", MERGES, preset.merge),
+    merge,
+    weighting: chained ? Weighting.Z_SCORES : choice("weighting", WEIGHTINGS, preset.weighting),
+    autoGroups: !chained && (groups === undefined ? preset.autoGroups : groups === "auto"),
   });
 }
 
-export function describeMethod({ graph, k, distance, missing, merge }: GraphRequest): string {
+export function describeMethod(request: GraphRequest): string {
+  const { graph, k, distance, missing, merge, weighting } = request;
   const links = graph === GraphKind.MST ? "minimum spanning tree" : `${k} nearest neighbours`;
   const gaps = wordFor(MISSING, missing).label.toLowerCase();
   const chain = merge === MergeMethod.PATIENTS ? " Merged by the published chain." : "";
-  return `Patient graph: ${links}. Distance: ${wordFor(DISTANCES, distance).label}. Missing values: ${gaps}.${chain}`;
+  return `Patient graph: ${links}. Distance: ${wordFor(DISTANCES, distance).label}. Weighting: ${wordFor(WEIGHTINGS, weighting).label.toLowerCase()}. Missing values: ${gaps}.${chain}`;
 }

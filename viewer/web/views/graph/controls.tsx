@@ -1,6 +1,12 @@
 import type { JSX } from "preact";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
-import { type Colour, GraphKind, type GraphRequest } from "../../generated/cohortmap/v1/graph_pb";
+import {
+  type Colour,
+  GraphKind,
+  type GraphRequest,
+  type GroupNumber,
+  MergeMethod,
+} from "../../generated/cohortmap/v1/graph_pb";
 import type { Changes, Settings } from "../../study/address";
 import { concerns, missingShare } from "../../study/columns";
 import { type Role, rolesOf } from "../../study/roles";
@@ -14,6 +20,7 @@ import {
   MISSING,
   MOST_GROUPS,
   MOST_NEIGHBOURS,
+  WEIGHTINGS,
   type Words,
   wordFor,
 } from "./choices";
@@ -21,6 +28,7 @@ import { COMMONEST, type Shading, shareOf } from "./colouring";
 import { isUsable } from "./defaults";
 import type { Lines } from "./edges";
 import type { GlyphKind } from "./glyph";
+import { NumberCurve } from "./number_curve";
 
 interface Props {
   settings: Settings;
@@ -31,6 +39,8 @@ interface Props {
   /** The colour variable of the picture, and what its fill shows. */
   colour: Colour | undefined;
   shading: Shading;
+  /** Where the number of groups was suggested. */
+  number?: GroupNumber;
   /** The glyph asked for, and the one that can be drawn. */
   glyph: GlyphKind;
   drawn: GlyphKind;
@@ -94,6 +104,8 @@ export function MethodFields(props: { request: GraphRequest; onChange(changes: C
         />
       )}
       {method("Distance", "distance", DISTANCES, request.distance)}
+      {request.merge !== MergeMethod.PATIENTS &&
+        method("Weighting", "weighting", WEIGHTINGS, request.weighting)}
       {method("When a value is missing", "missing", MISSING, request.missing)}
     </>
   );
@@ -154,12 +166,22 @@ export function Controls(props: Props): JSX.Element {
       <div class="asks">
         <Count
           label="Number of groups"
-          value={request.groups ?? 1}
+          value={(request.autoGroups && props.number?.suggested) || (request.groups ?? 1)}
           least={1}
           most={MOST_GROUPS}
           onChange={(groups) => regroup({ groups: String(groups) })}
         />
+        {request.merge !== MergeMethod.PATIENTS && (
+          <Tick
+            label="Suggest a number"
+            checked={request.autoGroups}
+            onChange={(on) =>
+              regroup({ groups: on ? "auto" : String(props.number?.suggested ?? request.groups) })
+            }
+          />
+        )}
       </div>
+      {props.number && <NumberCurve number={props.number} />}
       <Segments
         label="Draw groups as"
         options={[

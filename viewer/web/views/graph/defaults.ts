@@ -8,6 +8,7 @@ import type {
 } from "../../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import { missingShare } from "../../study/columns";
+import { GROUP } from "../../study/kept_groups";
 import { isAboutDeath, rolesOf } from "../../study/roles";
 
 const MOST_ATTRIBUTES = 6;
@@ -36,6 +37,7 @@ function candidates({ columns }: DescribeResult): ColumnDescription[] {
   const varied = columns.filter(
     (column) =>
       isUsable(column) &&
+      column.name !== GROUP &&
       column.type !== VariableType.DATE &&
       column.levels.length <= MOST_LEVELS &&
       (column.sd > 0 || column.levels.length > 1),

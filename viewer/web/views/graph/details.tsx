@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { COMPARED } from "../../figure/palette";
 import type { Group } from "../../generated/cohortmap/v1/graph_pb";
-import { isLowered } from "../../study/protection";
+import { isLowered, onTotals } from "../../study/protection";
 import { atLeast, atLeastSign, counted, formatCount, formatShare } from "../../text/format";
 import { type Option, Select } from "../../widgets/fields";
 import { Name } from "../../widgets/name";
@@ -11,7 +11,11 @@ import { PLAIN_FILL } from "./colouring";
 import { groupName, groupNumber } from "./groups";
 import { Profile } from "./profile";
 
-function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
+const WITHIN_A_GROUP =
+  "Groups that depend on kept groups cannot take their place. Remove the filter first.";
+
+function Overview({ scene, onKeep }: Props): JSX.Element {
+  const { result, colouring, outcome, onSelect } = scene;
   return (
     <>
       <h2>All {counted(result.patients, "patient")}</h2>
@@ -19,6 +23,20 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
         Each shape is a group of patients who are alike, and similar groups lie close together.
         Select one to see who is in it. Shift-click a second to compare them.
       </p>
+      <div class="asks">
+        <button
+          type="button"
+          class="primary"
+          disabled={!onKeep}
+          data-tip={onKeep ? "Then check them, compare them and model an outcome." : WITHIN_A_GROUP}
+          onClick={onKeep}
+        >
+          Keep these groups
+        </button>
+      </div>
+      {colouring && outcome && result.groups.some(outcome) && (
+        <p class="hint">In bold: {colouring.title}, with its 95% interval.</p>
+      )}
       <ul class="group-list">
         {result.groups.map((group) => (
           <li key={group.id}>
@@ -27,6 +45,7 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
               <b>{groupNumber(group.id)}</b>
               <span>
                 <Name text={group.description} />
+                {outcome?.(group) && <strong>{outcome(group)}</strong>}
               </span>
               <small>
                 {atLeastSign(isLowered(result))}
@@ -44,13 +63,15 @@ function Overview({ result, colouring, onSelect }: Scene): JSX.Element {
 interface Props {
   scene: Scene;
   groups: Group[];
-  onFilter(): void;
+  onFilter?(): void;
+  onKeep?(): void;
 }
 
-export function Details({ scene, groups, onFilter }: Props): JSX.Element {
+export function Details(props: Props): JSX.Element {
+  const { scene, groups, onFilter } = props;
   const { result, onSelect } = scene;
   const [first, second] = groups;
-  if (!first) return <Overview {...scene} />;
+  if (!first) return <Overview {...props} />;
   const others = result.groups
     .filter((group) => group !== first)
     .map(({ id, description }): Option => [String(id), `${groupName(id)}: ${description}`]);
@@ -74,10 +95,13 @@ export function Details({ scene, groups, onFilter }: Props): JSX.Element {
         <div class="asks">
           <button
             type="button"
+            disabled={!onFilter}
             data-tip={
-              result.nodes.length > 0 || result.rule
-                ? "Every view then shows these patients."
-                : "Every view then shows the patients nearest to this centre. Their number can differ from the group's."
+              !onFilter
+                ? WITHIN_A_GROUP
+                : result.nodes.length > 0 || onTotals(result)
+                  ? "Every view then shows these patients."
+                  : "Every view then shows the patients nearest to this centre. Their number can differ from the group's."
             }
             onClick={onFilter}
           >

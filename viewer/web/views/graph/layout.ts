@@ -10,6 +10,7 @@ import { type Measure, wrapClauses } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import { type Glyph, type GlyphKind, glyph, type Point } from "./glyph";
 import { groupName, groupNumber } from "./groups";
+import type { Outcome } from "./outcome";
 import { traitScores, traitsOf } from "./traits";
 
 export const LABEL_SIZE = 11;
@@ -18,6 +19,7 @@ export const LABEL_LINE = 13;
 interface Label {
   name: string;
   count: string;
+  outcome: string;
   description: string[];
   width: number;
   height: number;
@@ -77,10 +79,12 @@ function label(
   lowered: boolean,
   detail: (typeof DETAIL)[number],
   measure: Measure,
+  value: string,
 ): Label {
   const bare = detail.lines === 0;
   const name = detail.width <= COMPACT ? String(groupNumber(group.id)) : groupName(group.id);
   const count = bare ? "" : `· n ${lowered ? "≥" : "="} ${formatCount(group.count)}`;
+  const outcome = bare ? "" : value;
   const description = wrapClauses(
     group.description,
     detail.width,
@@ -89,10 +93,13 @@ function label(
     detail.lines,
   );
   // The name is bold, and so a little wider than it measures.
-  const widths = [`${name}  ${count} `, ...description].map((line) => measure(line, LABEL_SIZE));
+  const widths = [`${name}  ${count} `, ...(outcome ? [`${outcome}  `] : []), ...description].map(
+    (line) => measure(line, LABEL_SIZE),
+  );
   return {
     name,
     count,
+    outcome,
     description,
     width: Math.max(...widths),
     height: widths.length * LABEL_LINE + 3,
@@ -109,7 +116,13 @@ function footprint({ glyph, label }: Pick<PlacedGroup, "glyph" | "label">): Size
 type Dressed = Omit<PlacedGroup, "x" | "y">;
 
 /** The fullest labels and largest glyphs for which there is room. */
-function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measure): Dressed[] {
+function dress(
+  result: GraphResult,
+  kind: GlyphKind,
+  frame: Size,
+  measure: Measure,
+  outcome: Outcome,
+): Dressed[] {
   const largest = max(result.groups, ({ count }) => count) || 1;
   // Many marks need a larger glyph more than they need a label.
   const traits = traitsOf(result);
@@ -119,7 +132,7 @@ function dress(result: GraphResult, kind: GlyphKind, frame: Size, measure: Measu
   for (const detail of DETAIL) {
     const labelled = result.groups.map((group) => ({
       group,
-      label: label(group, isLowered(result), detail, measure),
+      label: label(group, isLowered(result), detail, measure, outcome(group)),
       scores: traitScores(result, traits, group),
       size: Math.max(SMALLEST_GLYPH, Math.sqrt(group.count / largest)),
     }));
@@ -173,9 +186,10 @@ export function layOut(
   kind: GlyphKind,
   size: Size,
   measure: Measure,
+  outcome: Outcome = () => "",
 ): GraphLayout {
   const frame = { width: Math.max(size.width, 50), height: Math.max(size.height, 50) };
-  const dressed = dress(result, kind, frame, measure);
+  const dressed = dress(result, kind, frame, measure, outcome);
   const { boxes, scale } = place(dressed.map(footprint), points, frame);
   const groups = dressed.map((entry, at) => {
     const { x, y, height } = boxes[at] as Box;

@@ -7,10 +7,10 @@ import {
   type GraphResult,
   GraphResultSchema,
   type Group,
-  MissingValues,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { type Answer, useAnswer } from "../../study/answer";
 import { filterTo, useOffer } from "../../study/host";
+import { areGroupsOf, groupsOf, keptIn, writeGroups } from "../../study/kept_groups";
 import { caveatsOf, isLowered, onTotals } from "../../study/protection";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
@@ -30,7 +30,8 @@ import { Details } from "./details";
 import { FEWEST_RADAR_AXES } from "./glyph";
 import { groupName, groupNumber, selectedGroups } from "./groups";
 import { HeatMap, heatFigure } from "./heat_map";
-import { describeGroups, pickGroups } from "./membership";
+import { outcomeOf } from "./outcome";
+import { canKeep, describeGroups, pickGroups } from "./picking";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
 import { traitsOf } from "./traits";
@@ -105,21 +106,34 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     answer.result &&
     colouring(answer.result, shading, better === undefined ? undefined : better === "higher");
   const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
-  const imputed = request?.missing === MissingValues.IMPUTE;
-  useOffer(
-    () => result && pickGroups(result, groups, imputed),
-    [result, settings.text("selected")],
-  );
-  const keepGroups = (): void => {
-    const picked = result && pickGroups(result, groups, imputed);
+  useOffer(() => {
+    const picked = result && pickGroups(result, groups, cohort);
+    // Other panels may show the kept groups, which the same column would have to name.
+    const kept = keptIn(cohort);
+    return picked?.where && result && kept && !areGroupsOf(result, kept)
+      ? {
+          label: `${picked.label}, which the other views cannot follow while other groups are kept`,
+          where: "",
+        }
+      : picked;
+  }, [result, settings.text("selected"), cohort.groups]);
+  const keepable = result && !answer.waiting && canKeep(result, cohort);
+  const filterToGroups = (): void => {
+    const picked = result && pickGroups(result, groups, cohort);
     if (picked) study.changeCohort(filterTo(cohort, describeGroups(picked, groups)));
   };
+  const keep = (): void => {
+    const kept = result && groupsOf(result, cohort);
+    if (kept) study.changeCohort({ groups: writeGroups(kept) }, "finding");
+  };
+  const outcome = useMemo(() => result && outcomeOf(result, shading), [result, shading]);
   const scene: Scene | undefined = result && {
     result,
     points,
     kind,
     lines,
     colouring: colours,
+    outcome,
     selected: groups.map(({ id }) => id),
     onSelect: (ids) =>
       settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
@@ -167,6 +181,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
               columns={catalogue.result?.columns ?? []}
               request={request}
               colour={answer.result?.colour}
+              number={answer.result?.number}
               shading={shading}
               glyph={glyph}
               drawn={kind}
@@ -179,7 +194,16 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         ) : null
       }
       tools={tools}
-      details={scene ? <Details scene={scene} groups={groups} onFilter={keepGroups} /> : null}
+      details={
+        scene ? (
+          <Details
+            scene={scene}
+            groups={groups}
+            onFilter={keepable ? filterToGroups : undefined}
+            onKeep={keepable ? keep : undefined}
+          />
+        ) : null
+      }
       footer={
         preview ? (
           <Provisional answer={answer} />

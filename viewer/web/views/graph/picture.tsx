@@ -63,8 +63,13 @@ function Label({ glyph, label }: PlacedGroup): JSX.Element {
         </tspan>
         {label.count && ` ${label.count}`}
       </text>
+      {label.outcome && (
+        <text y={2 * LABEL_LINE - 1} font-weight="bold" fill={INK}>
+          {label.outcome}
+        </text>
+      )}
       {label.description.map((line, at) => (
-        <text key={at} y={(at + 2) * LABEL_LINE - 1} fill={INK}>
+        <text key={at} y={(at + (label.outcome ? 3 : 2)) * LABEL_LINE - 1} fill={INK}>
           {line}
         </text>
       ))}

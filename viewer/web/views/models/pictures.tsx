@@ -31,7 +31,7 @@ function rowNames(names: string[], { width }: Size) {
   return { width: room + 14, draw };
 }
 
-/** A forest plot. The intervals share one axis, in SDs, and the real units stand beside them. */
+/** A forest plot. The dots and the numbers beside them are in SDs, and the tips in real units. */
 export function forestPlot(result: RegressionResult, terms: Terms, size: Size): JSX.Element {
   const { coefficients } = result;
   const outcome = terms(result.outcome).title;
@@ -42,7 +42,7 @@ export function forestPlot(result: RegressionResult, terms: Terms, size: Size): 
   const row = Math.min(70, (size.height - 60) / coefficients.length);
   const plot = {
     left: names.width,
-    right: size.width - 220,
+    right: size.width - 150,
     top: 10,
     bottom: 10 + row * coefficients.length,
   };
@@ -79,7 +79,7 @@ export function forestPlot(result: RegressionResult, terms: Terms, size: Size): 
             />
             <circle cx={x.at(term.standardised)} cy={y} r="4.5" fill={colour} />
             <text x={plot.right + 10} y={y + 4} fill={MUTED} font-size="11">
-              {real}
+              {two(term.standardised)} ({ends[at]?.map(two).join(" to ")})
             </text>
           </g>
         );

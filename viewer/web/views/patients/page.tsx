@@ -23,11 +23,11 @@ import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
 import { FEWEST_RADAR_AXES } from "../graph/glyph";
 import { groupNumber } from "../graph/groups";
-import { listFilter } from "../graph/membership";
 import { Controls } from "./controls";
 import { Details } from "./details";
 import { legendLines, patientFigure } from "./drawing";
 import { fillsOf } from "./fills";
+import { listFilter } from "./list_filter";
 import type { Scene } from "./marks";
 import {
   type Column,

@@ -71,13 +71,20 @@ export function readWorkspace(text: string): Saved {
       throw new Error(`Panel ${at + 1} names no view.`);
     arrangement = addPanel(arrangement, view, texts(settings, `the settings of panel ${at + 1}`));
   });
-  const { sites = [], ...rest } = Object(file.cohort);
-  const { table = "", where = "", words } = texts(rest, '"cohort"');
+  const { sites = [], derived, ...rest } = Object(file.cohort);
+  const { table = "", where = "", words, groups } = texts(rest, '"cohort"');
   if (!Array.isArray(sites)) throw new Error('In "cohort", "sites" must be a list.');
   const shapes = new Map(Object.entries(texts(file.shapes, '"shapes"')));
   for (const shape of shapes.values()) ownAtlas(shape);
   return {
-    cohort: { table, where, ...(words && { words }), sites: sites.map(String) },
+    cohort: {
+      table,
+      where,
+      ...(words && { words }),
+      sites: sites.map(String),
+      ...(groups && { groups }),
+      ...(Array.isArray(derived) && { derived: derived.map(String) }),
+    },
     arrangement,
     shapes,
   };
