@@ -138,20 +138,24 @@ v1::BinsSummary bin_totals(const v1::BinsRequest& request, Totals& totals) {
   keys.reserve(margins.size());
   for (const Margin& margin : margins) keys.push_back(margin.key);
   const v1::Axis shown = listed_axis(keys, keys_of(bins));
-  v1::Axis rest = shown;
-  rest.mutable_listed()->mutable_cells()->Resize(static_cast<int>(bins.size()), 0);
-  rest.mutable_listed()->set_rest(true);
-  std::vector<v1::Tally> tallies{tally_of(where, {&rest, 1})};
+  // The bins were chosen for counts that passed the floor, which favours those that the noise
+  // raised. So they are counted again.
+  v1::Axis all = shown;
+  all.mutable_listed()->set_rest(true);
+  std::vector<v1::Tally> tallies{tally_of(where, {&all, 1})};
   for (const v1::Feature& mean : means)
     tallies.push_back(tally_of(where, {&shown, 1}, v1::TERMS_SUMS, {&mean, 1}));
   const std::vector<Total> sums = totals.sum(tallies);
-  const Count withheld = sums[0].count(sums[0].shape.cells - 1);
-  summary.set_withheld_patients(agreement.shown(withheld));
-  summary.set_few_withheld(agreement.may_hide(withheld));
+  Count withheld = sums[0].count(bins.size());
   for (std::size_t cell = 0; cell < bins.size(); ++cell) {
+    const Count count = sums[0].count(cell);
+    if (agreement.shown(count) == 0) {
+      withheld += count;
+      continue;
+    }
     v1::Bin& bin = *summary.add_bins();
     bin.mutable_at()->Add(bins[cell].at.begin(), bins[cell].at.end());
-    bin.set_patients(agreement.shown(bins[cell].count));
+    bin.set_patients(agreement.shown(count));
     for (std::size_t i = 0; i < means.size(); ++i) {
       const Count known = sums[i + 1].count(cell);
       bin.add_mean_patients(std::min(agreement.shown(known), bin.patients()));
@@ -162,6 +166,8 @@ v1::BinsSummary bin_totals(const v1::BinsRequest& request, Totals& totals) {
       bin.add_mean(agreement.shown(known) == 0 ? 0 : share ? std::clamp(mean, 0.0, 1.0) : mean);
     }
   }
+  summary.set_withheld_patients(agreement.shown(withheld));
+  summary.set_few_withheld(agreement.may_hide(withheld));
   return summary;
 }
 

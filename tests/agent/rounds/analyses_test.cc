@@ -129,6 +129,20 @@ TEST(Noise, OnATotalIsUnbiasedAndDoesNotGrowWithTheSites) {
   }
 }
 
+TEST(Noise, DoesNotRaiseTheSumOfBinsThatAreNearTheFloor) {
+  // 100 bins of 9 patients. Those that pass the floor at first do so by more than 2 each.
+  TestSites sites(counting_tables(3, 300), kTotals);
+  Moments sums;
+  for (int repeat = 0; repeat < 12; ++repeat) {
+    sites.kept.clear();
+    const auto bins =
+        sites.ask<v1::BinsResult>(request_of<v1::BinsRequest>(R"({"by": ["x"], "widths": [9]})"));
+    ASSERT_GT(bins.bins_size(), 0);
+    sums.add(bins.patients() + bins.withheld_patients());
+  }
+  EXPECT_NEAR(sums.mean, 900, 15);
+}
+
 TEST(Regression, OnTotalsIsThePooledFit) {
   // y = 3 + 2x, plus 1 at odd x. Over 0 to 35 that adds 9 / 3885 to the slope.
   TestSites sites(counting_tables(9, 4), kExactTotals);
