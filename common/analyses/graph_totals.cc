@@ -68,8 +68,8 @@ void count_by_site(const v1::Axis& groups, const Conditions& where, Totals& tota
       v1::MergedGraph::Node& node = *graph.mutable_nodes(group);
       const Count count = own.count(group);
       if (count.patients <= 0) continue;
-      (*node.mutable_sites())[graph.site_names_size()] = std::min<double>(
-          std::round(std::max(count.rows, count.patients)), node.cell().patients());
+      (*node.mutable_sites())[graph.site_names_size()] =
+          std::min<double>(std::round(count.rows), node.cell().patients());
     }
     graph.add_site_names(site);
   }

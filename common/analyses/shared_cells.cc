@@ -135,7 +135,7 @@ graph::Points Space::points(std::span<const SharedCell> cells) const {
   for (const SharedCell& cell : cells) {
     for (const double score : z_scores(cell.mean()))
       points.values.push_back(static_cast<float>(std::clamp(score, -kFurthest, kFurthest)));
-    points.weights.push_back(std::lround(std::max({cell.count.rows, cell.count.patients, 1.0})));
+    points.weights.push_back(std::lround(std::max(cell.count.rows, 1.0)));
   }
   return points;
 }
@@ -185,6 +185,8 @@ void Space::measure(std::vector<SharedCell>& cells, Totals& totals) const {
   for (std::size_t at = 0; at < cells.size(); ++at) {
     SharedCell& cell = cells[at];
     cell.count = total.count(at);
+    if (totals.agreement().shown(cell.count) > 0)
+      cell.count.rows = std::max<double>(cell.count.rows, totals.agreement().floor);
     cell.columns.clear();
     if (cell.count.rows < 0.5 + total.noise) continue;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
@@ -261,7 +263,7 @@ v1::MergedGraph Space::graph_of(const SharedCells& cells) const {
     *graph.add_attributes() = column.variable;
   for (const SharedCell& part : cells.parts) {
     v1::Cell& cell = *graph.add_nodes()->mutable_cell();
-    cell.set_patients(std::lround(std::max(part.count.rows, part.count.patients)));
+    cell.set_patients(std::lround(part.count.rows));
     for (const Moments& column : part.columns) {
       cell.add_mean(column.mean);
       cell.add_scatter(column.scatter * cell.patients() / column.count);
@@ -332,9 +334,8 @@ SharedCells settle(const Space& space, const std::vector<Centre>& centres, Total
     if (moves-- == 0 || space.gain(groups, agreement.noise) < kWorthMoving) break;
     move_to_means(groups);
   }
-  std::ranges::stable_sort(groups, std::greater(), [](const SharedCell& group) {
-    return std::max(group.count.rows, group.count.patients);
-  });
+  std::ranges::stable_sort(groups, std::greater(),
+                           [](const SharedCell& group) { return group.count.rows; });
   return {std::move(groups)};
 }
 

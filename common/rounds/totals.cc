@@ -24,7 +24,8 @@ const v1::Variable& Agreement::variable(const std::string& name) const {
 
 std::uint32_t Agreement::shown(Count count) const {
   if (!(std::round(count.patients) >= floor)) return 0;
-  return std::lround(std::min(std::max(count.rows, count.patients), 10.0 * kMostPatients));
+  // Not the larger of the two counts, which have noise of their own: that would be too high.
+  return std::lround(std::clamp<double>(count.rows, floor, 10.0 * kMostPatients));
 }
 
 std::uint32_t Agreement::require_enough(Count count, const std::string& who) const {

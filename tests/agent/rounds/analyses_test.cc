@@ -143,6 +143,23 @@ TEST(Noise, DoesNotRaiseTheSumOfBinsThatAreNearTheFloor) {
   EXPECT_NEAR(sums.mean, 900, 15);
 }
 
+TEST(Noise, IsUnbiasedWherePatientsAndRowsAreBothCounted) {
+  std::vector<std::string> tables(3, "patient_id,x\n");
+  for (int i = 0; i < 3000; ++i)
+    tables[i % 3] += "P" + std::to_string(i % 2997) + "," + std::to_string(i % 100) + "\n";
+  TestSites sites(tables, kTotals + "[source]\npatient_id = 'patient_id'");
+  sites.after = [](TestSite&, const v1::Task&, v1::TaskReply& reply) {
+    EXPECT_TRUE(!reply.has_offer() || reply.offer().patients_recur());
+  };
+  Moments sums;
+  for (int repeat = 0; repeat < 4; ++repeat) {
+    sites.kept.clear();
+    sums.add(sites.ask<v1::BinsResult>(request_of<v1::BinsRequest>(R"({"by": ["x"]})")).patients());
+  }
+  // The larger of each bin's two counts would make it about 3,120.
+  EXPECT_NEAR(sums.mean, 3000, 35);
+}
+
 TEST(Regression, OnTotalsIsThePooledFit) {
   // y = 3 + 2x, plus 1 at odd x. Over 0 to 35 that adds 9 / 3885 to the slope.
   TestSites sites(counting_tables(9, 4), kExactTotals);

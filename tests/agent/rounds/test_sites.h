@@ -21,7 +21,8 @@ struct TestSite {
       : name(std::move(own_name)) {
     folder.write("secret", sha256(name));
     set_policy(policy);
-    source = open_cohort({.data = folder.write("site.csv", csv)});
+    source = open_cohort(
+        {.data = folder.write("site.csv", csv), .configuration = folder / "agent.toml"});
     masking = {key,
                [label = name + std::to_string(seed), draws = std::make_shared<int>()](
                    const std::string&) { return sha256(label + " " + std::to_string(++*draws)); }};
