@@ -1,5 +1,7 @@
 #include "agent/local/answers.h"
 
+#include <utility>
+
 #include "agent/local/clusters.h"
 #include "agent/local/graph.h"
 #include "agent/local/own_site.h"
@@ -47,7 +49,10 @@ Answer of_sums(v1::AskRequest ask, const std::string& site, const Cohort& cohort
   OwnSite own(site, cohort, {}, work);
   const Analysis& analysis = analysis_for(ask.request());
   Answer answer = run_question(analysis, analysis.complete(ask.request()), ask, own);
-  answer.outcome.protection.clear_kind();
+  // Site mode has no protection to state, so its caveats go with the site's own notes.
+  const v1::Protection protection = std::exchange(answer.outcome.protection, {});
+  if (protection.kind() == v1::PROTECTION_KIND_TOTALS)
+    answer.outcome.reports.at(0).mutable_withheld()->MergeFrom(protection.caveats());
   return answer;
 }
 
