@@ -3,6 +3,8 @@
 #include <openssl/err.h>
 #include <openssl/x509.h>
 
+#include <array>
+
 #include "common/base/digest.h"
 #include "common/privacy/key_stream.h"
 #include "common/tls/openssl.h"
@@ -25,9 +27,27 @@ const unsigned char* bytes_of(const std::string& text) {
 // The prefix keeps the signature from standing for anything else that the enrolled key signs.
 std::string statement(const std::string& mask_key) { return "cohortmap mask key 1\n" + mask_key; }
 
+// Enrolled keys are on P-256, and their DER ends in the point. OpenSSL 3.0's decoder would take
+// longer than the rest of a pair's agreement. Null for any other key.
+Key public_key(std::string der) {
+  constexpr std::size_t kDerBytes = 91;
+  constexpr std::size_t kPointBytes = 65;
+  if (der.size() != kDerBytes) return nullptr;
+  std::string curve = "P-256";
+  std::array fields{
+      OSSL_PARAM_construct_utf8_string("group", curve.data(), 0),
+      OSSL_PARAM_construct_octet_string("pub", &der[kDerBytes - kPointBytes], kPointBytes),
+      OSSL_PARAM_construct_end()};
+  const tls::Owned<EVP_PKEY_CTX, EVP_PKEY_CTX_free> context(
+      EVP_PKEY_CTX_new_from_name(nullptr, "EC", nullptr));
+  EVP_PKEY* key = nullptr;
+  if (EVP_PKEY_fromdata_init(context.get()) == 1)
+    EVP_PKEY_fromdata(context.get(), &key, EVP_PKEY_PUBLIC_KEY, fields.data());
+  return Key(key);
+}
+
 bool is_signed(const v1::Credential& credential) {
-  const unsigned char* der = bytes_of(credential.enrolled_key());
-  const Key key(d2i_PUBKEY(nullptr, &der, std::ssize(credential.enrolled_key())));
+  const Key key = public_key(credential.enrolled_key());
   const Signer verifier(EVP_MD_CTX_new());
   const std::string text = statement(credential.mask_key());
   return key &&
