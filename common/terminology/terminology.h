@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -38,6 +39,12 @@ struct Alias {
   NodeId node;
 };
 
+// What the publisher says of a concept. It is for people alone, and never goes to a site.
+struct Gloss {
+  std::string note;
+  std::vector<std::string> synonyms;
+};
+
 // There is one root, and every node comes after all of its parents. Text is printable().
 class Terminology {
  public:
@@ -47,11 +54,14 @@ class Terminology {
   void append(Node node, std::span<const NodeId> parents);
   void add_alias(std::string name, NodeId node) { aliases_.push_back({std::move(name), node}); }
   void set_label(NodeId node, std::string label) { nodes_[node].label = std::move(label); }
+  // An empty one is not kept.
+  void set_gloss(NodeId node, Gloss gloss);
 
   [[nodiscard]] Scheme scheme() const { return scheme_; }
   [[nodiscard]] NodeId size() const { return nodes_.size(); }
   [[nodiscard]] const Node& operator[](NodeId node) const { return nodes_[node]; }
   [[nodiscard]] std::span<const Alias> aliases() const { return aliases_; }
+  [[nodiscard]] const std::map<NodeId, Gloss>& glosses() const { return glosses_; }
 
   // In the order of the source.
   [[nodiscard]] std::span<const NodeId> parents(NodeId node) const {
@@ -64,6 +74,7 @@ class Terminology {
   std::vector<std::uint32_t> starts_{0};
   std::vector<NodeId> parents_;
   std::vector<Alias> aliases_;
+  std::map<NodeId, Gloss> glosses_;
 };
 
 // An error in the file `origin`. `line` counts from 1, and is 0 for the file as a whole.
@@ -80,6 +91,7 @@ class TerminologyBuilder {
   NodeId add(std::string_view code, std::string_view label, std::size_t line);
   void link(NodeId child, std::string_view parent, std::size_t line);
   void alias(NodeId node, std::string_view name);
+  void gloss(NodeId node, Gloss gloss) { glosses_.try_emplace(node, std::move(gloss)); }
   void mark_heading(NodeId node) { nodes_[node].heading = true; }
 
   // Siblings keep the order in which they were linked. Several concepts without a parent get the
@@ -104,6 +116,7 @@ class TerminologyBuilder {
   std::vector<bool> defined_;
   std::vector<Link> links_;
   std::vector<Alias> aliases_;
+  std::map<NodeId, Gloss> glosses_;
 };
 
 }  // namespace cohortmap::terminology
