@@ -4,12 +4,15 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <stop_token>
 #include <string>
 #include <vector>
 
 #include "agent/columns/frame.h"
 
 namespace cohortmap::agent {
+
+class StreamedTable;
 
 struct FrameRequest {
   std::string table;                 // Empty for the first table.
@@ -18,6 +21,14 @@ struct FrameRequest {
   // A column that this rejects is treated as absent: in `columns`, in `where` and in suggestions.
   // Unset in site mode, where every column is open.
   std::function<bool(const ColumnInfo&)> visible;
+  // Only some thousands of the table's rows are looked at, and no database is asked.
+  bool glimpse = false;
+  // Cancels a database's query.
+  std::stop_token stop;
+  // If set, a streamed table that would not fit in memory gives one patient in N, and tells it N.
+  std::function<void(std::uint32_t)> sampled;
+  // No sample will do, whoever passes the request on.
+  bool whole = false;
 };
 
 // One version of the data. It does not change, and any number of threads may use it.
@@ -34,6 +45,11 @@ class Cohort {
   [[nodiscard]] virtual std::vector<ColumnInfo> columns(const std::string& table) const = 0;
   [[nodiscard]] virtual Patients patients(const std::string& table) const = 0;
   [[nodiscard]] virtual Frame select(const FrameRequest& request) const = 0;
+
+  // Null unless the table stays in its database.
+  [[nodiscard]] virtual const StreamedTable* streamed(const std::string& /*table*/) const {
+    return nullptr;
+  }
 };
 
 struct CohortSettings {

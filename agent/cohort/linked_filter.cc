@@ -28,10 +28,8 @@ bool reaches_out(const Expression& part) {
 std::string spelled(const Expression& part) {
   if (part.kind == Expression::Kind::kNumber)
     return std::isnan(part.number) ? "missing" : "(" + exact_text(part.number) + ")";
-  if (part.kind != Expression::Kind::kCall) {
-    const std::string mark = part.kind == Expression::Kind::kText ? "'" : "\"";
-    return mark + join(split(part.text, mark[0]), mark + mark) + mark;
-  }
+  if (part.kind != Expression::Kind::kCall)
+    return enclosed(part.text, part.kind == Expression::Kind::kText ? '\'' : '"');
   const std::string& name = part.text;
   require(name != "has", R"(has() can be joined to the rest of a filter only by "and".)");
   std::vector<std::string> arguments;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "agent/tallies/distant_rows.h"
+#include "agent/tallies/letter_case.h"
 #include "agent/tallies/sums.h"
 #include "common/base/clock.h"
 #include "common/base/stop.h"
@@ -15,7 +17,7 @@ namespace {
 constexpr std::uint32_t kMostRounds = 400;
 
 v1::SiteReport report_of(const QuestionRows& rows, const View& view, const Protection& protection) {
-  v1::SiteReport report;
+  v1::SiteReport report = rows.reading;
   report.set_min_cell(protection.floor);
   report.set_noise(protection.noise);
   report.set_data_version(data_version(view.cohort, protection.secret));
@@ -23,16 +25,22 @@ v1::SiteReport report_of(const QuestionRows& rows, const View& view, const Prote
   const Noise noise(protection.noise ? protection.secret : "");
   // Keyed on the wording, and not on the patients: two filters must not show that they agree.
   const std::uint64_t wording = first_word(sha256(view.selection.SerializeAsString()));
-  const auto count = [&](Rows some, std::uint64_t which) -> std::uint32_t {
-    if (distinct_patients(rows.frame, some, protection.floor) < protection.floor) return 0;
-    return noise.count(some.size(), protection.floor, wording + which);
+  const auto size_of = [&](Rows some) {
+    return Count{static_cast<double>(distinct_patients(rows.frame, some, protection.floor)),
+                 static_cast<double>(some.size())};
   };
-  report.set_patients(count(rows.counted, 0));
+  const Count counted = rows.distant ? rows.distant->counted : size_of(rows.counted);
+  const Count left_out = rows.distant ? rows.distant->left_out : size_of(rows.left_out);
+  const auto count = [&](Count some, std::uint64_t which) -> std::uint32_t {
+    if (some.patients < protection.floor) return 0;
+    return noise.count(static_cast<std::size_t>(some.rows), protection.floor, wording + which);
+  };
+  report.set_patients(count(counted, 0));
   report.set_few_patients(report.patients() == 0 && protection.floor > 1);
-  report.set_left_out(count(rows.left_out, 1));
+  report.set_left_out(count(left_out, 1));
   // Under a filter, none must look like a few: the filter could single out one patient.
   const bool hidden = protection.noise && !view.selection.where().empty();
-  report.set_few_left_out(report.left_out() == 0 && (hidden || !rows.left_out.empty()));
+  report.set_few_left_out(report.left_out() == 0 && (hidden || left_out.rows > 0));
   for (const std::string& note : rows.notes) {
     if (!note.empty() && std::count(report.withheld().begin(), report.withheld().end(), note) == 0)
       report.add_withheld(note);
@@ -106,11 +114,14 @@ std::vector<privacy::Word> words_of(std::span<const double> figures, const std::
 OpenQuestion::OpenQuestion(QuestionRows rows, const View& view, const Protection& protection)
     : offer_(offer_for(rows, view, protection)),
       pinned_(std::move(rows.frame), {static_cast<double>(rows.unfiltered),
-                                      first_word(sha256(offer_.report().data_version()))}) {}
+                                      first_word(sha256(offer_.report().data_version()))}),
+      distant_(std::move(rows.distant)) {}
 
 void OpenQuestion::sit(Seat seat, const v1::Introduction& introduction) {
   seat_ = std::move(seat);
   for (const std::string& name : introduction.set_aside()) pinned_.set_aside(name);
+  *introduction_.mutable_set_aside() = introduction.set_aside();
+  *introduction_.mutable_any_case() = introduction.any_case();
 }
 
 OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeyStream& chance,
@@ -130,9 +141,15 @@ OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeySt
   made.plain.set_sites(seat.sites);
   made.plain.set_roster(seat.fingerprint);
   std::vector<double> figures;
-  for (const v1::Tally& tally : round.tallies()) {
+  std::vector<Sums> distant;
+  if (distant_)
+    distant = distant_->add_up(round, {introduction_, pinned_.table(), seat.patients_recur, stop});
+  for (int i = 0; i < round.tallies_size(); ++i) {
     throw_if_stopped(stop);
-    Sums sums = add_up(tally, pinned_, seat.patients_recur);
+    const v1::Tally& tally = round.tallies(i);
+    Sums sums =
+        distant_ ? std::move(distant[i])
+                 : add_up(in_own_case(tally, pinned_, introduction_), pinned_, seat.patients_recur);
     if (figures.size() + sums.figures.size() > kMostFigures)
       throw Error::shared(ErrorKind::kInput, "A round is malformed: it has too many sums.");
     record(sums, *made.plain.add_tallies());

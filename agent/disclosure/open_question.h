@@ -36,6 +36,8 @@ class OpenQuestion {
  private:
   v1::Offer offer_;
   PinnedFrame pinned_;
+  std::shared_ptr<DistantRows> distant_;
+  v1::Introduction introduction_;
   std::optional<Seat> seat_;
   std::uint32_t last_round_ = 0;
 };

@@ -98,7 +98,8 @@ struct TableRule {
   bool offer = true;
   bool offer_unlisted = true;
   bool stream = false;
-  std::chrono::seconds refresh{3600};  // How long a database server's rows are trusted.
+  std::uint32_t rows_in_memory = 500'000;  // Of a streamed table, for one question.
+  std::chrono::seconds refresh{3600};      // How long a database server's rows are trusted.
 };
 
 struct Mapping {

@@ -77,9 +77,7 @@ std::string Database::only_table() const {
 }
 
 std::string Database::quote_name(std::string_view name) const {
-  std::string quoted(1, name_quote());
-  for (const char letter : name) quoted.append(letter == name_quote() ? 2 : 1, letter);
-  return quoted + name_quote();
+  return enclosed(name, name_quote());
 }
 
 std::unique_ptr<Database> open_database(const Source& source) {

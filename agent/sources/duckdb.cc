@@ -19,12 +19,6 @@ constexpr std::size_t kLongestInline = 12;
 
 bool is_parquet(std::string_view start) { return start.starts_with("PAR1\x15"); }
 
-std::string literal(std::string_view text) {
-  std::string quoted = "'";
-  for (const char letter : text) quoted.append(letter == '\'' ? 2 : 1, letter);
-  return quoted + "'";
-}
-
 // DuckDB takes a path for a pattern.
 std::string as_pattern(const fs::path& path) {
   std::string pattern;
@@ -159,8 +153,8 @@ class DuckDb final : public Database {
     std::vector<std::string> patterns;
     std::vector<std::string> allowed;
     for (const fs::path& part : parts) {
-      allowed.push_back(literal(part.native()));
-      allowed.push_back(patterns.emplace_back(literal(as_pattern(part))));
+      allowed.push_back(enclosed(part.native(), '\''));
+      allowed.push_back(patterns.emplace_back(enclosed(as_pattern(part), '\'')));
     }
     run("SET allowed_paths = [" + join(allowed, ", ") + "]");
     run("CREATE VIEW parquet AS SELECT * FROM read_parquet([" + join(patterns, ", ") +

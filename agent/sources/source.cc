@@ -49,7 +49,7 @@ RawTable read_file_source(const Source& source) {
 
 }  // namespace
 
-RawTable read_source(const Source& source) {
+RawTable read_source(const Source& source, const std::function<bool(const std::string&)>&) {
   RawTable table = source.file.empty() ? read_database(source) : read_file_source(source);
   table.settle_names();
   return table;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -36,8 +37,10 @@ struct Source {
   [[nodiscard]] bool is_server() const { return !postgres.empty() || !odbc.empty(); }
 };
 
-// Reads the whole table. A file's format is told from its first bytes.
-RawTable read_source(const Source& source);
+// Reads the whole table. A file's format is told from its first bytes. If `wanted` is set, a
+// database or a Parquet file is asked only for the columns whose names it accepts.
+RawTable read_source(const Source& source,
+                     const std::function<bool(const std::string&)>& wanted = {});
 
 // The files whose change can change what read_source() gives.
 std::vector<std::filesystem::path> files_of(const Source& source);

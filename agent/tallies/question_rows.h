@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,8 @@
 #include "common/rounds/analysis.h"
 
 namespace cohortmap::agent {
+
+class DistantRows;
 
 struct QuestionRows {
   Frame frame;
@@ -22,6 +25,10 @@ struct QuestionRows {
   std::vector<std::string> notes;
   // The table's rows before the filter, if the analysis asks for them.
   std::size_t unfiltered = 0;
+  // If set, the rows stay in the site's database, and the frame has none.
+  std::shared_ptr<DistantRows> distant;
+  // What the site's report is to say of how they were read.
+  v1::SiteReport reading;
 };
 
 // The table's own rows. Throws kInput if a needed column cannot be used.

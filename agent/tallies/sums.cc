@@ -34,10 +34,8 @@ class Sizes {
 
   [[nodiscard]] std::vector<double> worth() const {
     std::vector<double> each;
-    for (std::size_t i = 0; i < measures_.size(); ++i) {
-      each.push_back(std::max(
-          {1.0, measures_[i].step(), std::sqrt(squares_[i] / std::max(rows_[i], 1.0)) / 2}));
-    }
+    for (std::size_t i = 0; i < measures_.size(); ++i)
+      each.push_back(worth_of_feature(measures_[i], squares_[i] / std::max(rows_[i], 1.0)));
     return each;
   }
 
@@ -61,16 +59,6 @@ void write_terms(v1::Terms kind, std::span<const double> values, std::span<doubl
     for (std::size_t j = kind == v1::TERMS_PRODUCTS ? 0 : i; j <= i; ++j)
       *next++ = values[i] * values[j];
   }
-}
-
-std::vector<double> worth_of_terms(v1::Terms kind, std::vector<double> worth, std::size_t terms) {
-  if (kind == v1::TERMS_UNSPECIFIED || kind == v1::TERMS_MAGNITUDES) return std::vector(terms, 1.0);
-  const std::size_t features = worth.size();
-  for (std::size_t i = 0; i < features && kind != v1::TERMS_SUMS; ++i) {
-    for (std::size_t j = kind == v1::TERMS_PRODUCTS ? 0 : i; j <= i; ++j)
-      worth.push_back(worth[i] * worth[j] * (i == j ? kSquareWorth : 1));
-  }
-  return worth;
 }
 
 std::vector<std::uint32_t> cells_of_rows(const v1::Tally& tally, PinnedFrame& pinned,
@@ -126,9 +114,7 @@ std::vector<double> list_pairs(const v1::Tally& tally, PinnedFrame& pinned, Posi
       }
     }
   }
-  double most = 1;
-  for (const double worth : sizes.worth()) most = std::max(most, worth);
-  return {most, most, kSquareWorth * most * most, kSquareWorth * most * most, most * most};
+  return worth_of_terms(v1::TERMS_PAIRS, sizes.worth(), 5);
 }
 
 // The votes for the bytes [from, to) of a value that is written after its length.
@@ -170,6 +156,24 @@ void list_in_buckets(const v1::Search& search, const Shape& shape, PinnedFrame& 
 }
 
 }  // namespace
+
+double worth_of_feature(const Measure& measure, double mean_square) {
+  return std::max({1.0, measure.step(), std::sqrt(mean_square) / 2});
+}
+
+std::vector<double> worth_of_terms(v1::Terms kind, std::vector<double> worth, std::size_t terms) {
+  if (kind == v1::TERMS_UNSPECIFIED || kind == v1::TERMS_MAGNITUDES) return std::vector(terms, 1.0);
+  if (kind == v1::TERMS_PAIRS) {
+    const double most = worth.empty() ? 1 : std::ranges::max(worth);
+    return {most, most, kSquareWorth * most * most, kSquareWorth * most * most, most * most};
+  }
+  const std::size_t features = worth.size();
+  for (std::size_t i = 0; i < features && kind != v1::TERMS_SUMS; ++i) {
+    for (std::size_t j = kind == v1::TERMS_PRODUCTS ? 0 : i; j <= i; ++j)
+      worth.push_back(worth[i] * worth[j] * (i == j ? kSquareWorth : 1));
+  }
+  return worth;
+}
 
 std::vector<double> list_entries(const v1::Tally& tally, const Shape& shape, PinnedFrame& pinned,
                                  const EachEntry& each) {

@@ -21,6 +21,10 @@ using EachEntry = std::function<void(std::uint32_t, std::uint32_t, std::span<con
 std::vector<double> list_entries(const v1::Tally& tally, const Shape& shape, PinnedFrame& pinned,
                                  const EachEntry& each);
 
+// The two steps to that worth. `mean_square` is of the feature, less its origins, in those rows.
+double worth_of_feature(const Measure& measure, double mean_square);
+std::vector<double> worth_of_terms(v1::Terms kind, std::vector<double> worth, std::size_t terms);
+
 struct Sums {
   Shape shape;
   std::vector<double> figures;

@@ -81,6 +81,12 @@ std::vector<std::string> split(std::string_view text, char separator) {
   return parts;
 }
 
+std::string enclosed(std::string_view text, char mark) {
+  std::string result(1, mark);
+  for (const char letter : text) result.append(letter == mark ? 2 : 1, letter);
+  return result + mark;
+}
+
 std::string printable(std::string_view text) {
   std::string shown;
   while (!text.empty()) {

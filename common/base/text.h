@@ -21,6 +21,9 @@ std::vector<std::string> split(std::string_view text, char separator);
 // The text in double quotes, cut short if it is long, as printable() gives it.
 std::string quote(std::string_view text);
 
+// The whole text between two marks, with each mark in it doubled, as SQL and filters quote.
+std::string enclosed(std::string_view text, char mark);
+
 // Valid UTF-8 without control characters, safe for a terminal, a log line and a protobuf string.
 std::string printable(std::string_view text);
 

@@ -13,12 +13,6 @@ namespace {
 // Leaves room within a site's limit for the filter that it is added to.
 constexpr std::size_t kLongestFilter = 90'000;
 
-std::string enclosed(std::string_view text, char mark) {
-  std::string result(1, mark);
-  for (const char letter : text) result.append(letter == mark ? 2 : 1, letter);
-  return result + mark;
-}
-
 std::string literal(std::string_view text) { return enclosed(lower_case(text), '\''); }
 
 std::string column_name(const std::string& name) {
