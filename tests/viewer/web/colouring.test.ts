@@ -13,7 +13,7 @@ import {
   colouring,
   defaultShading,
   shareOf,
-} from "../../../viewer/web/views/graph/colouring";
+} from "../../../viewer/web/groups/colouring";
 
 function withShares(...shares: number[][]): GraphResult {
   return create(GraphResultSchema, {

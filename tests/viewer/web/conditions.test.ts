@@ -5,7 +5,7 @@ import {
   isComplete,
   readFilter,
   writeFilter,
-} from "../../../viewer/web/filter/conditions";
+} from "../../../viewer/web/text/conditions";
 
 const WRITTEN: [Condition, string][] = [
   [{ column: "age", test: ">=", values: [65] }, "age >= 65"],

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { create } from "@bufbuild/protobuf";
+import { ownAtlas, placeKey } from "../../../viewer/web/explorer/atlas";
 import { amountAxis } from "../../../viewer/web/explorer/axis";
 import { admits, narrowed, readLimits } from "../../../viewer/web/explorer/limits";
 import type { Mark } from "../../../viewer/web/explorer/marks";
@@ -13,7 +14,6 @@ import {
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
 import { choosePairs, connect, settle } from "../../../viewer/web/views/gravity/layout";
 import { amountSeries, binner, COUNT, fillBins } from "../../../viewer/web/views/histogram/layout";
-import { ownAtlas, placeKey } from "../../../viewer/web/views/map/atlas";
 import { gather, unmatched } from "../../../viewer/web/views/map/layout";
 import { fitLine, placePoints } from "../../../viewer/web/views/scatter/layout";
 import { showIn } from "../../../viewer/web/views/workspace/arrangement";

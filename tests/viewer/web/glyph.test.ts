@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { glyph } from "../../../viewer/web/views/graph/glyph";
+import { glyph } from "../../../viewer/web/groups/glyph";
 
 test("the box spans two SDs each way, and bars may pass it", () => {
   const shape = glyph("bars", [2, -1, 0, 3, -9], 100);

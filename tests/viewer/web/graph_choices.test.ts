@@ -12,14 +12,14 @@ import {
   GraphRequestSchema,
 } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
-import { parseAddress, settingsIn } from "../../../viewer/web/study/address";
-import { chosenRequest } from "../../../viewer/web/views/graph/choices";
+import { chosenRequest } from "../../../viewer/web/groups/choices";
 import {
   defaultAttributes,
   defaultColour,
   defaultGroups,
-} from "../../../viewer/web/views/graph/defaults";
-import { afterChoosing, selectedGroups } from "../../../viewer/web/views/graph/groups";
+} from "../../../viewer/web/groups/defaults";
+import { afterChoosing, selectedGroups } from "../../../viewer/web/groups/groups";
+import { parseAddress, settingsIn } from "../../../viewer/web/study/address";
 import { column, randomGraph } from "./examples";
 
 function catalogue(columns: ColumnDescription[], patients = 920): DescribeResult {

@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { route } from "../../../viewer/web/figure/route";
 import type { GraphResult } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
-import { arrange } from "../../../viewer/web/views/graph/arrangement";
-import type { GlyphKind } from "../../../viewer/web/views/graph/glyph";
-import { type GraphLayout, layOut, type PlacedGroup } from "../../../viewer/web/views/graph/layout";
-import { layOutLegend } from "../../../viewer/web/views/graph/legend_layout";
+import { arrange } from "../../../viewer/web/groups/arrangement";
+import type { GlyphKind } from "../../../viewer/web/groups/glyph";
+import { type GraphLayout, layOut, type PlacedGroup } from "../../../viewer/web/groups/layout";
+import { layOutLegend } from "../../../viewer/web/groups/legend_layout";
 import { graphOf, measure, randomGraph } from "./examples";
 
 const LAPTOP = { width: 800, height: 440 };

@@ -5,12 +5,12 @@ import { create } from "@bufbuild/protobuf";
 import { DescribeResultSchema } from "../../../viewer/web/generated/cohortmap/v1/describe_pb";
 import { GraphResultSchema, type Group } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
+import { arrange } from "../../../viewer/web/groups/arrangement";
+import { edgesToDraw } from "../../../viewer/web/groups/edges";
+import { layOut } from "../../../viewer/web/groups/layout";
+import { traitScores, traitsOf } from "../../../viewer/web/groups/traits";
 import { levelName, readNames, withNames, writeNames } from "../../../viewer/web/study/names";
-import { arrange } from "../../../viewer/web/views/graph/arrangement";
-import { edgesToDraw } from "../../../viewer/web/views/graph/edges";
 import { layOutHeat } from "../../../viewer/web/views/graph/heat_layout";
-import { layOut } from "../../../viewer/web/views/graph/layout";
-import { traitScores, traitsOf } from "../../../viewer/web/views/graph/traits";
 import { column, graphOf, measure, randomGraph } from "./examples";
 
 const { CATEGORICAL, NUMERIC } = VariableType;

@@ -22,6 +22,7 @@ try {
   });
   const files = readdirSync(outdir).map((name) => join(outdir, name));
   const run = spawnSync(process.execPath, ["--enable-source-maps", "--test", ...files], {
+    cwd: join(here, "../../.."),
     stdio: "inherit",
   });
   process.exitCode = run.status ?? 1;

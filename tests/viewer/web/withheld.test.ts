@@ -7,11 +7,11 @@ import { BinsResultSchema } from "../../../viewer/web/generated/cohortmap/v1/bin
 import { CodesResultSchema } from "../../../viewer/web/generated/cohortmap/v1/codes_pb";
 import { GraphResultSchema } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
+import { colouring, shareOf } from "../../../viewer/web/groups/colouring";
 import { csvRows, under, WITHHELD, WITHHELD_OR_NONE } from "../../../viewer/web/text/sheet";
 import { readHierarchy } from "../../../viewer/web/views/codes/hierarchy";
 import { codeSheet } from "../../../viewer/web/views/codes/sheet";
 import { columnSheet, summary } from "../../../viewer/web/views/data/summary";
-import { colouring, shareOf } from "../../../viewer/web/views/graph/colouring";
 import { groupSheet } from "../../../viewer/web/views/graph/sheet";
 import {
   amountSeries,

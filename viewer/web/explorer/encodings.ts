@@ -1,19 +1,9 @@
 // The places of a view on which variables are dropped. The encoding `x` keeps its variable in the
 // setting `x`, its range in `x.range` and its scale in `x.log`.
 import type { Changes, Settings } from "../study/address";
+import type { Encoding } from "../study/study";
 import { type Limit, readLimits } from "./limits";
 import { type Column, hasFewValues, isCategory, isNumber } from "./variables";
-
-export interface Encoding {
-  key: string;
-  label: string;
-  takes: "number" | "few values" | "number or category" | "anything";
-  /** Its range frames the picture, where any other range leaves rows out. */
-  frames?: boolean;
-  canLog?: boolean;
-  /** It only names a variable, and has no range. */
-  plain?: boolean;
-}
 
 export interface Binding {
   column: Column;

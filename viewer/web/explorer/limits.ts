@@ -1,8 +1,9 @@
 // Limits on one variable. Range filters, the scroll's step and the linked selection are all made of
 // them, and they can be tested on a mark or written as a filter for the sites.
-import { type Condition, writeFilter } from "../filter/conditions";
+
 import { type Cohort, filterInWords } from "../gateway/gateway";
 import { filterTo, type Picked } from "../study/host";
+import { type Condition, writeFilter } from "../text/conditions";
 import { labelOf } from "../text/format";
 import { type Column, formatValue, isDate, MS_PER_DAY, type Value } from "./variables";
 

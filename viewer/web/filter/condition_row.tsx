@@ -2,10 +2,10 @@ import type { JSX } from "preact";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { levelName } from "../study/names";
+import type { Condition, Test } from "../text/conditions";
 import { atLeastSign, formatCount, formatMean, labelWithUnit } from "../text/format";
 import { Checklist } from "../widgets/checklist";
 import { type Option, Select } from "../widgets/fields";
-import type { Condition, Test } from "./conditions";
 
 interface Props {
   columns: ColumnDescription[];

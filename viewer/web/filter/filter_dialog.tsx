@@ -1,10 +1,16 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
+import {
+  type Condition,
+  type Filter,
+  isComplete,
+  readFilter,
+  writeFilter,
+} from "../text/conditions";
 import { Dialog } from "../widgets/dialog";
 import { Segments } from "../widgets/fields";
 import { ConditionRow, newCondition } from "./condition_row";
-import { type Condition, type Filter, isComplete, readFilter, writeFilter } from "./conditions";
 
 interface Props {
   columns: ColumnDescription[];

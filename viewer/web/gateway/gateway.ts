@@ -10,7 +10,7 @@ export interface Cohort {
   words?: string;
   /** Each as "NAME = EXPRESSION". */
   derived?: string[];
-  /** The kept groups, as study/kept_groups.ts writes them. */
+  /** The kept groups, as kept_groups.ts writes them. */
   groups?: string;
 }
 

@@ -13,9 +13,9 @@ import { FailureSchema, type Session, SessionSchema } from "../generated/cohortm
 import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
 import { SelectionSchema } from "../generated/cohortmap/v1/report_pb";
 import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
-import { keptIn } from "../study/kept_groups";
 import { embeddedAsset } from "./assets";
 import { type Ask, GatewayFailure } from "./gateway";
+import { keptIn } from "./kept_groups";
 import { lines } from "./lines";
 
 export interface OpenSession extends Session {

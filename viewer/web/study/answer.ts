@@ -2,9 +2,9 @@ import type { DescMessage, MessageShape } from "@bufbuild/protobuf";
 import { anyUnpack } from "@bufbuild/protobuf/wkt";
 import { useContext, useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { type Ask, GatewayFailure, type Question } from "../gateway/gateway";
+import { asNeeded } from "../gateway/kept_groups";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
 import { HostContext } from "./host";
-import { asNeeded } from "./kept_groups";
 import { type Names, NamesContext, NO_NAMES, withNames } from "./names";
 
 export interface Answer<Result> {

@@ -1,8 +1,8 @@
 // What passes between a view and the workspace panel that holds it. On its own tab it has no host.
 import { createContext } from "preact";
 import { useContext, useLayoutEffect, useState } from "preact/hooks";
-import { allOf } from "../filter/conditions";
 import { type Cohort, filterInWords } from "../gateway/gateway";
+import { allOf } from "../text/conditions";
 import type { Settings } from "./address";
 
 /** The patients selected in a view, as the other views can follow them. */

@@ -1,5 +1,4 @@
 import type { ComponentType } from "preact";
-import type { Encoding } from "../explorer/encodings";
 import type { Ask, Cohort } from "../gateway/gateway";
 import type { OpenSession } from "../gateway/http";
 import type { ColumnDescription, DescribeResult } from "../generated/cohortmap/v1/describe_pb";
@@ -22,6 +21,18 @@ export interface Study {
 export interface ViewProps {
   study: Study;
   settings: Settings;
+}
+
+/** A place of a view on which a variable is dropped. */
+export interface Encoding {
+  key: string;
+  label: string;
+  takes: "number" | "few values" | "number or category" | "anything";
+  /** Its range frames the picture, where any other range leaves rows out. */
+  frames?: boolean;
+  canLog?: boolean;
+  /** It only names a variable, and has no range. */
+  plain?: boolean;
 }
 
 export interface View {

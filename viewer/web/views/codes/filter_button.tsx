@@ -1,6 +1,5 @@
 import type { JSX } from "preact";
 import { useContext, useState } from "preact/hooks";
-import { having } from "../../filter/conditions";
 import { type Cohort, GatewayFailure } from "../../gateway/gateway";
 import {
   type CodesRequest,
@@ -10,6 +9,7 @@ import {
 import { useAnswer } from "../../study/answer";
 import { filterTo, HostContext, useOffer } from "../../study/host";
 import type { Study } from "../../study/study";
+import { having } from "../../text/conditions";
 import { type Concept, nameOf } from "./hierarchy";
 
 interface Props {

@@ -1,15 +1,15 @@
 // The path's settings, which all its steps share: the URL first, then the command line, then the
 // kept groups' own attributes and colour.
 import { fromJsonString } from "@bufbuild/protobuf";
-import { writeCondition } from "../../filter/conditions";
+import { GROUP, type Kept, keptIn } from "../../gateway/kept_groups";
 import { CompareRequestSchema } from "../../generated/cohortmap/v1/compare_pb";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { type GraphRequest, GraphRequestSchema } from "../../generated/cohortmap/v1/graph_pb";
 import { CoxRequestSchema, LogisticRequestSchema } from "../../generated/cohortmap/v1/outcomes_pb";
 import { SurvivalRequestSchema } from "../../generated/cohortmap/v1/survival_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { GROUP, type Kept, keptIn } from "../../study/kept_groups";
 import type { ViewProps } from "../../study/study";
+import { writeCondition } from "../../text/conditions";
 
 export interface Choices {
   columns: ColumnDescription[];

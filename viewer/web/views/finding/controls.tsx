@@ -1,15 +1,15 @@
 // The path's steps, and the choices that they share.
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { GROUP } from "../../gateway/kept_groups";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
-import { GROUP } from "../../study/kept_groups";
+import { isUsable } from "../../groups/defaults";
+import { attributeItem } from "../../groups/fields";
 import type { Study, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { Dialog } from "../../widgets/dialog";
 import { Count, type Option, Segments, Select, Tick } from "../../widgets/fields";
-import { attributeItem } from "../graph/controls";
-import { isUsable } from "../graph/defaults";
 import { type Choices, canBeOutcome, canBeTime, canPart, levelsOf } from "./choices";
 
 export interface StepProps extends ViewProps {

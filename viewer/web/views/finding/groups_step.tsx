@@ -1,6 +1,6 @@
 // The kept groups: their names, and their file.
 import type { JSX } from "preact";
-import { type Kept, namesGroup, readGroups, writeGroups } from "../../study/kept_groups";
+import { type Kept, namesGroup, readGroups, writeGroups } from "../../gateway/kept_groups";
 import type { Study } from "../../study/study";
 import { counted } from "../../text/format";
 import { saveFile } from "../../widgets/downloads";

@@ -2,32 +2,21 @@ import type { JSX } from "preact";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import {
   type Colour,
-  GraphKind,
   type GraphRequest,
   type GroupNumber,
   MergeMethod,
 } from "../../generated/cohortmap/v1/graph_pb";
+import { MERGES, MOST_GROUPS } from "../../groups/choices";
+import { COMMONEST, type Shading, shareOf } from "../../groups/colouring";
+import { isUsable } from "../../groups/defaults";
+import type { Lines } from "../../groups/edges";
+import { attributeItem, MethodFields, WordSelect } from "../../groups/fields";
+import type { GlyphKind } from "../../groups/glyph";
 import type { Changes, Settings } from "../../study/address";
-import { concerns, missingShare } from "../../study/columns";
 import { type Role, rolesOf } from "../../study/roles";
-import { formatShare, labelOf, labelWithUnit, typeWord } from "../../text/format";
+import { labelOf } from "../../text/format";
 import { Checklist, type ChecklistItem } from "../../widgets/checklist";
 import { Count, type Option, Segments, Select, Tick } from "../../widgets/fields";
-import {
-  DISTANCES,
-  KINDS,
-  MERGES,
-  MISSING,
-  MOST_GROUPS,
-  MOST_NEIGHBOURS,
-  WEIGHTINGS,
-  type Words,
-  wordFor,
-} from "./choices";
-import { COMMONEST, type Shading, shareOf } from "./colouring";
-import { isUsable } from "./defaults";
-import type { Lines } from "./edges";
-import type { GlyphKind } from "./glyph";
 import { NumberCurve } from "./number_curve";
 
 interface Props {
@@ -50,65 +39,9 @@ interface Props {
   higherIsBetter: boolean | undefined;
 }
 
-const MISSING_WORTH_SAYING = 0.15;
-
-export function attributeItem(column: ColumnDescription): ChecklistItem {
-  const missing = `${formatShare(missingShare(column))} missing`;
-  const sparse = missingShare(column) > MISSING_WORTH_SAYING;
-  const kind = typeWord(column) === "number" ? "" : typeWord(column);
-  const doubts = concerns(column).map(({ site, text }) => `${site}: ${text}`);
-  return {
-    value: column.name,
-    label: labelOf(column),
-    aside: sparse ? missing : doubts.length > 0 ? "sites differ" : column.unit || kind,
-    warning: sparse || doubts.length > 0,
-    tip: [labelWithUnit(column), `${typeWord(column)}, ${missing}`, ...doubts.slice(0, 4)].join(
-      "\n",
-    ),
-  };
-}
-
 function withRole(item: ChecklistItem, role: Role | undefined): ChecklistItem {
   // A column's place in the table is too weak a sign to warn of.
   return role && role !== "after the outcome" ? { ...item, aside: role, warning: true } : item;
-}
-
-interface WordProps<Value> {
-  label: string;
-  words: Words<Value>;
-  value: Value;
-  onChange(word: string): void;
-}
-
-function WordSelect<Value>({ label, words, value, onChange }: WordProps<Value>): JSX.Element {
-  const options = words.map((entry): Option => [entry.word, entry.label]);
-  return <Select {...{ label, options, onChange }} value={wordFor(words, value).word} />;
-}
-
-/** How patients are linked. */
-export function MethodFields(props: { request: GraphRequest; onChange(changes: Changes): void }) {
-  const { request, onChange } = props;
-  const method = <Value,>(label: string, name: string, words: Words<Value>, value: Value) => (
-    <WordSelect {...{ label, words, value }} onChange={(word) => onChange({ [name]: word })} />
-  );
-  return (
-    <>
-      {method("Link patients by", "links", KINDS, request.graph)}
-      {request.graph === GraphKind.KNN && (
-        <Count
-          label="Neighbours (k)"
-          value={request.k ?? 1}
-          least={1}
-          most={MOST_NEIGHBOURS}
-          onChange={(k) => onChange({ k: String(k) })}
-        />
-      )}
-      {method("Distance", "distance", DISTANCES, request.distance)}
-      {request.merge !== MergeMethod.PATIENTS &&
-        method("Weighting", "weighting", WEIGHTINGS, request.weighting)}
-      {method("When a value is missing", "missing", MISSING, request.missing)}
-    </>
-  );
 }
 
 export function Controls(props: Props): JSX.Element {

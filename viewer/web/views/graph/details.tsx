@@ -1,14 +1,14 @@
 import type { JSX } from "preact";
 import { COMPARED } from "../../figure/palette";
 import type { Group } from "../../generated/cohortmap/v1/graph_pb";
+import type { Scene } from "../../groups/canvas";
+import { PLAIN_FILL } from "../../groups/colouring";
+import { groupName, groupNumber } from "../../groups/groups";
 import { isLowered, onTotals } from "../../study/protection";
 import { atLeast, atLeastSign, counted, formatCount, formatShare } from "../../text/format";
 import { type Option, Select } from "../../widgets/fields";
 import { Name } from "../../widgets/name";
 import { Swatch } from "../../widgets/share_bar";
-import type { Scene } from "./canvas";
-import { PLAIN_FILL } from "./colouring";
-import { groupName, groupNumber } from "./groups";
 import { Profile } from "./profile";
 
 const WITHIN_A_GROUP =

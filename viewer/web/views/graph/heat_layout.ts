@@ -1,11 +1,11 @@
 // The heat map: a row for each group, a column for each variable, and one for the colour.
 import { max } from "d3";
 import type { Attribute, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import type { Colouring } from "../../groups/colouring";
+import { zScores } from "../../groups/groups";
+import { leadingColumn, type Trait, traitsOf } from "../../groups/traits";
 import { clip, type Measure, shortenApart, wrap, wrapClauses } from "../../text/fit";
 import { formatMean, formatMeasure, labelOf } from "../../text/format";
-import type { Colouring } from "./colouring";
-import { zScores } from "./groups";
-import { leadingColumn, type Trait, traitsOf } from "./traits";
 
 export const HEAT_TEXT = 12;
 

@@ -5,12 +5,12 @@ import type { Figure } from "../../figure/export";
 import { useFrame } from "../../figure/frame";
 import { ABOVE, BELOW, COMPARED, INK, MUTED, RULE } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
+import type { Scene } from "../../groups/canvas";
+import { FRAME_SD } from "../../groups/glyph";
+import { afterChoosing, groupName, groupNumber } from "../../groups/groups";
 import { isLowered } from "../../study/protection";
 import { clip, wrap } from "../../text/fit";
 import { atLeastSign, formatCount } from "../../text/format";
-import type { Scene } from "./canvas";
-import { FRAME_SD } from "./glyph";
-import { afterChoosing, groupName, groupNumber } from "./groups";
 import { COLOUR_WIDTH, HEAT_TEXT, type HeatCell, type HeatLayout, layOutHeat } from "./heat_layout";
 
 const LEGEND_HEIGHT = 34;

@@ -2,15 +2,29 @@ import { greatest, least } from "d3";
 import type { JSX } from "preact";
 import { useMemo, useRef } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
+import { areGroupsOf, groupsOf, keptIn, writeGroups } from "../../gateway/kept_groups";
 import {
   GraphRequestSchema,
   type GraphResult,
   GraphResultSchema,
   type Group,
 } from "../../generated/cohortmap/v1/graph_pb";
+import { arrange } from "../../groups/arrangement";
+import { Canvas, graphFigure, type Scene, Sketch } from "../../groups/canvas";
+import { chosenRequest, describeMethod } from "../../groups/choices";
+import {
+  COMMONEST,
+  type Colouring,
+  colouring,
+  defaultShading,
+  shareOf,
+} from "../../groups/colouring";
+import { FEWEST_RADAR_AXES } from "../../groups/glyph";
+import { groupName, groupNumber, selectedGroups } from "../../groups/groups";
+import { outcomeOf } from "../../groups/outcome";
+import { traitsOf } from "../../groups/traits";
 import { type Answer, useAnswer } from "../../study/answer";
 import { filterTo, useOffer } from "../../study/host";
-import { areGroupsOf, groupsOf, keptIn, writeGroups } from "../../study/kept_groups";
 import { caveatsOf, isLowered, onTotals } from "../../study/protection";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
@@ -21,20 +35,12 @@ import { Notice } from "../../widgets/notice";
 import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
 import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
-import { arrange } from "./arrangement";
-import { Canvas, graphFigure, type Scene, Sketch } from "./canvas";
-import { chosenRequest, describeMethod } from "./choices";
-import { COMMONEST, type Colouring, colouring, defaultShading, shareOf } from "./colouring";
 import { Controls } from "./controls";
 import { Details } from "./details";
-import { FEWEST_RADAR_AXES } from "./glyph";
-import { groupName, groupNumber, selectedGroups } from "./groups";
 import { HeatMap, heatFigure } from "./heat_map";
-import { outcomeOf } from "./outcome";
 import { canKeep, describeGroups, pickGroups } from "./picking";
 import { groupSheet } from "./sheet";
 import { Steps, sitesSoFar } from "./steps";
-import { traitsOf } from "./traits";
 
 function headline(result: GraphResult, synthetic: boolean): string {
   const patients = counted(result.patients, synthetic ? "synthetic patient" : "patient");

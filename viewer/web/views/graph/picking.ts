@@ -1,9 +1,9 @@
 // Selected groups as a filter for other views. The sites resolve it by the groups' rule.
 import type { Cohort } from "../../gateway/gateway";
+import { groupsOf, inGroups, namesGroup, writeGroups } from "../../gateway/kept_groups";
 import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { groupName } from "../../groups/groups";
 import type { Picked } from "../../study/host";
-import { groupsOf, inGroups, namesGroup, writeGroups } from "../../study/kept_groups";
-import { groupName } from "./groups";
 
 /** A question has one column `group`, so groups that were found within a group cannot be it. */
 export function canKeep({ rule }: GraphResult, { where }: Cohort): boolean {

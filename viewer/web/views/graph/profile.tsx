@@ -4,6 +4,10 @@ import { sort, sum } from "d3";
 import type { JSX } from "preact";
 import { ABOVE, BELOW, COMPARED } from "../../figure/palette";
 import type { Attribute, Colour, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import { knownShare } from "../../groups/colouring";
+import { FRAME_SD } from "../../groups/glyph";
+import { groupName, zScores } from "../../groups/groups";
+import { traitScores, traitsOf } from "../../groups/traits";
 import { hasFloor, onTotals } from "../../study/protection";
 import { answered } from "../../study/site_reports";
 import {
@@ -18,10 +22,6 @@ import {
   type Quantity,
 } from "../../text/format";
 import { Name } from "../../widgets/name";
-import { knownShare } from "./colouring";
-import { FRAME_SD } from "./glyph";
-import { groupName, zScores } from "./groups";
-import { traitScores, traitsOf } from "./traits";
 
 interface Props {
   result: GraphResult;

@@ -5,11 +5,11 @@ import type {
   GroupColour,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { knownShare } from "../../groups/colouring";
+import { groupNumber } from "../../groups/groups";
 import { isLowered } from "../../study/protection";
 import { formatMean, isShare, labelOf, labelWithUnit, type Quantity } from "../../text/format";
 import { bounded, type Cell, type Sheet, WITHHELD, WITHHELD_OR_NONE } from "../../text/sheet";
-import { knownShare } from "./colouring";
-import { groupNumber } from "./groups";
 
 type Column = [name: string, ofGroup: (group: Group) => Cell, ofAll: Cell];
 type Statistic = (group: Group) => Cell;

@@ -1,14 +1,14 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { Chart, isOn, Toggle } from "../../explorer/chart";
-import { bind, type Encoding } from "../../explorer/encodings";
+import { bind } from "../../explorer/encodings";
 import { narrowedCohort } from "../../explorer/limits";
 import { hasSelection, useLinks } from "../../explorer/links";
 import { FINDS, MEASURES, type Measure, relationsQuestion, scoreOf } from "../../explorer/strength";
 import { PanZoom } from "../../figure/pan_zoom";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { useAnswer } from "../../study/answer";
-import type { View, ViewProps } from "../../study/study";
+import type { Encoding, View, ViewProps } from "../../study/study";
 import { capitalised, counted, formatCount, labelOf } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 import { Count, Select } from "../../widgets/fields";

@@ -6,7 +6,7 @@ import { Brush } from "../../explorer/brush";
 import { binCaveats, census, NO_MARKS } from "../../explorer/captions";
 import { SERIES } from "../../explorer/channels";
 import { BinChoice, Chart, detailOf, isOn, Toggle } from "../../explorer/chart";
-import { bind, type Encoding, filters } from "../../explorer/encodings";
+import { bind, filters } from "../../explorer/encodings";
 import { Axes, legendOf, type Plot, plotIn } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, type Mark } from "../../explorer/marks";
@@ -19,7 +19,7 @@ import {
   type Value,
 } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
-import type { View, ViewProps } from "../../study/study";
+import type { Encoding, View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Select } from "../../widgets/fields";
 import {

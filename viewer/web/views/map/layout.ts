@@ -8,10 +8,10 @@ import {
   group,
   sum,
 } from "d3";
+import type { Atlas, Region } from "../../explorer/atlas";
 import { type Mark, meanOf, numberOf } from "../../explorer/marks";
 import { type Column, hasFewValues, isNumber, type Value } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
-import type { Atlas, Region } from "./atlas";
 
 export interface Place extends Mark {
   name: string;

@@ -1,6 +1,7 @@
 import { group, least } from "d3";
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { type Atlas, bundledAtlas, ownAtlas } from "../../explorer/atlas";
 import { binCaveats, census, markTip, NO_MARKS } from "../../explorer/captions";
 import {
   colourChannel,
@@ -10,7 +11,7 @@ import {
   UNLISTED_KEY,
 } from "../../explorer/channels";
 import { Chart } from "../../explorer/chart";
-import { type Bindings, bind, type Encoding, filters } from "../../explorer/encodings";
+import { type Bindings, bind, filters } from "../../explorer/encodings";
 import { legendOf } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, markSheet } from "../../explorer/marks";
@@ -18,11 +19,10 @@ import { useMarks } from "../../explorer/use_marks";
 import type { Size } from "../../figure/frame";
 import { PanZoom } from "../../figure/pan_zoom";
 import { fetchAsset } from "../../gateway/http";
-import type { View, ViewProps } from "../../study/study";
+import type { Encoding, View, ViewProps } from "../../study/study";
 import { counted, labelOf, listed } from "../../text/format";
 import { Select } from "../../widgets/fields";
 import { FileButton } from "../../widgets/file_button";
-import { type Atlas, bundledAtlas, ownAtlas } from "./atlas";
 import { gather, type Locator, type Place, placeColumns, unmatched } from "./layout";
 import { type Layer, MapPicture } from "./picture";
 

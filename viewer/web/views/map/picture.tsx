@@ -1,11 +1,11 @@
 import { type GeoProjection, geoPath, sort } from "d3";
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
+import type { Atlas, Region } from "../../explorer/atlas";
 import type { Channel } from "../../explorer/channels";
 import type { Size } from "../../figure/frame";
 import { HATCHED } from "../../figure/hatch";
 import { UNKNOWN } from "../../figure/palette";
-import type { Atlas, Region } from "./atlas";
 import { type Place, projectionFor } from "./layout";
 
 export interface Layer {

@@ -11,6 +11,8 @@ import {
   RegressionResultSchema,
   SomRequestSchema,
 } from "../../generated/cohortmap/v1/models_pb";
+import { defaultAttributes, defaultColour, isUsable } from "../../groups/defaults";
+import { attributeItem } from "../../groups/fields";
 import { useAnswer } from "../../study/answer";
 import { isLowered } from "../../study/protection";
 import type { ViewProps } from "../../study/study";
@@ -19,8 +21,6 @@ import { AnswerState } from "../../widgets/answer_state";
 import { Checklist } from "../../widgets/checklist";
 import { Count, Select } from "../../widgets/fields";
 import { Panes } from "../../widgets/panes";
-import { attributeItem } from "../graph/controls";
-import { defaultAttributes, defaultColour, isUsable } from "../graph/defaults";
 import { clusterPlot, forestPlot, loadingPlot, unitPlot } from "./pictures";
 import { clusterSheet, componentSheet, regressionSheet } from "./sheets";
 import { termsOf } from "./terms";

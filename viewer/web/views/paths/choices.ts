@@ -1,7 +1,6 @@
 // What the settings, the command line and the table's columns together ask for.
 
 import { create } from "@bufbuild/protobuf";
-import { having } from "../../filter/conditions";
 import type { Cohort } from "../../gateway/gateway";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import {
@@ -11,6 +10,7 @@ import {
 } from "../../generated/cohortmap/v1/paths_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import type { Settings } from "../../study/address";
+import { having } from "../../text/conditions";
 import type { MapMethod } from "./cells";
 import type { PathSettings } from "./layout";
 import type { SortMethod } from "./sort";

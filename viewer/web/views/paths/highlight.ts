@@ -1,8 +1,8 @@
 // The highlighted patients of a path map, as a filter for other views to follow.
 import { sum } from "d3";
-import { having, writeCondition, writeFilter } from "../../filter/conditions";
 import type { PathRows, PathsResult } from "../../generated/cohortmap/v1/paths_pb";
 import type { Picked } from "../../study/host";
+import { having, writeCondition, writeFilter } from "../../text/conditions";
 import { counted, labelOf } from "../../text/format";
 import type { Patients } from "./paths";
 import { patientFilter } from "./sheets";

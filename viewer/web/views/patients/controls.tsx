@@ -1,14 +1,14 @@
 import { csvFormatRow, range } from "d3";
 import type { ComponentChildren, JSX } from "preact";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { MOST_GROUPS } from "../../groups/choices";
+import { isUsable } from "../../groups/defaults";
+import { attributeItem, MethodFields } from "../../groups/fields";
 import type { Changes } from "../../study/address";
 import type { ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { Count, type Option, Segments, Select, Tick } from "../../widgets/fields";
-import { MOST_GROUPS } from "../graph/choices";
-import { attributeItem, MethodFields } from "../graph/controls";
-import { isUsable } from "../graph/defaults";
 import type { Choices } from "./questions";
 
 interface Props extends ViewProps {

@@ -1,10 +1,10 @@
 // The right pane: the selection, one patient or group, the histograms, the groups and the outliers.
 import { range } from "d3";
 import type { JSX } from "preact";
+import { groupName, groupNumber } from "../../groups/groups";
 import { counted, formatCount, formatMean, formatNumber } from "../../text/format";
 import { Name } from "../../widgets/name";
 import { Swatch } from "../../widgets/share_bar";
-import { groupName, groupNumber } from "../graph/groups";
 import { Finder } from "./finder";
 import { Histogram } from "./histogram";
 import type { Scene } from "./marks";

@@ -1,7 +1,7 @@
 // The colour of each patient and group: by group, or by one of the listed columns.
 import { extent, hcl, interpolateLab, mean, mode, piecewise } from "d3";
 import { LEVEL_COLOURS, levelColour, UNKNOWN } from "../../figure/palette";
-import { PLAIN_FILL } from "../graph/colouring";
+import { PLAIN_FILL } from "../../groups/colouring";
 import { type Column, type Patients, textOf } from "./patients";
 
 export interface Fills {

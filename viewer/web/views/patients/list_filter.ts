@@ -1,8 +1,8 @@
 // Patients who were picked by hand, as a filter on their attributes, for other views to follow.
 import { range, sum } from "d3";
-import { writeCondition, writeName } from "../../filter/conditions";
 import type { GraphResult, PatientNode } from "../../generated/cohortmap/v1/graph_pb";
 import { type Variable, VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { writeCondition, writeName } from "../../text/conditions";
 
 /** An expression has room for 100,000 characters, and others share them. */
 const LONGEST_LIST = 45_000;

@@ -1,7 +1,7 @@
 // What is drawn at one zoom: the level of detail, and the groups that stand for their patients.
 import { forceCollide, forceSimulation, max, median, range, type ZoomTransform } from "d3";
 import type { Size } from "../../figure/frame";
-import type { GlyphKind } from "../graph/glyph";
+import type { GlyphKind } from "../../groups/glyph";
 import type { Fills } from "./fills";
 import type { Patients } from "./patients";
 import type { Places } from "./places";

@@ -2,10 +2,10 @@
 import { greatest, range, sum, utcFormat } from "d3";
 import type { GraphResult, PatientColumn } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { groupNumber } from "../../groups/groups";
 import type { CsvCell } from "../../text/csv";
 import { labelOf, labelWithUnit } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
-import { groupNumber } from "../graph/groups";
 import type { Network } from "./forces";
 
 export interface Column {

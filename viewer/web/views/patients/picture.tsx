@@ -5,7 +5,7 @@ import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/ho
 import { type Size, useFrame } from "../../figure/frame";
 import { INK } from "../../figure/palette";
 import { FONT } from "../../figure/type";
-import type { Point } from "../graph/glyph";
+import type { Point } from "../../groups/glyph";
 import { Glyphs } from "./drawing";
 import { marksOf, type Scene } from "./marks";
 import { painter } from "./paint";

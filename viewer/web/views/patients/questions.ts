@@ -16,9 +16,9 @@ import {
   ModalitySchema,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { chosenRequest } from "../../groups/choices";
 import { type Answer, useAnswer } from "../../study/answer";
 import type { ViewProps } from "../../study/study";
-import { chosenRequest } from "../graph/choices";
 
 export interface Choices {
   overlay: boolean;

@@ -1,7 +1,7 @@
 // Which patients are selected, and the filter that says the same.
 import { extent, pairs, polygonContains, range, rollup } from "d3";
-import { type Condition, writeFilter } from "../../filter/conditions";
-import type { Point } from "../graph/glyph";
+import type { Point } from "../../groups/glyph";
+import { type Condition, writeFilter } from "../../text/conditions";
 import { type Column, cellOf } from "./patients";
 
 export type Span = [low: number, high: number];

@@ -15,7 +15,7 @@ import {
   UNLISTED_KEY,
 } from "../../explorer/channels";
 import { BinChoice, Chart, detailOf, isOn, Toggle } from "../../explorer/chart";
-import { type Binding, bind, type Encoding, filters } from "../../explorer/encodings";
+import { type Binding, bind, filters } from "../../explorer/encodings";
 import { Axes, legendOf, type Plot, plotIn } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, type Mark, markSheet } from "../../explorer/marks";
@@ -24,7 +24,7 @@ import { type Column, hasFewValues, isNumber } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
 import { HATCHED } from "../../figure/hatch";
 import { INK } from "../../figure/palette";
-import type { View, ViewProps } from "../../study/study";
+import type { Encoding, View, ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { fitLine, overlap, placePoints, pointsIn, tileOf } from "./layout";
 

@@ -1,6 +1,7 @@
 // The saved workspace. docs/explorer.md describes the format.
+
+import { ownAtlas } from "../../explorer/atlas";
 import type { Cohort } from "../../gateway/gateway";
-import { ownAtlas } from "../map/atlas";
 import { type Arrangement, addPanel, panelsOf } from "./arrangement";
 
 const FORMAT = "cohortmap workspace";

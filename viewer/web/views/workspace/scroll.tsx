@@ -2,13 +2,13 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { isOn, Toggle } from "../../explorer/chart";
-import { bind, type Encoding, filters } from "../../explorer/encodings";
+import { bind, filters } from "../../explorer/encodings";
 import { describeLimit, type Limit } from "../../explorer/limits";
 import type { Scroll } from "../../explorer/links";
 import { useMarks } from "../../explorer/use_marks";
 import { binWidth, type Column } from "../../explorer/variables";
 import type { Settings } from "../../study/address";
-import type { Study } from "../../study/study";
+import type { Encoding, Study } from "../../study/study";
 import { Count } from "../../widgets/fields";
 import { Slot } from "./slot";
 import { stepKey, stepsOf } from "./steps";

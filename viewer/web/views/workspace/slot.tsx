@@ -3,7 +3,7 @@
 import { nice, tickStep } from "d3";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { accepts, assign, bind, type Encoding } from "../../explorer/encodings";
+import { accepts, assign, bind } from "../../explorer/encodings";
 import { describeLimit, type Limit, writeLimits } from "../../explorer/limits";
 import { useLinks } from "../../explorer/links";
 import {
@@ -17,6 +17,7 @@ import {
 } from "../../explorer/variables";
 import type { Changes, Settings } from "../../study/address";
 import { levelName } from "../../study/names";
+import type { Encoding } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
 import { Dialog } from "../../widgets/dialog";

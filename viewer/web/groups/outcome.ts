@@ -1,7 +1,7 @@
 // A group's colour value with its 95% interval, such as "31% (28–34)".
-import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { formatMean, isShare } from "../../text/format";
+import type { GraphResult, Group } from "../generated/cohortmap/v1/graph_pb";
+import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { formatMean, isShare } from "../text/format";
 import { type Shading, shareOf } from "./colouring";
 
 export type Outcome = (group: Group) => string;

@@ -1,15 +1,15 @@
 // The first picture, chosen from what the sites hold.
 
 import { max } from "d3";
+import { GROUP } from "../gateway/kept_groups";
 import type {
   ColumnAtSite,
   ColumnDescription,
   DescribeResult,
-} from "../../generated/cohortmap/v1/describe_pb";
-import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { missingShare } from "../../study/columns";
-import { GROUP } from "../../study/kept_groups";
-import { isAboutDeath, rolesOf } from "../../study/roles";
+} from "../generated/cohortmap/v1/describe_pb";
+import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { missingShare } from "../study/columns";
+import { isAboutDeath, rolesOf } from "../study/roles";
 
 const MOST_ATTRIBUTES = 6;
 const MOST_MISSING = 0.15;

@@ -1,6 +1,6 @@
 // Which of the edges between groups are drawn.
 import { max, sort } from "d3";
-import type { Edge } from "../../generated/cohortmap/v1/graph_pb";
+import type { Edge } from "../generated/cohortmap/v1/graph_pb";
 
 export type Lines = "none" | "main" | "all";
 

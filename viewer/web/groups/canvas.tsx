@@ -2,11 +2,11 @@
 
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Figure } from "../../figure/export";
-import { type Size, useFrame } from "../../figure/frame";
-import { PanZoom, ZOOM_BUTTONS_WIDTH } from "../../figure/pan_zoom";
-import { FONT, measureText } from "../../figure/type";
-import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
+import type { Figure } from "../figure/export";
+import { type Size, useFrame } from "../figure/frame";
+import { PanZoom, ZOOM_BUTTONS_WIDTH } from "../figure/pan_zoom";
+import { FONT, measureText } from "../figure/type";
+import type { GraphResult } from "../generated/cohortmap/v1/graph_pb";
 import { arrange } from "./arrangement";
 import type { Colouring } from "./colouring";
 import { edgesToDraw, type Lines } from "./edges";

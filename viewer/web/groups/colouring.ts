@@ -1,24 +1,12 @@
 // From the colour variable to each group's fill, and the legend that explains it.
 
 import { extent, greatestIndex, range } from "d3";
-import { HATCHED } from "../../figure/hatch";
-import { amount, LEVEL_COLOURS, levelColour } from "../../figure/palette";
-import type {
-  Colour,
-  GraphResult,
-  Group,
-  GroupColour,
-} from "../../generated/cohortmap/v1/graph_pb";
-import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { isGood } from "../../study/roles";
-import {
-  atLeast,
-  formatMean,
-  formatShare,
-  isShare,
-  labelOf,
-  labelWithUnit,
-} from "../../text/format";
+import { HATCHED } from "../figure/hatch";
+import { amount, LEVEL_COLOURS, levelColour } from "../figure/palette";
+import type { Colour, GraphResult, Group, GroupColour } from "../generated/cohortmap/v1/graph_pb";
+import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { isGood } from "../study/roles";
+import { atLeast, formatMean, formatShare, isShare, labelOf, labelWithUnit } from "../text/format";
 
 export interface Colouring {
   title: string;

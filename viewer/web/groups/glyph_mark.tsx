@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { ABOVE, BELOW, INK, MUTED, RULE } from "../../figure/palette";
+import { ABOVE, BELOW, INK, MUTED, RULE } from "../figure/palette";
 import type { Bar, Glyph } from "./glyph";
 
 interface Props {

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
-import { Choosable } from "../../figure/choosable";
-import { COMPARED, INK, MUTED } from "../../figure/palette";
-import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { isLowered } from "../../study/protection";
-import { atLeast, counted, formatMeasure, labelOf } from "../../text/format";
+import { Choosable } from "../figure/choosable";
+import { COMPARED, INK, MUTED } from "../figure/palette";
+import type { GraphResult, Group } from "../generated/cohortmap/v1/graph_pb";
+import { isLowered } from "../study/protection";
+import { atLeast, counted, formatMeasure, labelOf } from "../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
 import { GlyphMark } from "./glyph_mark";
 import { groupName, zScores } from "./groups";

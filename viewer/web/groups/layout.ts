@@ -1,13 +1,13 @@
 // Fits the arranged groups, with their glyphs and labels, into a frame with nothing overlapping.
 
 import { extent, max, rank, sum } from "d3";
-import type { Size } from "../../figure/frame";
-import { route } from "../../figure/route";
-import { type Box, separate } from "../../figure/separate";
-import type { Edge, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { isLowered } from "../../study/protection";
-import { type Measure, wrapClauses } from "../../text/fit";
-import { formatCount } from "../../text/format";
+import type { Size } from "../figure/frame";
+import { route } from "../figure/route";
+import { type Box, separate } from "../figure/separate";
+import type { Edge, GraphResult, Group } from "../generated/cohortmap/v1/graph_pb";
+import { isLowered } from "../study/protection";
+import { type Measure, wrapClauses } from "../text/fit";
+import { formatCount } from "../text/format";
 import { type Glyph, type GlyphKind, glyph, type Point } from "./glyph";
 import { groupName, groupNumber } from "./groups";
 import type { Outcome } from "./outcome";

@@ -2,7 +2,7 @@
 import { geoArea, geoBounds, geoCentroid, greatest } from "d3";
 import type { Feature, FeatureCollection, Geometry, Position } from "geojson";
 import { feature } from "topojson-client";
-import type { Value } from "../../explorer/variables";
+import type { Value } from "./variables";
 
 export interface Region {
   name: string;

@@ -1,8 +1,8 @@
 // One mark for each variable, although a category has an attribute for each of its levels.
 import { greatest, groups, range } from "d3";
-import type { Attribute, GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
-import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { labelOf, labelWithUnit } from "../../text/format";
+import type { Attribute, GraphResult, Group } from "../generated/cohortmap/v1/graph_pb";
+import { VariableType } from "../generated/cohortmap/v1/variable_pb";
+import { labelOf, labelWithUnit } from "../text/format";
 import { zScores } from "./groups";
 
 export interface Trait {

@@ -1,6 +1,6 @@
 // The graph's settings: the URL first, then the command line, then the defaults.
 import { create } from "@bufbuild/protobuf";
-import type { DescribeResult } from "../../generated/cohortmap/v1/describe_pb";
+import type { DescribeResult } from "../generated/cohortmap/v1/describe_pb";
 import {
   Distance,
   GraphKind,
@@ -9,8 +9,8 @@ import {
   MergeMethod,
   MissingValues,
   Weighting,
-} from "../../generated/cohortmap/v1/graph_pb";
-import type { Settings } from "../../study/address";
+} from "../generated/cohortmap/v1/graph_pb";
+import type { Settings } from "../study/address";
 import { defaultAttributes, defaultColour, defaultGroups } from "./defaults";
 
 /** An enum's values, by their words in the URL and on the screen. The first is the default. */

@@ -1,5 +1,5 @@
 // How groups are named, measured against the population, and selected.
-import type { GraphResult, Group } from "../../generated/cohortmap/v1/graph_pb";
+import type { GraphResult, Group } from "../generated/cohortmap/v1/graph_pb";
 
 /** People count from 1. */
 export function groupNumber(id: number): number {

@@ -1,8 +1,8 @@
 // The legend: a key glyph on the left, and beside it the attributes' names, the colours and the sizes.
 
-import { flow } from "../../figure/flow";
-import { MUTED } from "../../figure/palette";
-import { type Measure, shorten, shortenApart } from "../../text/fit";
+import { flow } from "../figure/flow";
+import { MUTED } from "../figure/palette";
+import { type Measure, shorten, shortenApart } from "../text/fit";
 import type { Colouring } from "./colouring";
 import type { GlyphKind } from "./glyph";
 

@@ -1,8 +1,8 @@
 import { extent, range } from "d3";
 import type { JSX } from "preact";
-import { amount, INK, MUTED, RULE } from "../../figure/palette";
-import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
-import { formatCount } from "../../text/format";
+import { amount, INK, MUTED, RULE } from "../figure/palette";
+import type { GraphResult } from "../generated/cohortmap/v1/graph_pb";
+import { formatCount } from "../text/format";
 import { type Colouring, PLAIN_FILL } from "./colouring";
 import { FRAME_SD, type GlyphKind, glyph, HUB_SD } from "./glyph";
 import { GlyphMark } from "./glyph_mark";

@@ -11,7 +11,7 @@ import {
   range,
   sum,
 } from "d3";
-import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
+import type { GraphResult } from "../generated/cohortmap/v1/graph_pb";
 import type { Point } from "./glyph";
 import { zScores } from "./groups";
 

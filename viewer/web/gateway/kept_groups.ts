@@ -1,10 +1,10 @@
 // Groups that are kept: as text in the cohort and the address, and as the file of `graph --save`.
 import { create, equals, fromJsonString, toJsonString } from "@bufbuild/protobuf";
-import { writeCondition } from "../filter/conditions";
-import type { Cohort } from "../gateway/gateway";
 import type { GraphResult } from "../generated/cohortmap/v1/graph_pb";
 import { type SavedGroups, SavedGroupsSchema } from "../generated/cohortmap/v1/stability_pb";
 import { type GroupRule, NearestSchema } from "../generated/cohortmap/v1/tally_pb";
+import { writeCondition } from "../text/conditions";
+import type { Cohort } from "./gateway";
 
 /** The column that they give every table. */
 export const GROUP = "group";
