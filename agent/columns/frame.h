@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace cohortmap::agent {
@@ -23,6 +25,14 @@ constexpr bool has_levels(ColumnType type) {
   return type != ColumnType::kNumeric && type != ColumnType::kBinary && type != ColumnType::kDate;
 }
 
+// What the site's mapping or the dictionary says of a column, so that it holds whatever the rows
+// are.
+struct Declared {
+  bool type = false;
+  std::vector<std::string> levels;
+  std::optional<std::pair<double, double>> range;
+};
+
 struct ColumnInfo {
   std::string name;
   ColumnType type = ColumnType::kNumeric;
@@ -36,6 +46,7 @@ struct ColumnInfo {
   std::string problem;
   // What every result that uses the column should warn of, in words that may leave the site.
   std::string caveat;
+  Declared declared;  // Only as Cohort::columns() gives it.
 };
 
 struct FrameColumn {
