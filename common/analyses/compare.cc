@@ -269,6 +269,8 @@ class Compare final : public AnalysisOf<v1::CompareRequest, v1::CompareResult> {
     tidy_names(*request.mutable_columns(), kMostColumns, "columns");
   }
 
+  [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
   [[nodiscard]] Columns columns_of(const v1::CompareRequest& request) const override {
     if (request.columns().empty()) return {.unnamed = Columns::Unnamed::kAll, .unfiltered = true};
     Columns columns;

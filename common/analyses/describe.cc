@@ -142,6 +142,8 @@ class Describe final : public SummarisedAnalysisOf<v1::DescribeRequest, v1::Desc
     tidy_names(*request.mutable_columns(), 10'000, "columns");
   }
 
+  [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
   [[nodiscard]] Columns columns_of(const v1::DescribeRequest& request) const override {
     return {.names = {request.columns().begin(), request.columns().end()},
             .unnamed = Columns::Unnamed::kAll,

@@ -129,6 +129,8 @@ class Regression final : public SummarisedAnalysisOf<v1::RegressionRequest, v1::
     }
   }
 
+  [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
   [[nodiscard]] Columns columns_of(const v1::RegressionRequest& request) const override {
     auto names = request.attributes();
     *names.Add() = request.outcome();
@@ -174,6 +176,8 @@ class Pca final : public SummarisedAnalysisOf<v1::PcaRequest, v1::MomentsSummary
     require(request.attributes_size() > 1,
             "Choose at least two attributes; `describe` lists them.");
   }
+
+  [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
 
   [[nodiscard]] Columns columns_of(const v1::PcaRequest& request) const override {
     return complete_cases(request.attributes());

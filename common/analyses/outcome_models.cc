@@ -361,6 +361,11 @@ class Logistic final : public AnalysisOf<v1::LogisticRequest, v1::OutcomeModelRe
     check_request(as_general(request));
   }
 
+  // A site's own fit takes all its rows at once.
+  [[nodiscard]] bool suits_databases(const Any& request) const override {
+    return !unpack<v1::LogisticRequest>(request).by_site();
+  }
+
   [[nodiscard]] Columns columns_of(const v1::LogisticRequest& request) const override {
     return pinned_columns(as_general(request));
   }

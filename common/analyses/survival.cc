@@ -288,6 +288,8 @@ class Survival final : public AnalysisOf<v1::SurvivalRequest, v1::SurvivalResult
             "--until needs a number above 0, in the time's unit.");
   }
 
+  [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
   [[nodiscard]] Columns columns_of(const v1::SurvivalRequest& request) const override {
     return columns_with_event({request.event(), request.time(), request.by()});
   }

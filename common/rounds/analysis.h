@@ -57,6 +57,10 @@ class Analysis {
   [[nodiscard]] virtual Any total_packed(const Any& request, Totals& totals,
                                          std::uint32_t seed) const = 0;
 
+  // Whether its rounds are few and plain enough for a site's database to add up, on any number of
+  // rows. Otherwise a site whose rows do not fit in its memory answers from a sample.
+  [[nodiscard]] virtual bool suits_databases(const Any& /*site_request*/) const { return false; }
+
   // Why a complete request can be answered only from summaries; empty for most.
   [[nodiscard]] virtual std::string against_totals(const Any& /*request*/) const { return ""; }
 
