@@ -7,6 +7,7 @@
 #include "common/terminology/matching.h"
 #include "common/terminology/node_filter.h"
 #include "common/terminology/reduction.h"
+#include "common/terminology/stored.h"
 
 namespace cohortmap {
 namespace {
@@ -100,6 +101,20 @@ void report_unknown(const CodeCounts& population, v1::CodesResult& result) {
                    (examples.empty() ? "" : ", such as " + join(examples, ", ")) + ".");
 }
 
+bool is_withheld(const CodeCounts& counts, NodeId node) {
+  return !counts.count_withheld.empty() && counts.count_withheld[node];
+}
+
+// The nodes that a gloss is about: a heading stands for its positions.
+std::vector<NodeId> shown_as(const Terminology& terminology, NodeId node,
+                             const std::vector<bool>& kept) {
+  std::vector<NodeId> nodes{node};
+  if (terminology[node].heading)
+    nodes.assign(terminology.parents(node).begin(), terminology.parents(node).end());
+  std::erase_if(nodes, [&](NodeId one) { return !kept[one]; });
+  return nodes;
+}
+
 void compare(const Terminology& terminology, const CodeCounts& first, const CodeCounts& second,
              v1::CodeComparison& comparison) {
   if (first.uses() == 0 || second.uses() == 0) {
@@ -131,6 +146,8 @@ void compare(const Terminology& terminology, const CodeCounts& first, const Code
       comparison.set_in_both(comparison.in_both() + 1);
     }
     out.set_first_count(first.frequencies.counts[node]);
+    out.set_first_count_withheld(is_withheld(first, node));
+    out.set_second_count_withheld(is_withheld(second, node));
     out.set_first_total(a.part);
     out.set_first_share(a.part / a.all);
     out.set_second_count(second.frequencies.counts[node]);
@@ -199,14 +216,20 @@ void list_nodes(const Terminology& terminology, const CodeCounts& counts,
     out.set_label(terminology[node].label);
     for (const NodeId parent : parents) out.add_parents(terminology[parent].code);
     out.set_count(frequencies.counts[node]);
-    out.set_count_withheld(!counts.count_withheld.empty() && counts.count_withheld[node]);
+    out.set_count_withheld(is_withheld(counts, node));
     out.set_total(frequencies.totals[node]);
     out.set_ratio(frequencies.ratios[node]);
   }
+  for (const auto& [about, gloss] : terminology.glosses()) {
+    for (const NodeId node : shown_as(terminology, about, kept)) {
+      listed[node]->set_note(gloss.note);
+      listed[node]->mutable_synonyms()->Assign(gloss.synonyms.begin(), gloss.synonyms.end());
+    }
+  }
 }
 
-// `frequencies` is null without data.
-void outline_nodes(const Terminology& terminology, const Frequencies* frequencies,
+// `counts` is null without data.
+void outline_nodes(const Terminology& terminology, const CodeCounts* counts,
                    const std::vector<bool>& kept, v1::CodeOutline& outline) {
   std::vector<std::uint32_t> positions(terminology.size());
   std::uint32_t size = 0;
@@ -226,9 +249,16 @@ void outline_nodes(const Terminology& terminology, const Frequencies* frequencie
     positions[node] = size++;
     outline.mutable_codes()->append(separator).append(terminology[node].code);
     outline.mutable_labels()->append(separator).append(terminology[node].label);
-    if (frequencies == nullptr) continue;
-    outline.add_counts(frequencies->counts[node]);
-    outline.add_totals(frequencies->totals[node]);
+    if (counts == nullptr) continue;
+    outline.add_counts(counts->frequencies.counts[node]);
+    outline.add_totals(counts->frequencies.totals[node]);
+    if (is_withheld(*counts, node)) outline.add_count_withheld(positions[node]);
+  }
+  for (const auto& [about, gloss] : terminology.glosses()) {
+    const std::vector<NodeId> nodes = shown_as(terminology, about, kept);
+    if (nodes.empty()) continue;
+    outline.mutable_notes()->append(std::to_string(positions[nodes[0]]) + "\t" +
+                                    terminology::gloss_cells(gloss) + "\n");
   }
 }
 
@@ -291,7 +321,7 @@ v1::CodesResult codes_result(const v1::CodesRequest& request, const Terminology&
   }
   const std::vector<bool> kept = choose_nodes(request, terminology, populations, result);
   if (request.compact()) {
-    outline_nodes(terminology, request.column().empty() ? nullptr : &first.frequencies, kept,
+    outline_nodes(terminology, request.column().empty() ? nullptr : &first, kept,
                   *result.mutable_outline());
   } else {
     list_nodes(terminology, first, kept, result);

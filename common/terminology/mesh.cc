@@ -15,6 +15,7 @@ struct Position {
   std::string_view heading;
   std::string_view descriptor;
   std::size_t line;
+  pugi::xml_node record;  // Empty in a tree file.
 };
 
 bool is_tree_number(std::string_view text) {
@@ -46,6 +47,22 @@ std::string_view category_title(char letter) {
   return found == titles.end() ? "" : found->second;
 }
 
+// The scope note is the preferred concept's. A permuted term only has another's words in another
+// order, so it adds nothing to a search by words.
+Gloss gloss_of(pugi::xml_node record, std::string_view heading) {
+  Gloss gloss;
+  for (const pugi::xml_node meaning : record.child("ConceptList").children("Concept")) {
+    if (meaning.attribute("PreferredConceptYN").as_bool())
+      gloss.note = meaning.child_value("ScopeNote");
+    for (const pugi::xml_node term : meaning.child("TermList").children("Term")) {
+      const std::string_view text = trim(term.child_value("String"));
+      if (text != heading && !term.attribute("IsPermutedTermYN").as_bool())
+        gloss.synonyms.emplace_back(text);
+    }
+  }
+  return gloss;
+}
+
 Terminology from_positions(std::vector<Position> positions, const std::string& origin) {
   if (positions.empty()) throw fault_in(origin, 0, "it has no MeSH tree numbers.");
   std::stable_sort(positions.begin(), positions.end(),
@@ -54,7 +71,7 @@ Terminology from_positions(std::vector<Position> positions, const std::string& o
   builder.add("MeSH", "Medical Subject Headings", 0);
   std::unordered_map<std::string_view, std::uint32_t> places;
   for (const Position& position : positions) ++places[position.heading];
-  for (const auto& [number, heading, descriptor, line] : positions) {
+  for (const auto& [number, heading, descriptor, line, record] : positions) {
     if (!is_tree_number(number))
       throw fault_in(origin, line, quote(number) + " is not a MeSH tree number.");
     if (places[heading] > kMostPositions) {
@@ -76,6 +93,7 @@ Terminology from_positions(std::vector<Position> positions, const std::string& o
       builder.alias(node, heading);
     }
     builder.alias(node, descriptor);
+    if (!record.empty()) builder.gloss(node, gloss_of(record, heading));
   }
   return std::move(builder).finish();
 }
@@ -95,7 +113,7 @@ Terminology read_mesh_tree(std::string_view text, const std::string& origin) {
     const std::size_t mark = line.rfind(';');
     if (mark == std::string_view::npos || mark == 0)
       throw fault_in(origin, number, "expected a heading, a semicolon and a tree number.");
-    positions.push_back({trim(line.substr(mark + 1)), trim(line.substr(0, mark)), {}, number});
+    positions.push_back({trim(line.substr(mark + 1)), trim(line.substr(0, mark)), {}, number, {}});
   });
   return from_positions(std::move(positions), origin);
 }
@@ -107,8 +125,8 @@ Terminology read_mesh_descriptors(std::string text, const std::string& origin) {
   for (const pugi::xml_node record : document.document_element().children("DescriptorRecord")) {
     const std::string_view heading = trim(record.child("DescriptorName").child_value("String"));
     for (const pugi::xml_node number : record.child("TreeNumberList").children("TreeNumber")) {
-      positions.push_back(
-          {trim(number.child_value()), heading, trim(record.child_value("DescriptorUI")), 0});
+      positions.push_back({trim(number.child_value()), heading,
+                           trim(record.child_value("DescriptorUI")), 0, record});
     }
   }
   return from_positions(std::move(positions), origin);

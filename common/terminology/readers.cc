@@ -54,6 +54,18 @@ std::string obo_value(std::string_view text) {
   return std::string(trim(value));
 }
 
+// The text between the quotes that open a definition or a synonym.
+std::string obo_quoted(std::string_view text) {
+  std::string value;
+  text = trim(text);
+  for (std::size_t i = 1; text.starts_with('"') && i < text.size() && text[i] != '"'; ++i) {
+    const bool escaped = text[i] == '\\' && i + 1 < text.size();
+    i += escaped ? 1 : 0;
+    value += escaped && (text[i] == 'n' || text[i] == 't' || text[i] == 'W') ? ' ' : text[i];
+  }
+  return value;
+}
+
 struct OboTerm {
   std::size_t line;
   std::string id;
@@ -62,6 +74,7 @@ struct OboTerm {
   std::vector<std::pair<std::string, std::size_t>> parents;
   std::vector<std::string> other_ids;
   std::vector<std::string> replacements;
+  Gloss gloss;
 };
 
 std::vector<OboTerm> obo_terms(std::string_view text) {
@@ -79,6 +92,8 @@ std::vector<OboTerm> obo_terms(std::string_view text) {
     OboTerm& term = terms.back();
     if (tag == "id") term.id = value();
     if (tag == "name") term.name = value();
+    if (tag == "def") term.gloss.note = obo_quoted(line.substr(colon + 1));
+    if (tag == "synonym") term.gloss.synonyms.push_back(obo_quoted(line.substr(colon + 1)));
     if (tag == "is_a") term.parents.emplace_back(value(), number);
     if (tag == "alt_id") term.other_ids.push_back(value());
     if (tag == "replaced_by") term.replacements.push_back(value());
@@ -95,6 +110,7 @@ Terminology read_obo(std::string_view text, const std::string& origin) {
     if (term.obsolete) continue;
     const NodeId node = builder.add(term.id, term.name, term.line);
     current.emplace(term.id, node);
+    builder.gloss(node, term.gloss);
     for (const auto& [parent, line] : term.parents) builder.link(node, parent, line);
     for (const std::string& id : term.other_ids) builder.alias(node, id);
   }

@@ -11,7 +11,9 @@ namespace cohortmap::terminology {
 namespace {
 
 constexpr std::string_view kMark = "cohortmap-terminology ";
-constexpr std::string_view kVersion = "1";
+// A site is sent no glosses, so an agent that knows only the first version can read what it gets.
+constexpr std::string_view kPlainVersion = "1";
+constexpr std::string_view kGlossedVersion = "2";
 
 // Removes and returns what comes before the next `separator`.
 std::string_view take(std::string_view& text, char separator) {
@@ -22,9 +24,17 @@ std::string_view take(std::string_view& text, char separator) {
 
 }  // namespace
 
+std::string gloss_cells(const Gloss& gloss) {
+  std::string cells = gloss.note;
+  for (const std::string& synonym : gloss.synonyms) cells.append("\t").append(synonym);
+  return cells;
+}
+
 std::string to_stored(const Terminology& terminology, Labelled labelled) {
   std::string text(kMark);
-  text.append(kVersion).append(" " + scheme_name(terminology.scheme()) + "\n");
+  const bool glossed = labelled == Labelled::kYes && !terminology.glosses().empty();
+  text.append(glossed ? kGlossedVersion : kPlainVersion)
+      .append(" " + scheme_name(terminology.scheme()) + "\n");
   for (NodeId node = 0; node < terminology.size(); ++node) {
     text += terminology[node].heading ? 'H' : 'C';
     for (const NodeId parent : terminology.parents(node)) text += " " + std::to_string(parent);
@@ -34,6 +44,9 @@ std::string to_stored(const Terminology& terminology, Labelled labelled) {
   }
   for (const auto& [name, node] : terminology.aliases())
     text.append("A " + std::to_string(node) + "\t").append(name).append("\n");
+  if (!glossed) return text + "end\n";
+  for (const auto& [node, gloss] : terminology.glosses())
+    text.append("G " + std::to_string(node) + "\t").append(gloss_cells(gloss)).append("\n");
   return text + "end\n";
 }
 
@@ -42,7 +55,8 @@ bool is_stored(std::string_view bytes) { return bytes.starts_with(kMark); }
 Terminology from_stored(std::string_view bytes, const std::string& origin) {
   std::string_view header = take(bytes, '\n');
   take(header, ' ');
-  if (take(header, ' ') != kVersion)
+  const std::string_view version = take(header, ' ');
+  if (version != kPlainVersion && version != kGlossedVersion)
     throw fault_in(origin, 1, "it was stored by another version of cohortmap. Add it again.");
   Terminology terminology(scheme_named(header).value_or(Scheme::kListed));
   std::vector<NodeId> nodes;
@@ -57,10 +71,16 @@ Terminology from_stored(std::string_view bytes, const std::string& origin) {
       const std::string_view word = take(head, ' ');
       NodeId node = kNoNode;
       std::from_chars(word.data(), word.data() + word.size(), node);
-      expect(node < terminology.size() && (kind == "A" || !terminology[node].heading));
+      expect(node < terminology.size() &&
+             (kind == "A" || kind == "G" || !terminology[node].heading));
       nodes.push_back(node);
     }
     const std::string_view code = take(line, '\t');
+    if (kind == "G") {
+      expect(nodes.size() == 1);
+      terminology.set_gloss(nodes[0], {std::string(code), split(line, '\t')});
+      continue;
+    }
     expect(!code.empty() && (kind == "C" || kind == "H" || (kind == "A" && nodes.size() == 1)));
     if (kind == "A") {
       terminology.add_alias(printable(code), nodes[0]);

@@ -12,6 +12,9 @@ enum class Labelled : bool { kNo, kYes };
 
 std::string to_stored(const Terminology& terminology, Labelled labelled);
 
+// The note and then the synonyms, with tabs between them.
+std::string gloss_cells(const Gloss& gloss);
+
 bool is_stored(std::string_view bytes);
 
 // Safe on any bytes: it throws, or gives a sound terminology.

@@ -45,6 +45,17 @@ void Terminology::append(Node node, std::span<const NodeId> parents) {
   starts_.push_back(parents_.size());
 }
 
+void Terminology::set_gloss(NodeId node, Gloss gloss) {
+  gloss.note = printable(trim(gloss.note));
+  std::vector<std::string> synonyms;
+  for (const std::string& given : gloss.synonyms) {
+    std::string synonym = printable(trim(given));
+    if (!synonym.empty() && synonym != nodes_[node].label) synonyms.push_back(std::move(synonym));
+  }
+  gloss.synonyms = std::move(synonyms);
+  if (!gloss.note.empty() || !gloss.synonyms.empty()) glosses_[node] = std::move(gloss);
+}
+
 Error fault_in(const std::string& origin, std::size_t line, const std::string& fault) {
   return Error::shared(
       ErrorKind::kInput,
@@ -163,6 +174,7 @@ Terminology TerminologyBuilder::finish() && {
     made.append(std::move(nodes_[node]), distinct);
   }
   for (Alias& alias : aliases_) made.add_alias(std::move(alias.name), placed[alias.node]);
+  for (auto& [node, gloss] : glosses_) made.set_gloss(placed[node], std::move(gloss));
   return made;
 }
 

@@ -132,7 +132,7 @@ test("a faulty terminology is refused with the fault and its line", async () => 
   await refuses("<DescriptorRecordSet>\n<DescriptorRecord>", /line 2: the XML is damaged/);
   await refuses(Buffer.from("code,parent,label\na,,\xd1\xe5\xf0\xe4", "latin1"), /known encoding/);
   await refuses("age,sex\n61,F\n", /it is not a terminology/);
-  await refuses("cohortmap-terminology 2 listed\n", /another version/);
+  await refuses("cohortmap-terminology 3 listed\n", /another version/);
   await refuses("cohortmap-terminology 1 listed\nC\ttop\nC 1\ta\nend\n", /line 3: it is damaged/);
 });
 
@@ -183,6 +183,51 @@ test("a MeSH heading counts at each of its positions, and once above them", asyn
     });
     assert.deepEqual(byCode(found, "also_at")["K01.1"], ["K01.2.1"]);
   }
+});
+
+test("MeSH's scope notes and entry terms reach every position of their heading", async () => {
+  const term = (text, permuted = "N") =>
+    `<Term IsPermutedTermYN="${permuted}"><String>${text}</String></Term>`;
+  const meaning = (preferred, note, terms) =>
+    `<Concept PreferredConceptYN="${preferred}"><ScopeNote>${note}\n    </ScopeNote><TermList>${terms.join("")}</TermList></Concept>`;
+  const record = (name, numbers, meanings = []) =>
+    `<DescriptorRecord><DescriptorName><String>${name}</String></DescriptorName>
+    <TreeNumberList>${numbers.replace(/\S+/g, "<TreeNumber>$&</TreeNumber>")}</TreeNumberList>
+    <ConceptList>${meanings.join("")}</ConceptList></DescriptorRecord>`;
+  const records = [
+    record("Brain", "C10", [meaning("Y", "", [term("Brain"), term("Encephalon")])]),
+    record("Vessels", "C14"),
+    record("Stroke", "C10.1 C14.1", [
+      meaning("Y", "Sudden loss\tof function &amp; more.", [
+        term("Stroke"),
+        term("Brain Attack"),
+        term("Attack, Brain", "Y"),
+      ]),
+      meaning("N", "Of a narrower concept.", [term("Acute Stroke")]),
+    ]),
+  ];
+  const found = await listing(
+    fileOf("synthetic.xml", `<DescriptorRecordSet>${records.join("")}</DescriptorRecordSet>`),
+  );
+  const [notes, synonyms] = [byCode(found, "note"), byCode(found, "synonyms")];
+  for (const position of ["C10.1", "C14.1"]) {
+    assert.equal(notes[position], "Sudden loss of function & more.");
+    assert.deepEqual(synonyms[position], ["Brain Attack", "Acute Stroke"]);
+  }
+  assert.deepEqual([notes.C10, synonyms.C10, synonyms.C14], ["", ["Encephalon"], []]);
+});
+
+test("an OBO term has its definition and synonyms, which data cannot use as codes", async () => {
+  const obo = fileOf(
+    "terms.obo",
+    '[Term]\nid: X:1\nname: ache\ndef: "A \\"dull\\" pain ! really." [url:a]\nsynonym: "soreness" EXACT []\n',
+  );
+  const found = await result(counting(obo, ["X:1", "soreness"]));
+  const [{ note, synonyms }] = found.nodes;
+  assert.deepEqual(
+    [note, synonyms, found.unknown_uses],
+    ['A "dull" pain ! really.', ["soreness"], 1],
+  );
 });
 
 test("labels come from a table, a CMS list, a CDC order file or ClaML", async () => {
