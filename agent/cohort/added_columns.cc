@@ -7,7 +7,9 @@
 #include <optional>
 #include <set>
 
+#include "agent/cohort/definitions.h"
 #include "agent/cohort/linked_filter.h"
+#include "agent/cohort/rolled_up.h"
 #include "agent/expressions/evaluate.h"
 #include "agent/tallies/axes.h"
 #include "common/analyses/group_rule.h"
@@ -28,42 +30,10 @@ struct Addition {
   bool condition = false;
 };
 
-Addition derived_from(const std::string& definition) {
-  const std::size_t sign = definition.find('=');
-  const std::string advice =
-      "A derived variable is NAME = EXPRESSION, as in \"bmi = weight / height ^ 2\", not " +
-      quote(definition) + ".";
-  require(sign != std::string::npos && !trim(definition.substr(0, sign)).empty(), advice);
-  const Expression name = parse_expression(definition.substr(0, sign));
-  require(name.kind == Expression::Kind::kColumn, advice);
-  Expression expression = parse_expression(trim(std::string_view(definition).substr(sign + 1)));
-  std::vector<std::string> inputs = columns_in(expression);
-  return {name.text, std::move(expression), std::move(inputs)};
-}
-
-// A category's levels are sorted, as a frame's must be.
-void take_levels(const std::vector<std::string>& texts, bool ordered, FrameColumn& column) {
-  column.info.type = ordered ? ColumnType::kOrdinal : ColumnType::kCategorical;
-  column.levels = texts;
-  if (ordered) return;
-  std::ranges::sort(column.levels);
-  std::vector<double> moved;
-  moved.reserve(texts.size());
-  for (const std::string& text : texts)
-    moved.push_back(std::ranges::lower_bound(column.levels, text) - column.levels.begin());
-  for (double& value : column.values) {
-    if (!std::isnan(value)) value = moved[static_cast<std::size_t>(value)];
-  }
-}
-
-FrameColumn column_of(const std::string& name, Values values) {
-  FrameColumn column{.info = {.name = name}, .values = std::move(values.numbers)};
-  std::ranges::replace_if(
-      column.values, [](double value) { return std::isinf(value); }, NAN);
-  if (values.kind == Values::Kind::kTruth) column.info.type = ColumnType::kBinary;
-  if (values.kind == Values::Kind::kDate) column.info.type = ColumnType::kDate;
-  if (values.kind == Values::Kind::kText) take_levels(*values.levels, values.ordered, column);
-  return column;
+Addition derived_from(const std::string& text) {
+  Definition definition = read_definition(text);
+  std::vector<std::string> inputs = columns_in(definition.expression);
+  return {std::move(definition.name), std::move(definition.expression), std::move(inputs)};
 }
 
 // `inputs` has the rule's columns under the rule's names for them.
@@ -96,8 +66,6 @@ class AddedColumns final : public Cohort {
                     [](const ColumnInfo& own) { return lower_case(own.name) == kGroupColumn; });
       add({kGroupColumn, {}, columns_read_by(rule_)});
     }
-    require(selection.derived_size() <= kMostDerived,
-            "A question can derive " + std::to_string(kMostDerived) + " variables.");
     for (const std::string& definition : selection.derived()) add(derived_from(definition));
     for (const std::string& text : conditions) {
       if (has(text)) continue;
@@ -195,11 +163,8 @@ class AddedColumns final : public Cohort {
         inputs.columns.emplace_back(known.at(lower_case(name))).info.name = name;
       column = groups_of(rule_, std::move(inputs));
     }
-    for (const std::string& name : addition.inputs) {
-      const ColumnInfo& input = known.at(lower_case(name)).info;
-      column.info.withheld |= input.withheld;
-      if (!input.caveat.empty()) column.info.caveat = input.caveat;
-    }
+    for (const std::string& name : addition.inputs)
+      inherit(known.at(lower_case(name)).info, column.info);
     return column;
   }
 
@@ -258,7 +223,18 @@ std::shared_ptr<const Cohort> add_columns(const Cohort& base, const v1::Selectio
                                           std::span<const std::string> conditions,
                                           const Visible& visible) {
   if (selection.derived().empty() && !selection.has_groups() && conditions.empty()) return nullptr;
-  return std::make_shared<AddedColumns>(base, selection, conditions, visible);
+  require(selection.derived_size() <= kMostDerived,
+          "A question can derive " + std::to_string(kMostDerived) + " variables.");
+  v1::Selection rest = selection;
+  std::shared_ptr<const Cohort> rolled = take_roll_up(base, rest, visible);
+  if (!rolled) return std::make_shared<AddedColumns>(base, selection, conditions, visible);
+  struct Both {
+    std::shared_ptr<const Cohort> rolled;
+    std::shared_ptr<const Cohort> extended;
+  };
+  const auto both = std::make_shared<Both>(
+      Both{rolled, std::make_shared<AddedColumns>(*rolled, rest, conditions, visible)});
+  return {both, both->extended.get()};
 }
 
 }  // namespace cohortmap::agent

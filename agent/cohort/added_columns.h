@@ -14,7 +14,7 @@ namespace cohortmap::agent {
 // The cohort with those columns in the selection's table, for filters and frames alike, and within
 // has(). Its other columns are the visible ones, and nothing is worked out from any other. Each
 // condition is a column of 0 and 1 that has its own text for a name. `base` must outlive the
-// result.
+// result. Derived variables that are summaries first roll the table up: see rolled_up.h.
 //
 // Null if there is nothing to add. Throws a shareable kInput for what cannot be worked out.
 std::shared_ptr<const Cohort> add_columns(const Cohort& base, const v1::Selection& selection,

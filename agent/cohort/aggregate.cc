@@ -4,6 +4,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "agent/expressions/summaries.h"
 #include "agent/mapping/typing.h"
 #include "agent/sources/spelling.h"
 #include "common/base/digest.h"
@@ -33,84 +34,6 @@ std::vector<std::uint64_t> keys_of(const Table& table, const std::vector<std::st
     }
   }
   return keys;
-}
-
-double mean(std::span<const double> values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
-struct Summary {
-  enum class Takes : std::uint8_t { kAnything, kNumbers, kOrder, kCondition };
-
-  std::string_view name;
-  Takes takes;
-  bool keeps_kind;
-  // Gets a group's values that are not missing, in order of time. There is at least one.
-  double (*apply)(std::vector<double>&);
-};
-
-using Takes = Summary::Takes;
-using Group = std::vector<double>;
-
-constexpr Summary kSummaries[] = {
-    {"count", Takes::kAnything, false, [](Group& g) { return static_cast<double>(g.size()); }},
-    {"count_distinct", Takes::kAnything, false,
-     [](Group& g) {
-       std::ranges::sort(g);
-       return static_cast<double>(std::unique(g.begin(), g.end()) - g.begin());
-     }},
-    {"sum", Takes::kNumbers, false,
-     [](Group& g) { return std::accumulate(g.begin(), g.end(), 0.0); }},
-    {"mean", Takes::kNumbers, false, [](Group& g) { return mean(g); }},
-    {"median", Takes::kNumbers, false,
-     [](Group& g) {
-       std::ranges::sort(g);
-       return std::midpoint(g[(g.size() - 1) / 2], g[g.size() / 2]);
-     }},
-    {"min", Takes::kOrder, true, [](Group& g) { return std::ranges::min(g); }},
-    {"max", Takes::kOrder, true, [](Group& g) { return std::ranges::max(g); }},
-    {"first", Takes::kAnything, true, [](Group& g) { return g.front(); }},
-    {"last", Takes::kAnything, true, [](Group& g) { return g.back(); }},
-    {"percent", Takes::kCondition, false, [](Group& g) { return 100 * mean(g); }},
-};
-
-const Summary& find_summary(const Expression& call) {
-  std::vector<std::string> names;
-  for (const Summary& summary : kSummaries) {
-    const bool counts_rows = call.arguments.empty() && summary.name == "count";
-    if (call.calls(summary.name) && (call.arguments.size() == 1 || counts_rows)) return summary;
-    names.emplace_back(summary.name);
-  }
-  fail("A summary is one of " + join(names, ", ") + ", with one argument, as in mean(value).");
-}
-
-Values summarise(const Expression& call, const Scope& scope, const Rows& all,
-                 const std::vector<Rows>& groups) {
-  const Summary& summary = find_summary(call);
-  const Values input =
-      evaluate(call.arguments.empty() ? Expression{.number = 1} : call.arguments[0], scope, all);
-  const bool number = input.kind == Kind::kNumber || input.kind == Kind::kTruth;
-  if (summary.takes == Takes::kCondition) require_condition(input);
-  if ((summary.takes == Takes::kNumbers && !number) ||
-      (summary.takes == Takes::kOrder && input.kind == Kind::kText && !input.ordered)) {
-    fail(call.text + "() needs numbers.");
-  }
-  // count(x > 7) counts where it is true, but count(x) counts values even if x is a 0/1 column.
-  const bool counts_truths =
-      summary.name == "count" && input.kind == Kind::kTruth && input.name.empty();
-  Values result;
-  if (summary.keeps_kind)
-    result = {.kind = input.kind, .levels = input.levels, .ordered = input.ordered};
-  Group known;
-  for (const Rows& rows : groups) {
-    known.clear();
-    for (const std::uint32_t row : rows) {
-      if (counts_truths ? input[row] == 1 : !std::isnan(input[row])) known.push_back(input[row]);
-    }
-    const double of_none = summary.name.starts_with("count") ? 0 : kMissing;
-    result.numbers.push_back(known.empty() ? of_none : summary.apply(known));
-  }
-  return result;
 }
 
 // Drops each group's rows that lie outside the window or have no time, and orders the rest.
@@ -295,8 +218,9 @@ Table roll_up(const Table& table, const RollUpRule& rule, std::span<const Column
       if (lower_case(candidate.name) == lower_case(name)) column = candidate;
     }
     const bool personal = !call.text.starts_with("count") && reads_withheld(call, scope);
-    rolled.columns.push_back(
-        store_values(summarise(call, scope, all, groups), column, personal, rolled));
+    const Values values = summarise(
+        call, [&](const Expression& argument) { return evaluate(argument, scope, all); }, groups);
+    rolled.columns.push_back(store_values(values, column, personal, rolled));
   }
   return rolled;
 }
