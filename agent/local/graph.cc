@@ -14,7 +14,9 @@
 #include "common/graph/cells.h"
 #include "common/graph/groups.h"
 #include "common/graph/kmeans.h"
+#include "common/graph/outlier_factor.h"
 #include "common/graph/spectral.h"
+#include "common/statistics/correlated_order.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -55,6 +57,10 @@ double radius(const v1::Cell& group, Dimensions dimensions) {
 
 bool is_beyond(double from_centre, double radius, std::uint32_t trim) {
   return trim > 0 && from_centre > trim * radius + 1e-9;
+}
+
+bool finds_outliers(const v1::GraphRequest& request) {
+  return request.trim() > 0 || request.lof() > 0;
 }
 
 void require_attributes(const v1::GraphRequest& request, const Screen& screen) {
@@ -127,11 +133,16 @@ class PatientPicture {
     *result.mutable_rule() = rule;
     complete_result(request_, 0, true, result);
     std::vector<CellSum> kept(groups.count);
+    const std::vector<double> factors = outlier_factors(stop);
     for (std::size_t i = 0; i < patients_.size(); ++i) {
       const v1::Cell& centre = reduced.nodes(static_cast<int>(groups.of[i])).cell();
       v1::PatientNode& node = add_node(result, i, groups.of[i], centre);
       node.set_outlier(is_beyond(node.from_centre(), radius(centre, dimensions_), request_.trim()));
-      if (request_.trim() > 0 && !node.outlier()) kept[groups.of[i]].add(*patients_[i], 1);
+      if (!factors.empty()) {
+        node.set_outlier_factor(factors[i]);
+        node.set_outlier(factors[i] > graph::kOutlierFactor);
+      }
+      if (finds_outliers(request_) && !node.outlier()) kept[groups.of[i]].add(*patients_[i], 1);
     }
     for (v1::Group& group : *result.mutable_groups()) {
       for (const Moments& column : kept[group.id()].attributes) group.add_trimmed_mean(column.mean);
@@ -173,6 +184,14 @@ class PatientPicture {
   }
 
  private:
+  // Empty unless they are asked for.
+  [[nodiscard]] std::vector<double> outlier_factors(const std::stop_token& stop) const {
+    if (request_.lof() == 0) return {};
+    graph::GraphSettings settings = settings_of(request_);
+    settings.k = request_.lof();
+    return graph::outlier_factors(standardise(patients_, dimensions_), settings, stop);
+  }
+
   [[nodiscard]] graph::Partition partition(std::uint32_t seed, const std::stop_token& stop,
                                            v1::GroupNumber& number) const {
     const graph::Points points = standardise(patients_, dimensions_);
@@ -294,13 +313,24 @@ void list_columns(const Frame& frame, std::size_t count, v1::GraphResult& result
   }
 }
 
+void order_attributes(v1::GraphResult& result) {
+  constexpr int kSample = 2000;
+  std::vector<std::vector<double>> columns(result.attributes_size());
+  const int step = (result.nodes_size() + kSample - 1) / kSample;
+  for (int node = 0; node < result.nodes_size(); node += step) {
+    for (int at = 0; at < result.attributes_size(); ++at)
+      columns[at].push_back(result.nodes(node).values(at));
+  }
+  for (const std::uint32_t at : correlated_order(columns)) result.add_correlated_order(at);
+}
+
 v1::GraphResult groups_alone(const v1::GraphRequest& request, const std::string& site,
                              std::uint32_t seed, const GraphInput& input, Screen& screen,
                              const Work& work) {
   const std::string reason =
       "The patients' links and values would be more than " + with_commas(kMostListed) + " numbers";
   const std::string advice = " Narrow the filter, or choose fewer attributes or a smaller k.";
-  require(request.modality().empty() && request.trim() == 0 && request.list().empty(),
+  require(request.modality().empty() && !finds_outliers(request) && request.list().empty(),
           reason + "." + advice);
   Exclusions excluded;
   const v1::MergedGraph merged = chain_graphs(
@@ -332,6 +362,7 @@ v1::GraphResult graph_of_patients(const v1::GraphRequest& request, const std::st
   v1::GraphResult result =
       request.has_consortium() ? picture.overlay() : picture.group(site, seed, work.stop);
   list_columns(*input.frame, request.list_size(), result);
+  order_attributes(result);
   return result;
 }
 

@@ -86,6 +86,10 @@ void fill_in_site_mode(v1::GraphRequest& request) {
   constexpr int kMostModalities = 8;
   require(request.trim() == 0 || request.trim() == 2 || request.trim() == 3,
           "Outliers are trimmed at 2 or 3 SD.");
+  require(request.lof() <= kMostNeighbours,
+          "--lof takes at most " + std::to_string(kMostNeighbours) + " neighbours.");
+  require(request.lof() == 0 || (request.trim() == 0 && !request.has_consortium()),
+          "--lof goes with neither --trim nor --overlay.");
   require(request.modality_size() <= kMostModalities,
           "Give at most " + std::to_string(kMostModalities) + " modalities.");
   tidy_names(*request.mutable_list(), kWidestEncoding, "columns to list");
@@ -131,6 +135,7 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
          {"--modality", "A,B", "Site mode: attributes with a spanning tree of their own", false,
           true},
          {"--trim", "2|3", "Site mode: find outliers beyond this many SDs of their group"},
+         {"--lof", "K", "Site mode: find outliers by local outlier factor, with K neighbours"},
          {"--list", "A,B", "Site mode: columns to give for each patient, such as an ID"}}};
   }
 
@@ -158,9 +163,10 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
   }
 
   void clear_finishing_fields(v1::GraphRequest& request) const override {
-    require(request.modality().empty() && request.trim() == 0 && request.list().empty() &&
-                !request.has_consortium(),
-            "--modality, --trim and --list work on single patients, so they need --local FILE.");
+    require(
+        request.modality().empty() && request.trim() == 0 && request.lof() == 0 &&
+            request.list().empty() && !request.has_consortium(),
+        "--modality, --trim, --lof and --list work on single patients, so they need --local FILE.");
     request.clear_running();
     request.clear_weighting();
     request.clear_auto_groups();

@@ -51,15 +51,18 @@ std::string outliers_text(const v1::GraphResult& result) {
     if (result.nodes(i).outlier()) outliers.push_back(i);
   }
   if (outliers.empty()) return "";
-  std::stable_sort(outliers.begin(), outliers.end(), [&](int a, int b) {
-    return result.nodes(a).from_centre() > result.nodes(b).from_centre();
-  });
-  TextRows rows{{"Row", is_overlay(result) ? "Nearest group" : "Group", "From its centre"}};
+  const bool by_factor = result.nodes(0).has_outlier_factor();
+  const auto away = [&](int i) {
+    return by_factor ? result.nodes(i).outlier_factor() : result.nodes(i).from_centre();
+  };
+  std::ranges::stable_sort(outliers, std::greater(), away);
+  TextRows rows{{"Row", is_overlay(result) ? "Nearest group" : "Group",
+                 by_factor ? "Outlier factor" : "From its centre"}};
   for (const auto& column : result.columns()) rows[0].push_back(column.variable().name());
   for (const int i : std::span(outliers).first(std::min(outliers.size(), kMostShown))) {
     const v1::PatientNode& node = result.nodes(i);
     rows.push_back({std::to_string(node.row() + 1), std::to_string(node.group() + 1),
-                    number_text(node.from_centre(), 1)});
+                    number_text(away(i), 1)});
     for (const auto& column : result.columns()) rows.back().push_back(listed_text(column, i));
   }
   return std::string(is_overlay(result) ? "\nLocal patients like no group: " : "\nOutliers: ") +
@@ -169,12 +172,14 @@ std::string patients_csv(const v1::GraphResult& result) {
     throw Error(ErrorKind::kInput, "This result has no single patients. They need --local FILE.");
   Csv csv(result.protection());
   csv.text("row").text("group").text("from_centre").text("outlier");
+  if (result.nodes(0).has_outlier_factor()) csv.text("outlier_factor");
   for (const auto& column : result.columns()) csv.text(column.variable().name());
   csv.end_row();
   for (int i = 0; i < result.nodes_size(); ++i) {
     const v1::PatientNode& node = result.nodes(i);
     csv.number(node.row()).number(node.group()).number(node.from_centre());
     csv.number(node.outlier() ? 1 : 0);
+    if (node.has_outlier_factor()) csv.number(node.outlier_factor());
     for (const auto& column : result.columns()) {
       const bool number =
           column.variable().type() == v1::VARIABLE_TYPE_NUMERIC && !std::isnan(column.values(i));
