@@ -123,14 +123,13 @@ void Scorer::shuffle(Random& random) {
   for (std::uint32_t i = 0; i < x_.partner.size(); ++i) y_.partner[x_.partner[i]] = i;
 }
 
-// With running sums, a binning costs one step for each bin and none for each row.
-double Scorer::correlation_ratio_rise(const Axis& binned, const Axis& explained) {
+// From 2 bins on. With running sums, a binning costs one step for each bin and none for each row.
+template <typename Visit>
+void Scorer::each_ratio(const Axis& binned, const Axis& explained, Visit visit) {
   const std::size_t n = binned.centred.size();
   running_.resize(n + 1);
   double sum = running_[0] = 0;
   for (std::size_t i = 0; i < n; ++i) running_[i + 1] = sum += explained.centred[binned.partner[i]];
-  double rise = 0;
-  double previous = 0;
   for (std::size_t bins = 2; bins <= std::min(kMostRatioBins, n / 2); ++bins) {
     double between = 0;
     std::uint32_t begin = 0;
@@ -139,10 +138,17 @@ double Scorer::correlation_ratio_rise(const Axis& binned, const Axis& explained)
       between += total * total * reciprocal_[end - begin];
       begin = end;
     });
-    const double ratio = std::sqrt(between / explained.scatter);
+    visit(std::sqrt(between / explained.scatter));
+  }
+}
+
+double Scorer::correlation_ratio_rise(const Axis& binned, const Axis& explained) {
+  double rise = 0;
+  double previous = 0;
+  each_ratio(binned, explained, [&](double ratio) {
     rise = std::max(rise, ratio - previous);
     previous = ratio;
-  }
+  });
   return std::min(rise, 1.0);
 }
 
@@ -221,6 +227,17 @@ Scores Scorer::score(Wanted wanted) {
     best = std::max({best, rise_from(bins, 2), rise_from(2, bins)});
   if (wanted.mi3_plus) scores.mi3_plus = best;
   return scores;
+}
+
+Curves Scorer::curves() {
+  Curves made{{0}, {0}, {0}};
+  each_ratio(x_, y_, [&](double ratio) { made.ratio_xy.push_back(std::min(ratio, 1.0)); });
+  each_ratio(y_, x_, [&](double ratio) { made.ratio_yx.push_back(std::min(ratio, 1.0)); });
+  const std::size_t most = std::min(kMostGridBins, x_.partner.size() / 2);
+  count_below(most);
+  for (std::size_t bins = 2; bins <= most; ++bins)
+    made.information.push_back(information(bins, bins));
+  return made;
 }
 
 }  // namespace cohortmap::relations

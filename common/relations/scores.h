@@ -28,6 +28,14 @@ struct Scores {
   double mi3_plus = 0;
 };
 
+// The thesis's characteristic curves: a measure with 1 bin a side, with 2, and so on. CR2 and MI3
+// are their largest rises.
+struct Curves {
+  std::vector<double> ratio_xy;
+  std::vector<double> ratio_yx;
+  std::vector<double> information;
+};
+
 // A variable, sorted once for all its pairs. NaN is a missing value.
 struct SortedColumn {
   explicit SortedColumn(std::span<const double> all = {});
@@ -50,6 +58,7 @@ class Scorer {
 
   // After a load() that returned true.
   Scores score(Wanted wanted);
+  Curves curves();
 
  private:
   // One variable of the pair. A position is a place in its ascending order.
@@ -73,6 +82,8 @@ class Scorer {
     void cut_strips(std::size_t most_bins, std::span<const double> n_log_n);
   };
 
+  template <typename Visit>
+  void each_ratio(const Axis& binned, const Axis& explained, Visit visit);
   double correlation_ratio_rise(const Axis& binned, const Axis& explained);
   void count_below(std::size_t most_bins);
   [[nodiscard]] double information(std::size_t x_bins, std::size_t y_bins) const;

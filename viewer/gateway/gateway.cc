@@ -6,6 +6,7 @@
 #include "common/wire/resources.h"
 #include "viewer/client/overlay.h"
 #include "viewer/gateway/assets.h"
+#include "viewer/gateway/curves.h"
 
 namespace cohortmap::viewer {
 namespace {
@@ -67,6 +68,7 @@ void Gateway::handle(const HttpRequest& request, HttpReply& reply, const std::st
   try {
     if (request.path == "/api/session") return session(request, reply);
     if (request.path == "/api/usage") return usage(request, reply);
+    if (request.path == "/api/curves" && request.method == "POST") return curves(request, reply);
     const bool asks = request.path == "/api/ask" || request.path == kAskConsortium;
     if (asks && request.method == "POST") return ask(request, reply, stop);
     send_asset(request, reply);
@@ -134,6 +136,13 @@ void Gateway::usage(const HttpRequest& request, HttpReply& reply) {
     usage_.add(viewing);
   }
   send(reply, 200, kJson, to_json(usage_.record()));
+}
+
+void Gateway::curves(const HttpRequest& request, HttpReply& reply) {
+  (void)visitors_.client_for(request);  // Throws for a visitor who has not been admitted.
+  v1::CurvesRequest given;
+  read_body(request, given);
+  send(reply, 200, kJson, to_json(curves_through(given)));
 }
 
 void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop) {

@@ -25,6 +25,7 @@ class Gateway {
   [[nodiscard]] std::string session_json(const QueryClient& client) const;
   void session(const HttpRequest& request, HttpReply& reply);
   void usage(const HttpRequest& request, HttpReply& reply);
+  void curves(const HttpRequest& request, HttpReply& reply);
   void ask(const HttpRequest& request, HttpReply& reply, const std::stop_token& stop);
 
   Visitors& visitors_;
