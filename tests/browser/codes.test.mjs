@@ -203,3 +203,53 @@ describe("diagnoses in a long table", () => {
       await page.locator("h1", { hasText: /^2 patients/ }).waitFor();
     }));
 });
+
+describe("the Symptom Ontology", needs("terminology"), () => {
+  const { visit } = sharedViewer(() =>
+    startViewer(
+      "view",
+      "--local",
+      PAPER_COUNTS,
+      "--terminology",
+      shared("terminology", "symp.obo"),
+    ),
+  );
+
+  it("is searched by synonym, and gives a term's definition", () =>
+    visit("view=codes", async (page) => {
+      await page.getByLabel("Search codes, labels and synonyms").fill("pyrexia");
+      const first = page.getByRole("region", { name: "Matches" }).getByRole("button").first();
+      assert.match(await first.innerText(), /^fever.*also called pyrexia/s);
+      await first.click();
+      assert.match(await page.locator(".scope-note").first().innerText(), /body temperature/);
+      assert.match(await page.getByRole("region", { name: "Also called" }).innerText(), /pyrexia/);
+      await assertAccessible(page);
+    }));
+});
+
+describe("two populations side by side", () => {
+  const { visit } = sharedViewer(() => startViewer("demo", "--exact"));
+
+  it("have thresholds of their own, which ask the sites nothing", () =>
+    visit("view=codes&where=age>=65&codes.compare=age<65", async (page) => {
+      page.on("request", (request) => assert.doesNotMatch(request.url(), /api/));
+      await page.getByLabel("Sides", { exact: true }).check();
+      const count = (side, what) => page.locator(`.half-${side} ${what}`).count();
+      await settled(page);
+      const before = await count("A", ".code-box");
+      await page.getByRole("group", { name: "Thresholds of" }).getByLabel("B").check();
+      await page.getByLabel("Nodes (0 for all)").fill("10");
+      await page.keyboard.press("Enter");
+      await settled(page);
+      const [inA, inB] = [await count("A", ".code-box"), await count("B", ".code-box")];
+      assert.ok(inA === before && inA > 30 && inB > 5 && inB <= 10, `${inA} and ${inB}`);
+      const rows = csvParse(String((await save(page, "CSV")).bytes).replace(/^\uFEFF/, ""));
+      assert.equal(
+        rows.filter((row) => row["Kept in B"] === "no").length,
+        await count("B", ".left-out"),
+      );
+      await page.locator(".half-B .code-box [role=button]").nth(1).press("Enter");
+      assert.equal(await page.locator('.code-box [aria-pressed="true"]').count(), 2);
+      await assertAccessible(page);
+    }));
+});

@@ -24,6 +24,58 @@ const subtitle = (place) => place.locator(".stage-head p").innerText();
 describe("gapminder.tsv in the explorer", needs("indicators"), () => {
   const { visit } = sharedViewer(indicators("gapminder.tsv"));
 
+  it("fits a line to the logarithm, and then a polynomial", () =>
+    visit(
+      workspace([["scatter", { x: "gdpPercap", "x.log": "yes", y: "lifeExp", line: "yes" }]]),
+      async (page) => {
+        // R: cor(log10(gdpPercap), lifeExp), and the R² of poly(log10(gdpPercap), 3).
+        assert.equal(
+          await page.locator(".fit").getAttribute("data-tip"),
+          "Least squares: line, r = 0.81",
+        );
+        await page.getByLabel("Fit", { exact: true }).selectOption("3");
+        await settled(page);
+        assert.equal(
+          await page.locator(".fit").getAttribute("data-tip"),
+          "Least squares: degree 3, R² = 0.67",
+        );
+      },
+    ));
+
+  it("shows the characteristic curves of an edge that is clicked", () =>
+    visit(workspace([["gravity", { edges: "1" }], ["characteristic"]]), async (page) => {
+      await page.getByRole("button", { name: /^Plot / }).press("Enter");
+      await settled(page);
+      assert.match(
+        await panel(page, 2).locator("h1").innerText(),
+        /How closely (lifeExp|gdpPercap) goes with (lifeExp|gdpPercap)/,
+      );
+      assert.equal(await page.locator(".characteristic").count(), 3);
+      await assertAccessible(page);
+    }));
+
+  it("rolls the table up, and leads back from a faulty definition", () =>
+    visit("view=explore", async (page) => {
+      await button(page, "Derived variables").click();
+      await page.getByLabel("One row for each").selectOption("continent");
+      await page.getByLabel("And each").selectOption("year");
+      await page.getByLabel("Of", { exact: true }).selectOption("lifeExp");
+      await button(page, "Add").click();
+      await assertAccessible(page);
+      const lines = page.getByLabel("One variable on each line");
+      const good = await lines.inputValue();
+      assert.equal(good, "mean_lifeExp = mean(lifeExp) by continent, year");
+      await lines.fill(`${good}\nmonths = 12 * lifeExp`);
+      await button(page, "Apply").click();
+      await page.getByText('The rolled-up table has no column "lifeExp"').waitFor();
+      await button(page, "Derived variables (2)").click();
+      await lines.fill(`${good}\nmonths = 12 * mean_lifeExp`);
+      await button(page, "Apply").click();
+      await variable(page, "months").waitFor();
+      await settled(page);
+      assert.equal(await subtitle(panel(page, 2)), "60 rows");
+    }));
+
   it("takes variables by drag and drop, but not on an encoding that they do not suit", () =>
     visit(workspace([["scatter"]]), async (page) => {
       await variable(page, "gdpPercap").dragTo(slot(page, "X"));

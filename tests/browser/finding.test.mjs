@@ -102,7 +102,7 @@ describe("the stroke trial", needs("stroke"), () => {
         );
         assert.equal(await report.page.locator("figure > svg").count(), 6);
         assert.equal(await report.page.locator("table").count(), 1);
-        const methods = await report.page.locator("h2 + p").first().textContent();
+        const methods = (await report.page.locator(".methods").allTextContents()).join(" ");
         for (const said of [
           /36 sites/,
           /Noise with an SD/,
@@ -117,6 +117,45 @@ describe("the stroke trial", needs("stroke"), () => {
         assert.deepEqual(report.complaints, []);
       },
     ));
+
+  it("has the researcher's names in Table 1, the figures and the methods", () => {
+    const names = [
+      ["AGE", "Age", []],
+      [
+        "RXASP",
+        "Aspirin",
+        [
+          ["Y", "given"],
+          ["N", "avoided"],
+        ],
+      ],
+      [
+        "RCONSC",
+        "Consciousness",
+        [
+          ["D", "drowsy"],
+          ["F", "alert"],
+          ["U", "unconscious"],
+        ],
+      ],
+      ["DIED", "Death", []],
+      ["TD", "Days of follow-up", []],
+    ];
+    const address = `view=finding&finding.step=report&finding.by=RCONSC&finding.characteristics=AGE,RXASP&finding.outcome=DIED&finding.time=TD&finding.effect=RXASP&finding.adjusters=AGE&names=${encodeURIComponent(JSON.stringify(names))}`;
+    return suite.visit(address, async (page) => {
+      const text = await page.locator("article").textContent();
+      assert.doesNotMatch(text, /AGE|RXASP|RCONSC|DIED|\bTD\b/);
+      for (const said of [
+        /drowsy \(n\s=/,
+        /Aspirin: given against avoided/,
+        /Aspirin \(reference avoided\) and Age/,
+        /Days of follow-up/,
+      ])
+        assert.match(text, said);
+      const rows = (await rowsOf(page.locator(".paper-table"))).map(([name]) => name);
+      assert.deepEqual(rows.slice(3), ["Aspirin, n (%)", "avoided", "given"]);
+    });
+  });
 
   it("opens a model that the command line saved", async () => {
     const path = fileOf("model.html", "");

@@ -160,6 +160,20 @@ describe("the patients of Cleveland", withHeartFiles, () => {
       assert.ok((await page.getByRole("list", { name: "Outliers" }).locator("li").count()) > 0);
     }));
 
+  it("can be judged by their local outlier factor", () =>
+    patients("", async (page) => {
+      await page.getByLabel("Isolated").check();
+      await settled(page);
+      await page.getByLabel("Neighbours to judge by").fill("3");
+      await page.keyboard.press("Enter");
+      await settled(page);
+      await page.getByRole("list", { name: "Outliers" }).getByRole("button").first().click();
+      const [, factor] = /An outlier of.*Local outlier factor: ([\d.]*\d)/.exec(
+        await details(page).innerText(),
+      );
+      assert.ok(Number(factor) > 1.5);
+    }));
+
   it("have each modality's tree beside them, which selects in the merged graph", () =>
     patients("", async (page) => {
       await page.getByText("Method", { exact: true }).click();

@@ -33,3 +33,25 @@ test("site names lie level, then stand upright, then give way to tooltips as sit
   });
   assert.deepEqual(shapes, ["level", "upright", "none"]);
 });
+
+test("hundreds of sites are pooled by their state, and a single one still shows", () => {
+  const sites = Array.from({ length: 466 }, (_, at) => ({
+    site: `s${at}`,
+    count: 100,
+    missing: at % 2 ? 0 : 25,
+    figuresWithheld: at >= 400,
+    warning: at === 1 ? "all 0" : "",
+  }));
+  const layout = layOutGrid(
+    [column("chol", { sites })],
+    sites.map(({ site }) => site),
+    800,
+    measure,
+  );
+  const { cells = [], runs = [] } = layout.rows[0] ?? {};
+  assert.deepEqual(
+    [cells, runs.map(({ state, sites: some }) => `${some.length} ${state.label}`)],
+    [[], ["199 complete", "200 10 to 50%", "1 far from the others", "66 withheld"]],
+  );
+  assert.ok(runs.every(({ x, width }) => width >= 5 && x >= layout.cellsX && x + width <= 800));
+});

@@ -15,7 +15,7 @@ import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variabl
 import { choosePairs, connect, settle } from "../../../viewer/web/views/gravity/layout";
 import { amountSeries, binner, COUNT, fillBins } from "../../../viewer/web/views/histogram/layout";
 import { gather, unmatched } from "../../../viewer/web/views/map/layout";
-import { fitLine, placePoints } from "../../../viewer/web/views/scatter/layout";
+import { placePoints } from "../../../viewer/web/views/scatter/layout";
 import { showIn } from "../../../viewer/web/views/workspace/arrangement";
 import { readWorkspace, writeWorkspace } from "../../../viewer/web/views/workspace/file";
 import { stepsOf } from "../../../viewer/web/views/workspace/steps";
@@ -81,18 +81,6 @@ describe("a scatter plot", () => {
       points.map(({ arrow }) => arrow),
       [undefined, { x: 50, y: 0, angle: -90 }, { x: 100, y: 100, angle: 45 }],
     );
-  });
-
-  it("fits its line to the logarithm", () => {
-    const line = fitLine(
-      place([
-        [1, 2],
-        [10, 4],
-        [100, 6],
-      ]),
-      plot,
-    );
-    assert.deepEqual(Object.values(line ?? {}).map(Math.round), [0, 80, 100, 40, 1]);
   });
 });
 

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { mean, range } from "d3";
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
 import { layOut, type Network } from "../../../viewer/web/views/patients/forces";
-import { type Column, orderByCorrelation } from "../../../viewer/web/views/patients/patients";
+import type { Column } from "../../../viewer/web/views/patients/patients";
 import { onGrid } from "../../../viewer/web/views/patients/places";
 import {
   filterFor,
@@ -62,23 +62,6 @@ test("the grid gives each node a cell of its own, on the side where it was", () 
     const { x, y } = onGrid({ x: heap, y: heap }, { width: 300, height: 170 });
     assert.equal(new Set(x.map((across, at) => `${across} ${y[at]}`)).size, count);
   }
-});
-
-test("correlated attributes become neighbours in the glyph", () => {
-  const rows = [
-    [1, 1, 1, 1],
-    [2, -1, 2, -1],
-    [3, -1, 4, -1],
-    [4, 1, 5, 2],
-  ];
-  const order = orderByCorrelation(network(rows));
-  assert.deepEqual(
-    [
-      [0, 2],
-      [1, 3],
-    ].map(([a = 0, b = 0]) => Math.abs(order.indexOf(a) - order.indexOf(b))),
-    [1, 1],
-  );
 });
 
 const age = column("age", [40, 50, 60, Number.NaN]);

@@ -58,3 +58,21 @@ test("no view imports another", () => {
     [],
   );
 });
+
+test("no function has a hundred lines", () => {
+  // The formatter starts each outermost function at the margin, and ends it there.
+  const outermost =
+    /^(?:export )?(?:(?:async )?function\*? |const )(\w+).*[{(]\n(?:(?:[ )].*|\}.*\{)?\n)*\}.*$/gm;
+  const functions = sources.flatMap(({ path, text }) =>
+    [...text.matchAll(outermost)].map(([whole, name]) => ({
+      path,
+      name,
+      lines: whole.split("\n").length,
+    })),
+  );
+  assert.ok(functions.length > 700);
+  assert.deepEqual(
+    functions.filter(({ lines }) => lines >= 100),
+    [],
+  );
+});

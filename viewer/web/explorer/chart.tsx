@@ -26,6 +26,8 @@ interface Props extends ViewProps {
   title: string;
   subtitle?: string;
   answer: Answer<Sourced & { notes?: string[] }>;
+  /** A part of the picture is still being worked out. */
+  working?: boolean;
   /** What the figures need beside the protection's own caveats. */
   caveats?: string[];
   /** Why there is nothing to draw, and what to do. */
@@ -85,7 +87,7 @@ export function Chart(props: Props): JSX.Element {
         name={props.name}
         synthetic={synthetic}
         caveats={[...caveatsOf(result), ...(props.caveats ?? [])]}
-        disabled={!drawn || answer.waiting}
+        disabled={!drawn || answer.waiting || props.working}
         sheet={sheet}
         picture={{
           figure: () => ({
@@ -102,7 +104,7 @@ export function Chart(props: Props): JSX.Element {
     <Panes
       title={title}
       subtitle={drawn ? subtitle : undefined}
-      busy={answer.waiting}
+      busy={answer.waiting || props.working}
       controls={props.controls}
       tools={!inPanel && tools}
       footer={
@@ -129,7 +131,7 @@ export function Chart(props: Props): JSX.Element {
       }
     >
       {drawn && (showsTable(settings) ? <SheetTable sheet={sheet()} /> : <Canvas {...props} />)}
-      {empty && !answer.waiting && !answer.failure && (
+      {empty && !answer.waiting && !props.working && !answer.failure && (
         <Notice title="Nothing to draw yet">
           <p>{empty}</p>
         </Notice>

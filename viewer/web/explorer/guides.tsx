@@ -112,7 +112,7 @@ export function legendOf(keys: (Key | undefined)[], width: number): Legend {
     if (x > 0 && x + needed > width) [x, y] = [0, y + LINE];
   };
   for (const { title, entries } of keys.filter((key) => key !== undefined)) {
-    const heading = shorten(title, width / 2, TYPE, measureText);
+    const heading = shorten(title, entries.length > 0 ? width / 2 : width / 1.1, TYPE, measureText);
     const headingWidth = heading ? measureText(heading, TYPE) * 1.1 + 8 : 0;
     const items = entries.map((entry) => {
       const radius = entry.look.radius ?? 5;

@@ -32,10 +32,11 @@ export interface Links {
   cluster: string[];
   chooseCluster(names: string[]): void;
   /**
-   * Puts variables on encodings of the last panel that holds this view, or of a new one.
+   * Puts variables on encodings of the last panel that holds this view, or of a new one, and of
+   * the view `beside` if a panel holds that.
    * A report has only its own answer to show, and lacks this.
    */
-  show?(view: string, variables: Record<string, string>): void;
+  show?(view: string, variables: Record<string, string>, beside?: string): void;
   /** The texts of the user's own GeoJSON files, by name. */
   shapes: Map<string, string>;
   addShapes(name: string, text: string): void;

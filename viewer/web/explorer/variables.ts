@@ -1,6 +1,6 @@
 // What the explorer needs to know of a column: its kind, how to print it and how to bin it.
 
-import { format, tickStep, utcFormat } from "d3";
+import { format, sort, tickStep, utcFormat } from "d3";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { levelName } from "../study/names";
@@ -75,4 +75,19 @@ export function orderedValues(column: Column, values: Iterable<Value>): (number 
       if (typeof a === "number" || typeof b === "number") return Number(a) - Number(b);
       return (ordinal && (rank.get(a) ?? 0) - (rank.get(b) ?? 0)) || a.localeCompare(b);
     });
+}
+
+/** Two numbers for a new chart to open with. */
+export function firstPair(columns: Column[]): { x?: string; y?: string } {
+  const varied = columns.filter((column) => !hasFewValues(column) && column.sd > 0);
+  const sound = varied.filter(({ sites }) => sites.every(({ warning }) => !warning));
+  // A part of the date belongs across, and two of them together say nothing.
+  const calendar = sound.filter(({ name }) => /^(year|quarter|month|week|day)$/i.test(name));
+  const fullest = sort(
+    sound.filter((one) => !calendar.includes(one)),
+    ({ mean, sd }) => mean > 0 && sd > 2 * mean, // A long tail would crowd the rest into a corner.
+    ({ count }) => -count,
+  );
+  const [x, y] = [...calendar.slice(-1), ...fullest];
+  return { x: x?.name, y: y?.name };
 }

@@ -1,4 +1,5 @@
 import type { DescMessage, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
+import type { CurvesRequestSchema, CurvesResult } from "../generated/cohortmap/v1/curves_pb";
 import type { Progress } from "../generated/cohortmap/v1/query_pb";
 
 /** The patients whom a question is about. Empty fields mean the first table, all rows, all sites. */
@@ -33,6 +34,12 @@ export type Ask = <Request extends DescMessage, Result extends DescMessage>(
   onProgress: (progress: Progress) => void,
   signal: AbortSignal,
 ) => Promise<MessageShape<Result>>;
+
+/** Works out curves through points that the app already has. It asks no site. */
+export type Curves = (
+  request: MessageInitShape<typeof CurvesRequestSchema>,
+  signal: AbortSignal,
+) => Promise<CurvesResult>;
 
 /** `kind` is one of those of the `Failure` message. */
 export class GatewayFailure extends Error {

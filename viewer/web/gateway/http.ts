@@ -9,12 +9,13 @@ import {
   type MessageShape,
   toJson,
 } from "@bufbuild/protobuf";
+import { CurvesRequestSchema, CurvesResultSchema } from "../generated/cohortmap/v1/curves_pb";
 import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
 import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
 import { SelectionSchema } from "../generated/cohortmap/v1/report_pb";
 import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
 import { embeddedAsset } from "./assets";
-import { type Ask, GatewayFailure } from "./gateway";
+import { type Ask, type Curves, GatewayFailure } from "./gateway";
 import { keptIn } from "./kept_groups";
 import { lines } from "./lines";
 
@@ -90,6 +91,11 @@ export async function exchangeViewings(variables?: string[]): Promise<string[][]
   const response = await send(variables ? "POST" : "GET", "/api/usage", variables && { variables });
   return read(UsageRecordSchema, await response.json()).viewings.map((one) => one.variables);
 }
+
+export const fetchCurves: Curves = async (request, signal) => {
+  const body = toJson(CurvesRequestSchema, create(CurvesRequestSchema, request)) as JsonObject;
+  return read(CurvesResultSchema, await (await send("POST", "/api/curves", body, signal)).json());
+};
 
 /** A file that is part of the app, and is fetched only when it is needed. */
 export async function fetchAsset(name: string): Promise<unknown> {

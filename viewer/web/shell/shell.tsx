@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
 import { PageHatch } from "../figure/hatch";
 import type { Ask, Cohort } from "../gateway/gateway";
-import type { OpenSession } from "../gateway/http";
+import { fetchCurves, type OpenSession } from "../gateway/http";
 import { GROUP, groupsOfRule } from "../gateway/kept_groups";
 import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
 import { changed, formatAddress, settingsIn, withCohort } from "../study/address";
@@ -54,6 +54,7 @@ function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
     session,
     refreshSession,
     ask,
+    curves: fetchCurves,
     cohort,
     changeCohort: (changes, view) =>
       navigation.go(withCohort(address, { ...changes, ...(view && { view }) })),

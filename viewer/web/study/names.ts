@@ -1,10 +1,12 @@
 // Readable names that the researcher gives to variables and their levels. They are put on results
 // as these arrive, and never into a question, so the sites' own names stay what filters use.
+
 import { createContext } from "preact";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import type { Attribute, Colour, Group } from "../generated/cohortmap/v1/graph_pb";
 import { type Variable, VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { labelOf } from "../text/format";
+import { anyOf, renamedComparison, renamedGraph, renamedModel, renamedSurvival } from "./renamed";
 
 export interface Naming {
   label: string;
@@ -88,16 +90,22 @@ function redescriber(attributes: Attribute[], names: Names): (description: strin
       ];
     }),
   );
-  const labels = [...renamed.keys()]
-    .sort((a, b) => b.length - a.length)
-    .map((label) => label.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
-  const pattern = new RegExp(`(?<=^| )(?:${labels.join("|")})(?=,|$| about | in \\d)`, "g");
+  const pattern = new RegExp(`(?<=^| )(?:${anyOf(renamed.keys())})(?=,|$| about | in \\d)`, "g");
   return (description) => description.replace(pattern, (label) => renamed.get(label) ?? label);
 }
 
-/** The result with the names on the variables, columns, attributes, colour and groups in it. */
-export function withNames<Result extends object>(result: Result, names: Names): Result {
-  if (names.size === 0) return result;
+const WORDED: Record<string, (result: never, names: Names) => object> = {
+  "cohortmap.v1.CompareResult": renamedComparison,
+  "cohortmap.v1.SurvivalResult": renamedSurvival,
+  "cohortmap.v1.OutcomeModelResult": renamedModel,
+  "cohortmap.v1.GraphResult": renamedGraph,
+};
+
+/** The result with the names in its own words, and on the variables, columns and groups in it. */
+export function withNames<Result extends object>(given: Result, names: Names): Result {
+  if (names.size === 0) return given;
+  const { $typeName = "" } = given as { $typeName?: string };
+  const result = WORDED[$typeName]?.(given as never, names) ?? given;
   const { attributes = [] } = result as { attributes?: Attribute[] };
   const labelled = <Item extends { name: string; label: string }>(item: Item): Item => ({
     ...item,

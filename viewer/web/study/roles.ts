@@ -33,8 +33,12 @@ function says({ name, label }: Named, pattern: RegExp): boolean {
   return pattern.test(words(name)) || pattern.test(words(label));
 }
 
+export function namesSiteOrPatient({ name }: Named): boolean {
+  return PLACE_OR_ID.test(words(name));
+}
+
 function namedRole(column: ColumnDescription): Role | undefined {
-  if (PLACE_OR_ID.test(words(column.name))) return "site or ID";
+  if (namesSiteOrPatient(column)) return "site or ID";
   if (says(column, BASELINE)) return undefined;
   const amount = column.type === VariableType.NUMERIC && !column.discrete;
   if (says(column, FOLLOW_UP) && amount) return "follow-up";

@@ -1,5 +1,5 @@
 import type { ComponentType } from "preact";
-import type { Ask, Cohort } from "../gateway/gateway";
+import type { Ask, Cohort, Curves } from "../gateway/gateway";
 import type { OpenSession } from "../gateway/http";
 import type { ColumnDescription, DescribeResult } from "../generated/cohortmap/v1/describe_pb";
 import type { Settings } from "./address";
@@ -10,6 +10,8 @@ export interface Study {
   session: OpenSession;
   refreshSession(): Promise<void>;
   ask: Ask;
+  /** A saved report has no program behind it, and lacks this. */
+  curves?: Curves;
   cohort: Cohort;
   /** With `view`, it also goes to that tab. */
   changeCohort(changes: Partial<Cohort>, view?: string): void;

@@ -1,4 +1,5 @@
 import type { View } from "../study/study";
+import { CHARACTERISTIC } from "./characteristic/page";
 import { CodesPage } from "./codes/page";
 import { DataPage } from "./data/page";
 import { FINDING } from "./finding/page";
@@ -33,4 +34,5 @@ export const VIEWS: [View, ...View[]] = [
   SCATTER,
   HISTOGRAM,
   MAP,
+  CHARACTERISTIC,
 ];

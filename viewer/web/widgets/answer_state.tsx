@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { Answer } from "../study/answer";
 import type { Study } from "../study/study";
 import { counted } from "../text/format";
+import { DerivedButton } from "./derived";
 import { Notice } from "./notice";
 
 interface Props {
@@ -80,6 +81,7 @@ export function AnswerState({ answer, study }: Props): JSX.Element | null {
         <button type="button" onClick={answer.retry}>
           Try again
         </button>
+        {Boolean(study.cohort.derived?.length) && <DerivedButton study={study} />}
         {study.cohort.where && (
           <button type="button" onClick={() => study.changeCohort({ where: "" })}>
             Ask without the filter

@@ -27,7 +27,7 @@ export function Select<Value extends string>(props: ChoiceProps<Value>): JSX.Ele
         value={value}
         onChange={(event) => props.onChange(event.currentTarget.value as Value)}
       >
-        {(known ? options : [[value, value], ...options]).map(([option, label]) => (
+        {(known ? options : [[value, value || "Choose one"], ...options]).map(([option, label]) => (
           <option key={option} value={option}>
             {label}
           </option>

@@ -72,9 +72,14 @@ export function chosenRequest(
   });
 }
 
-export function chosenThresholds(settings: Settings, preset: CodesRequest): Thresholds {
+/** Side by side, B's settings have the prefix "b_". */
+export function chosenThresholds(
+  settings: Settings,
+  preset: CodesRequest,
+  prefix = "",
+): Thresholds {
   const number = (name: string, given: number): number => {
-    const value = Number(settings.text(name) ?? given);
+    const value = Number(settings.text(prefix + name) ?? given);
     return Math.max(0, value || 0);
   };
   const given =
@@ -90,7 +95,7 @@ export function chosenThresholds(settings: Settings, preset: CodesRequest): Thre
   };
 }
 
-export function asSettings(thresholds: Thresholds): Changes {
+export function asSettings(thresholds: Thresholds, prefix = ""): Changes {
   const { count, total, ratio, top, topPercent, ancestors, maxNodes } = thresholds;
   const values = {
     count,
@@ -101,7 +106,9 @@ export function asSettings(thresholds: Thresholds): Changes {
     ancestors: Number(ancestors),
     most: maxNodes,
   };
-  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, String(value)]));
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [prefix + name, String(value)]),
+  );
 }
 
 export function describeThresholds({

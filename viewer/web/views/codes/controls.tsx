@@ -93,7 +93,11 @@ export function CompareControls({ study, settings, request }: Props): JSX.Elemen
         />
       )}
       {(request.compare || request.compareSites.length > 0) && (
-        <button type="button" onClick={() => settings.change({ compare_sites: [], compare: "" })}>
+        <button
+          type="button"
+          class="stop-comparing"
+          onClick={() => settings.change({ compare_sites: [], compare: "" })}
+        >
           Stop comparing
         </button>
       )}

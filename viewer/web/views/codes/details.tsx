@@ -1,4 +1,5 @@
 // The right-hand pane: search, and the selected code or an overview.
+
 import type { ComponentChildren, JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import {
@@ -6,10 +7,12 @@ import {
   type CodesResult,
   Presence,
 } from "../../generated/cohortmap/v1/codes_pb";
+import { hasFloor, onTotals } from "../../study/protection";
 import { counted, formatCount, formatGuarded, formatNumber } from "../../text/format";
+import { WITHHELD_OR_NONE } from "../../text/sheet";
 import { Search } from "../../widgets/fields";
 import { formatPercent, formatQ, presenceWord, SIGNIFICANT } from "./encodings";
-import { type Concept, type Hierarchy, lineage } from "./hierarchy";
+import { type Concept, type Hierarchy, lineage, synonymFor } from "./hierarchy";
 
 interface Props {
   result: CodesResult;
@@ -25,6 +28,10 @@ interface Props {
 
 const LISTED = 25;
 const FEW = 7;
+
+function Synonym({ text }: { text?: string }): JSX.Element | null {
+  return text ? <small class="synonym">also called {text}</small> : null;
+}
 
 function CodeList({
   title,
@@ -54,6 +61,7 @@ function CodeList({
             <button type="button" onClick={() => pane.onSelect(concept)}>
               <span>
                 {concept.label} <small>{concept.code}</small>
+                <Synonym text={synonymFor(concept, pane.query)} />
               </span>
               <span>{figure(concept)}</span>
             </button>
@@ -107,10 +115,10 @@ function useChildren({ concepts }: Hierarchy, parent: Concept): Concept[] {
 
 function Selection({ pane, concept }: { pane: Props; concept: Concept }): JSX.Element {
   const { hierarchy } = pane;
-  const { total, count, measures, contrast } = concept;
+  const { total, measures, contrast, gloss } = concept;
   const facts: [string, string][] = [
     ["Uses with descendants", formatGuarded(hierarchy.guard(total))],
-    ["Uses of the code itself", formatGuarded(hierarchy.guard(count))],
+    ["Uses of the code itself", formatGuarded(hierarchy.own(concept))],
   ];
   if (total > 0) {
     facts.push(
@@ -124,8 +132,15 @@ function Selection({ pane, concept }: { pane: Props; concept: Concept }): JSX.El
         <h2>{concept.label || concept.code}</h2>
         {concept.label && <p class="hint">{concept.code}</p>}
       </div>
+      {gloss?.note && <p class="scope-note">{gloss.note}</p>}
       {hierarchy.counted && <Facts rows={contrast ? contrastFacts(contrast, hierarchy) : facts} />}
       {pane.actions}
+      {gloss && gloss.synonyms.length > 0 && (
+        <section aria-label="Also called">
+          <h3>Also called</h3>
+          <p class="scope-note">{gloss.synonyms.join("; ")}</p>
+        </section>
+      )}
       <CodeList
         pane={pane}
         title="Above it"
@@ -151,6 +166,10 @@ function Differences({ pane }: { pane: Props }): JSX.Element {
   const clear = ({ contrast }: Concept): boolean => (contrast?.q ?? 1) < SIGNIFICANT;
   const onlyIn = (presence: Presence): Concept[] =>
     ranked.filter(({ contrast }) => contrast?.presence === presence);
+  // On totals, a code that is rare on either side is withheld on both.
+  const hidden = onTotals(pane.result) && hasFloor(pane.result);
+  const alone = ({ length }: Concept[]) =>
+    hidden && length === 0 ? WITHHELD_OR_NONE.withheld : formatCount(length);
   const [differing, onlyA, onlyB] = [
     ranked.filter(clear),
     onlyIn(Presence.FIRST),
@@ -162,8 +181,8 @@ function Differences({ pane }: { pane: Props }): JSX.Element {
       <Facts
         rows={[
           ["Nodes in both", formatCount(pane.result.comparison?.inBoth ?? 0)],
-          ["Only in A", formatCount(onlyA.length)],
-          ["Only in B", formatCount(onlyB.length)],
+          ["Only in A", alone(onlyA)],
+          ["Only in B", alone(onlyB)],
           [`Differing, at q < ${SIGNIFICANT}`, formatCount(differing.length)],
         ]}
       />
@@ -222,6 +241,7 @@ function Overview({ pane }: { pane: Props }): JSX.Element {
 
 export function Details(pane: Props): JSX.Element {
   const { query, found, selected } = pane;
+  const glossed = Boolean(pane.result.outline?.notes);
   const choose = (concept: Concept | undefined): void => {
     pane.onQuery("");
     pane.onSelect(concept);
@@ -235,7 +255,11 @@ export function Details(pane: Props): JSX.Element {
           if (found[0]) choose(found[0]);
         }}
       >
-        <Search label="Search codes and labels" value={query} onInput={pane.onQuery} />
+        <Search
+          label={glossed ? "Search codes, labels and synonyms" : "Search codes and labels"}
+          value={query}
+          onInput={pane.onQuery}
+        />
       </form>
       {query.trim() ? (
         <>

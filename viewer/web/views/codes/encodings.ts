@@ -47,12 +47,14 @@ export function formatQ(q: number): string {
   return q < 0.001 ? "<0.001" : format(".2r")(q);
 }
 
+const FREQUENCY_COLOURS = ["#f0827a", "#fbd0d9", "#cfe6f7", "#ffffff"];
+
 /** The paper's three classes, each twice the last, from a round number near 1% of all uses. */
 export function frequencyFills(uses: number): Fills {
   const power = 10 ** Math.floor(Math.log10(Math.max(1, uses / 100)));
   const base = power * ([5, 2].find((factor) => factor * power <= uses / 100) ?? 1);
   const bounds = [4 * base, 2 * base, base, -1];
-  const classes = ["#f0827a", "#fbd0d9", "#cfe6f7", "#ffffff"].map((colour, at) => ({
+  const classes = FREQUENCY_COLOURS.map((colour, at) => ({
     colour,
     label: at < 3 ? `over ${formatCount(bounds[at] ?? 0)}` : "fewer",
   }));
@@ -60,6 +62,18 @@ export function frequencyFills(uses: number): Fills {
     title: "Uses, with descendants",
     classes,
     of: ({ total }) => classes[bounds.findIndex((bound) => total > bound)] as Fill,
+  };
+}
+
+/** The same classes by share, so that they mean the same in populations of any size. */
+export function shareFills(uses: number): Fills {
+  const bounds = [0.04, 0.02, 0.01, -1];
+  const labels = ["over 4%", "over 2%", "over 1%", "less"];
+  const classes = FREQUENCY_COLOURS.map((colour, at) => ({ colour, label: labels[at] ?? "" }));
+  return {
+    title: "Share of its side's uses",
+    classes,
+    of: ({ total }) => classes[bounds.findIndex((bound) => total > bound * uses)] as Fill,
   };
 }
 
@@ -133,7 +147,8 @@ export function tipFor(concept: Concept, hierarchy: Hierarchy): string {
     );
   } else if (hierarchy.counted) {
     lines.push(uses(total, `${formatPercent(total / (hierarchy.root.total || 1))} of all`));
-    if (count !== total) lines.push(`This code itself: ${formatGuarded(hierarchy.guard(count))}`);
+    if (count !== total && concept.id > 0)
+      lines.push(`This code itself: ${formatGuarded(hierarchy.own(concept))}`);
   }
   const places = concept.twins?.length ?? concept.parents.length;
   if (places > 1) lines.push(`Occurs in ${places} places`);

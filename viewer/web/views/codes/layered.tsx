@@ -36,7 +36,7 @@ export interface LayeredScene {
 const TEXT_SIZE = 11;
 const LEAST_LEGIBLE_SCALE = 0.85;
 /** Seeing all of it is worth smaller type. */
-const LEAST_FITTED_SCALE = 0.7;
+const LEAST_FITTED_SCALE = 0.65;
 const LARGEST_SCALE = 1.25;
 const SCROLL_BAR = 18;
 
@@ -116,10 +116,10 @@ function CodeBox({ scene, concept, width }: BoxProps): JSX.Element {
         </text>
       </Choosable>
     );
-  }, [concept, accent, scene.fills]);
+  }, [concept, accent, scene.fills, width]);
 }
 
-function Picture(scene: LayeredScene): JSX.Element {
+export function Picture(scene: LayeredScene): JSX.Element {
   const { layers } = scene;
   const arrows = useMemo(
     () =>
@@ -148,7 +148,10 @@ function Picture(scene: LayeredScene): JSX.Element {
   );
 }
 
-function keysOf({ fills, hierarchy }: LayeredScene): KeyGroup[] {
+export function keysOf({
+  fills,
+  hierarchy,
+}: Pick<LayeredScene, "fills" | "hierarchy">): KeyGroup[] {
   const swatch = (colour: string, dashes?: string): JSX.Element => (
     <rect
       x="-7"

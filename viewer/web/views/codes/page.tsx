@@ -1,45 +1,35 @@
 import type { JSX } from "preact";
-import { useContext, useMemo, useState } from "preact/hooks";
+import { useContext, useState } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
-import {
-  type CodesRequest,
-  CodesRequestSchema,
-  type CodesResult,
-  CodesResultSchema,
-} from "../../generated/cohortmap/v1/codes_pb";
-import { useAnswer } from "../../study/answer";
+import type { CodesRequest, CodesResult } from "../../generated/cohortmap/v1/codes_pb";
 import { HostContext } from "../../study/host";
 import { caveatsOf } from "../../study/protection";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, formatCount } from "../../text/format";
+import type { Sheet } from "../../text/sheet";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
+import type { Option } from "../../widgets/fields";
 import { Segments, Tick } from "../../widgets/fields";
 import { FileButton } from "../../widgets/file_button";
 import { Notice } from "../../widgets/notice";
 import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
 import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
-import {
-  asSettings,
-  chosenExtent,
-  chosenRequest,
-  chosenThresholds,
-  describeThresholds,
-} from "./choices";
-import { CompareControls, RadialControls, radialChoices, SourceControls } from "./controls";
+import { describeThresholds } from "./choices";
+import { CompareControls, RadialControls, SourceControls } from "./controls";
 import { Details } from "./details";
-import type { Fills } from "./encodings";
 import { FilterButton, useCodeOffer } from "./filter_button";
-import { type Hierarchy, readHierarchy, search } from "./hierarchy";
+import type { Hierarchy, Side } from "./hierarchy";
 import { Layered, layeredFigure } from "./layered";
 import { MOST_BOXES, toDot } from "./layered_layout";
 import { readFills } from "./own_fills";
+import { Paired, pairedFigure } from "./paired";
 import { Radial, radialFigure } from "./radial";
-import { rank, reduce, type Thresholds } from "./reduction";
-import { type Shown, useLayeredScene, useRadialScene } from "./scenes";
+import type { Shown } from "./scenes";
 import { codeSheet } from "./sheet";
+import { type Codes, type Drawing, useCodes } from "./state";
 import { ThresholdControls } from "./thresholds";
 
 function headline(result: CodesResult, hierarchy: Hierarchy, synthetic: boolean): string {
@@ -76,128 +66,76 @@ function Undrawn({ size, error }: { size: number; error: string | undefined }): 
   );
 }
 
-export function CodesPage({ study, settings }: ViewProps): JSX.Element {
-  const { session, catalogue, cohort } = study;
-  const { synthetic } = session;
-  const preset = session.preset(CodesRequestSchema);
-  // A terminology can be browsed even when no site can describe its columns.
-  const request = catalogue.waiting
-    ? undefined
-    : chosenRequest(settings, preset, catalogue.result?.columns ?? []);
-  const uncoded =
-    catalogue.result !== undefined &&
-    request?.column.length === 0 &&
-    !preset.terminology?.name &&
-    !settings.text("terminology");
-  const answer = useAnswer(
-    study.ask,
-    request && !uncoded
-      ? { requestType: CodesRequestSchema, resultType: CodesResultSchema, request, cohort }
-      : undefined,
-  );
-  const { result } = answer;
-  const hierarchy = useMemo(() => result && readHierarchy(result), [result]);
-  const ranking = useMemo(() => hierarchy && rank(hierarchy), [hierarchy]);
+type Props = ViewProps & { codes: Codes };
 
-  const [draft, setDraft] = useState<Thresholds>();
-  const chosen = draft ?? chosenThresholds(settings, preset);
-  const reduction = useMemo(
-    () => ranking && reduce(ranking, chosen),
-    [ranking, JSON.stringify(chosen)],
-  );
-  const applied = { ...chosen, total: reduction?.total ?? 0 };
-  const hasData = hierarchy?.counted ?? false;
-  const radial = !hasData || settings.text("draw") === "rings";
-  const extent = hasData ? (radial ? chosenExtent(settings) : "reduced") : "all";
-  const used = useMemo(
-    () => hierarchy?.concepts.filter(({ measures }) => measures.total > 0),
-    [hierarchy],
-  );
-  const concepts = { reduced: reduction?.kept, used, all: hierarchy?.concepts }[extent];
-
-  const [ownFills, setOwnFills] = useState<Fills>();
-  const [query, setQuery] = useState("");
-  const found = useMemo(() => (hierarchy ? search(hierarchy, query) : []), [hierarchy, query]);
-  const matches = useMemo(() => new Set(found), [found]);
-  const shown: Shown | undefined = hierarchy &&
-    concepts && {
-      hierarchy,
-      concepts,
-      matches,
-      ownFills,
-      selected: hierarchy.find(settings.text("selected")),
-      onSelect: (concept) => settings.change({ selected: concept?.code }),
-    };
-  useCodeOffer(study, request, shown?.selected);
-  const layered = useLayeredScene(radial ? undefined : shown);
-  const layers = layered.scene;
-  const playing = useContext(HostContext)?.playing;
-  const rings = useRadialScene(radial ? shown : undefined, radialChoices(settings));
-
-  const title = result && hierarchy ? headline(result, hierarchy, synthetic) : "Codes";
+function subtitleOf({
+  shown,
+  hasData,
+  drawing,
+  extent,
+  reduced: { A, B },
+}: Codes): string | undefined {
+  if (!shown) return undefined;
+  if (!hasData) return "Without data. Choose columns on the left to count their codes.";
+  const nodes = counted(shown.concepts.length, "node");
+  if (drawing === "sides") {
+    const both = (A.kept?.length ?? 0) + (B.kept?.length ?? 0) - shown.concepts.length;
+    return `${nodes}, of which both sides keep ${formatCount(both)}. A: ${describeThresholds(A.applied)} B: ${describeThresholds(B.applied)}`;
+  }
   const scope = {
-    reduced: describeThresholds(applied),
+    reduced: describeThresholds(A.applied),
     used: "All codes in use.",
     all: "The whole terminology.",
-  }[extent];
-  const subtitle =
-    shown &&
-    (hasData
-      ? `${counted(shown.concepts.length, "node")}. ${scope}`
-      : "Without data. Choose columns on the left to count their codes.");
-  const lines =
-    result && request && hasData
-      ? [
-          `${result.terminology} in ${request.column.join(", ")}. ${subtitle}`,
-          ...secondPopulation(request),
-          ...result.notes,
-          ...citation(result, filterInWords(cohort), synthetic),
-        ]
-      : [];
-  const figure = rings ? () => radialFigure(rings) : layers && (() => layeredFigure(layers));
-  const whole = settings.text("fit") === "1";
+  };
+  return `${nodes}. ${scope[extent]}`;
+}
 
-  const controls = request && (
+function Controls({
+  study,
+  settings,
+  codes,
+  request,
+}: Props & { request: CodesRequest }): JSX.Element {
+  const { hasData, drawing, rings, shown, setOwnFills } = codes;
+  const [side, setSide] = useState<Side>("A");
+  const thresholds = codes.reduced[drawing === "sides" ? side : "A"].controls;
+  const sides: Option<Drawing>[] = shown?.hierarchy.compared ? [["sides", "Sides"]] : [];
+  return (
     <>
       <div class="asks">
-        <SourceControls study={study} settings={settings} request={request} />
-        {request.column.length > 0 && (
-          <CompareControls study={study} settings={settings} request={request} />
-        )}
+        <SourceControls {...{ study, settings, request }} />
+        {request.column.length > 0 && <CompareControls {...{ study, settings, request }} />}
       </div>
       {hasData && (
-        <Segments
+        <Segments<Drawing>
           label="Draw as"
-          options={[
-            ["layers", "Layers"],
-            ["rings", "Rings"],
-          ]}
-          value={radial ? "rings" : "layers"}
+          options={[["layers", "Layers"], ["rings", "Rings"], ...sides]}
+          value={drawing}
           onChange={(draw) => settings.change({ draw })}
         />
       )}
       {rings && <RadialControls settings={settings} counted={hasData} reach={rings.rings.reach} />}
-      {!radial && (
+      {drawing === "layers" && (
         <Tick
           label="Fit to the window"
-          checked={whole}
+          checked={settings.text("fit") === "1"}
           onChange={(on) => settings.change({ fit: on ? "1" : undefined })}
         />
       )}
-      {ranking && extent === "reduced" && (
-        <ThresholdControls
-          ranking={ranking}
-          chosen={chosen}
-          applied={applied}
-          onDraft={setDraft}
-          onChange={(thresholds) => {
-            setDraft(undefined);
-            settings.change(asSettings(thresholds));
-          }}
+      {drawing === "sides" && (
+        <Segments<Side>
+          label="Thresholds of"
+          options={[
+            ["A", "A"],
+            ["B", "B"],
+          ]}
+          value={side}
+          onChange={setSide}
         />
       )}
+      {thresholds && codes.extent === "reduced" && <ThresholdControls {...thresholds} />}
       {shown &&
-        (ownFills ? (
+        (codes.ownFills ? (
           <button type="button" onClick={() => setOwnFills(undefined)}>
             Back to the usual colours
           </button>
@@ -210,60 +148,107 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
         ))}
     </>
   );
-  const tools = shown && (
+}
+
+function sheetOf({ hierarchy, concepts }: Shown, { drawing, reduced }: Codes): Sheet {
+  const sheet = codeSheet(hierarchy, concepts);
+  if (drawing !== "sides") return sheet;
+  const kept = [reduced.A, reduced.B].map((one) => new Set(one.kept?.map(({ id }) => id)));
+  return {
+    ...sheet,
+    columns: [...sheet.columns, "Kept in A", "Kept in B"],
+    rows: concepts.map(({ id }, at) => [
+      ...(sheet.rows[at] ?? []),
+      ...kept.map((ids) => (ids.has(id) ? "yes" : "no")),
+    ]),
+  };
+}
+
+function Tools({
+  study,
+  settings,
+  codes,
+  shown,
+  title,
+}: Props & { shown: Shown; title: string }): JSX.Element {
+  const { result, request, hasData, rings, paired } = codes;
+  const { synthetic } = study.session;
+  const layers = codes.layered.scene;
+  const lines =
+    result && request && hasData
+      ? [
+          `${result.terminology} in ${request.column.join(", ")}. ${subtitleOf(codes)}`,
+          ...secondPopulation(request),
+          ...result.notes,
+          ...citation(result, filterInWords(study.cohort), synthetic),
+        ]
+      : [];
+  const figure =
+    (rings && (() => radialFigure(rings))) ??
+    (paired && (() => pairedFigure(paired))) ??
+    (layers && (() => layeredFigure(layers)));
+  return (
     <>
       <PictureOrTable settings={settings} />
       <Downloads
         name="codes"
         synthetic={synthetic && hasData}
         caveats={caveatsOf(result)}
-        disabled={answer.waiting}
-        sheet={() => codeSheet(shown.hierarchy, shown.concepts)}
+        disabled={codes.answer.waiting}
+        sheet={() => sheetOf(shown, codes)}
         picture={figure && { figure, caption: { title, lines } }}
         dot={layers && (() => toDot(shown.concepts, layers.fills, [title, ...lines]))}
       />
     </>
   );
-  const details = shown && result && request && (
-    <Details
-      {...shown}
-      result={result}
-      query={query}
-      found={found}
-      onQuery={setQuery}
-      actions={
-        hasData &&
-        shown.selected && (
-          <div class="asks">
-            <FilterButton
-              key={shown.selected.id}
-              study={study}
-              request={request}
-              concept={shown.selected}
-            />
-          </div>
-        )
-      }
-    />
+}
+
+function Body({ settings, codes, shown }: Props & { shown: Shown }): JSX.Element {
+  const { rings, paired, layered } = codes;
+  if (showsTable(settings)) return <SheetTable sheet={sheetOf(shown, codes)} />;
+  if (rings) return <Radial scene={rings} />;
+  return (
+    <>
+      {paired && <Paired scene={paired} />}
+      {layered.scene && <Layered scene={layered.scene} whole={settings.text("fit") === "1"} />}
+      {!codes.answer.waiting && <Undrawn size={shown.concepts.length} error={layered.error} />}
+    </>
   );
-  const table = showsTable(settings);
+}
+
+export function CodesPage({ study, settings }: ViewProps): JSX.Element {
+  const codes = useCodes({ study, settings });
+  const { request, answer, result, hasData, shown, layered } = codes;
+  const props = { study, settings, codes };
+  useCodeOffer(study, request, shown?.selected);
+  const playing = useContext(HostContext)?.playing;
+  const title =
+    result && shown ? headline(result, shown.hierarchy, study.session.synthetic) : "Codes";
+  const actions = hasData && request && shown?.selected && (
+    <div class="asks">
+      <FilterButton key={shown.selected.id} {...{ study, request }} concept={shown.selected} />
+    </div>
+  );
   return (
     <Panes
       title={title}
-      subtitle={subtitle}
-      busy={answer.waiting || catalogue.waiting || (layered.waiting && (playing || !layers))}
-      controls={controls ?? null}
-      tools={tools}
-      details={details ?? null}
+      subtitle={subtitleOf(codes)}
+      busy={
+        answer.waiting ||
+        study.catalogue.waiting ||
+        (layered.waiting && (playing || !layered.scene))
+      }
+      controls={request ? <Controls {...props} request={request} /> : null}
+      tools={shown && <Tools {...props} shown={shown} title={title} />}
+      details={
+        codes.uncoded ? undefined : shown && result ? (
+          <Details {...shown} {...codes.searching} {...{ result, actions }} />
+        ) : null
+      }
       footer={result && hasData && <SiteStrip study={study} result={result} notes={result.notes} />}
     >
-      {shown && table && <SheetTable sheet={codeSheet(shown.hierarchy, shown.concepts)} />}
-      {rings && !table && <Radial scene={rings} />}
-      {layers && !table && <Layered scene={layers} whole={whole} />}
-      {shown && !radial && !table && !answer.waiting && (
-        <Undrawn size={shown.concepts.length} error={layered.error} />
-      )}
-      {uncoded && (
+      {shown && <Body {...props} shown={shown} />}
+      {codes.uncoded && request && (
         <Notice title="No column of diagnosis codes is chosen">
           <p>
             This view counts codes such as ICD-10's. If a column holds them, tick it on the left.
@@ -276,7 +261,7 @@ export function CodesPage({ study, settings }: ViewProps): JSX.Element {
           </button>
         </Notice>
       )}
-      <AnswerState answer={request ? answer : catalogue} study={study} />
+      <AnswerState answer={request ? answer : study.catalogue} study={study} />
     </Panes>
   );
 }

@@ -3,7 +3,7 @@ import { presenceWord } from "./encodings";
 import type { Concept, Hierarchy } from "./hierarchy";
 
 export function codeSheet(
-  { counted, compared, root, guard }: Hierarchy,
+  { counted, compared, root, guard, own }: Hierarchy,
   concepts: Concept[],
 ): Sheet {
   const single = ["Own uses", "Uses with descendants", "Share of all", "Ratio to parent"];
@@ -20,11 +20,12 @@ export function codeSheet(
     "p",
     "q",
   ];
-  const figures = ({ count, total, measures, contrast: c }: Concept): Cell[] => {
+  const figures = (concept: Concept): Cell[] => {
+    const { total, measures, contrast: c } = concept;
     const shares = [total / (root.total || 1), measures.ratio];
     const unseen = total === 0 && typeof guard(0) !== "number";
     if (!compared)
-      return [guard(count), guard(total), ...shares.map((one) => (unseen ? guard(0) : one))];
+      return [own(concept), guard(total), ...shares.map((one) => (unseen ? guard(0) : one))];
     if (!c) return double.map(() => "");
     const effects = [c.oddsRatio, c.oddsLow, c.oddsHigh, c.cohensH, c.p, c.q];
     return [

@@ -1,13 +1,23 @@
 import type { JSX } from "preact";
 import { Choosable } from "../../figure/choosable";
 import type { Figure } from "../../figure/export";
+import { flow } from "../../figure/flow";
 import { useFrame } from "../../figure/frame";
 import { HATCHED } from "../../figure/hatch";
 import { amount, BELOW, INK, MUTED, RULE } from "../../figure/palette";
 import { FONT, measureText } from "../../figure/type";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
-import { formatCount, labelOf, labelWithUnit } from "../../text/format";
-import { type GridCell, type GridLayout, layOutGrid, ROW_HEIGHT, TEXT_SIZE } from "./layout";
+import { counted, formatCount, labelOf, labelWithUnit, listed } from "../../text/format";
+import {
+  type GridCell,
+  type GridLayout,
+  type GridRun,
+  layOutGrid,
+  ROW_HEIGHT,
+  RUN_STATES,
+  type RunState,
+  TEXT_SIZE,
+} from "./layout";
 import { summary } from "./summary";
 
 export interface GridScene {
@@ -19,7 +29,8 @@ export interface GridScene {
 
 const COMPLETE = "#e3edf7";
 const ABSENT = "#aab3bd";
-const LEGEND_HEIGHT = 30;
+const WIDEST_FIGURE = 1800;
+const LEGEND_HEIGHT = 40;
 
 function cellFill({ missing, atSite }: Pick<GridCell, "missing" | "atSite">): string {
   if (missing === undefined) return ABSENT;
@@ -42,6 +53,28 @@ function Flag({ right, top, size }: { right: number; top: number; size: number }
   return <path class="flag" d={`M${right},${top}h${-size}l${size},12z`} fill={BELOW} />;
 }
 
+function runFill(state: RunState): string {
+  return "withheld" in state ? HATCHED : cellFill({ missing: state.missing, atSite: undefined });
+}
+
+function Run({ state, sites, x, width }: GridRun): JSX.Element {
+  const count = formatCount(sites.length);
+  return (
+    <g
+      class="run"
+      data-tip={`${counted(sites.length, "site")}: ${state.label}\n${listed(sites, 12)}`}
+    >
+      <rect x={x} y="2" width={width - 1} height={ROW_HEIGHT - 5} fill={runFill(state)} />
+      {"warned" in state && <Flag right={x + width - 1} top={2} size={Math.min(12, width - 1)} />}
+      {measureText(count, 11) + 6 < width && (
+        <text x={x + width / 2} y="17" text-anchor="middle" font-size="11">
+          {count}
+        </text>
+      )}
+    </g>
+  );
+}
+
 function Head({ layout }: { layout: GridLayout }): JSX.Element {
   const base = layout.headHeight - 7;
   return (
@@ -57,7 +90,9 @@ function Head({ layout }: { layout: GridLayout }): JSX.Element {
           All sites
         </text>
         <text x={layout.cellsX} y="17">
-          Missing at each site
+          {layout.pooled > 0
+            ? `The ${formatCount(layout.pooled)} sites, by what is missing`
+            : "Missing at each site"}
         </text>
       </g>
       {layout.heads.map(({ site, text, x }) => (
@@ -80,7 +115,7 @@ function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.
   const inner = layout.cellWidth - gap;
   return (
     <g font-size={TEXT_SIZE} fill={INK}>
-      {layout.rows.map(({ column, y, cells, ...texts }) => {
+      {layout.rows.map(({ column, y, cells, runs, ...texts }) => {
         const chosen = column.name === scene.selected;
         return (
           <Choosable
@@ -112,6 +147,9 @@ function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.
             <text x={layout.summaryX} y="17">
               {texts.summary}
             </text>
+            {runs.map((run) => (
+              <Run key={run.x} {...run} />
+            ))}
             {cells.map((cell) => (
               <g key={cell.site} data-tip={cellTip(column, cell)}>
                 <rect
@@ -136,21 +174,31 @@ function Rows({ layout, scene }: { layout: GridLayout; scene: GridScene }): JSX.
   );
 }
 
-function Legend(): JSX.Element {
+function Legend({ layout }: { layout: GridLayout }): JSX.Element {
   const shade = (missing: number | undefined): string => cellFill({ missing, atSite: undefined });
-  const entries: [text: string, x: number, fill: string, flagged?: true][] = [
-    ["complete", 8, shade(0)],
-    ["10% missing", 84, shade(0.1)],
-    ["50%", 178, shade(0.5)],
-    ["90%", 230, shade(0.9)],
-    ["not available", 282, shade(undefined)],
-    ["far from the other sites", 376, shade(0), true],
-    ["withheld", 522, HATCHED],
-  ];
+  const entries: [text: string, fill: string, flagged?: boolean][] = layout.pooled
+    ? RUN_STATES.map((state) => [state.label, runFill(state), "warned" in state])
+    : [
+        ["complete", shade(0)],
+        ["10% missing", shade(0.1)],
+        ["50%", shade(0.5)],
+        ["90%", shade(0.9)],
+        ["not available", shade(undefined)],
+        ["far from the other sites", shade(0), true],
+        ["withheld", HATCHED],
+      ];
+  const places = flow(
+    entries.map(([text]) => 18 + measureText(text, 11)),
+    layout.width - 8,
+    10,
+  );
   return (
     <g font-size="11" fill={INK}>
-      {entries.map(([text, x, fill, flagged]) => (
-        <g key={text} transform={`translate(${x},8)`}>
+      {entries.map(([text, fill, flagged], at) => (
+        <g
+          key={text}
+          transform={`translate(${8 + (places[at]?.x ?? 0)},${6 + 17 * (places[at]?.row ?? 0)})`}
+        >
           <rect width="14" height="14" fill={fill} stroke={RULE} stroke-width="0.5" />
           {flagged && <Flag right={14} top={0} size={12} />}
           <text x="18" y="11">
@@ -179,13 +227,13 @@ export function Grid({ scene }: { scene: GridScene }): JSX.Element {
     <div ref={element} class="grid">
       {layout && band("grid-head", layout.headHeight, <Head layout={layout} />, "Headings")}
       {layout && band("", layout.bodyHeight, <Rows layout={layout} scene={scene} />, "Variables")}
-      {layout && band("legend", LEGEND_HEIGHT, <Legend />, "Legend")}
+      {layout && band("legend", LEGEND_HEIGHT, <Legend layout={layout} />, "Legend")}
     </div>
   );
 }
 
 export function gridFigure(scene: GridScene): Figure {
-  const width = Math.max(860, 560 + 24 * scene.sites.length);
+  const width = Math.max(860, Math.min(WIDEST_FIGURE, 560 + 24 * scene.sites.length));
   const layout = layOutGrid(scene.columns, scene.sites, width, measureText);
   const legendTop = layout.headHeight + layout.bodyHeight;
   return {
@@ -198,7 +246,7 @@ export function gridFigure(scene: GridScene): Figure {
           <Rows layout={layout} scene={{ ...scene, selected: undefined }} />
         </g>
         <g transform={`translate(0,${legendTop})`}>
-          <Legend />
+          <Legend layout={layout} />
         </g>
       </>
     ),

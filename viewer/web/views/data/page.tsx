@@ -9,6 +9,7 @@ import {
 import { useAnswer } from "../../study/answer";
 import { concerns } from "../../study/columns";
 import { caveatsOf } from "../../study/protection";
+import { namesSiteOrPatient } from "../../study/roles";
 import { answered, citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
 import { counted, labelOf } from "../../text/format";
@@ -52,9 +53,12 @@ export function DataPage({ study, settings }: ViewProps): JSX.Element {
       (subset?.has(column) ?? true) &&
       `${labelOf(column)}\n${column.name}`.toLowerCase().includes(search.trim().toLowerCase()),
   );
+  // That a site's own number differs between the sites is no news.
+  const measured = columns.filter((column) => !namesSiteOrPatient(column));
   const shown =
     all.find(({ name }) => name === settings.text("variable")) ??
-    columns.find(({ sites }) => sites.some(({ warning }) => warning)) ??
+    measured.find(({ sites }) => sites.some(({ warning }) => warning)) ??
+    measured[0] ??
     columns[0];
   const scene: GridScene = {
     columns,

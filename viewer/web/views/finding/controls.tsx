@@ -1,14 +1,14 @@
 // The path's steps, and the choices that they share.
+
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { GROUP } from "../../gateway/kept_groups";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { isUsable } from "../../groups/defaults";
 import { attributeItem } from "../../groups/fields";
-import type { Study, ViewProps } from "../../study/study";
+import { levelName } from "../../study/names";
+import type { ViewProps } from "../../study/study";
 import { labelOf } from "../../text/format";
 import { Checklist } from "../../widgets/checklist";
-import { Dialog } from "../../widgets/dialog";
 import { Count, type Option, Segments, Select, Tick } from "../../widgets/fields";
 import { type Choices, canBeOutcome, canBeTime, canPart, levelsOf } from "./choices";
 
@@ -23,7 +23,8 @@ function optionsOf(columns: ColumnDescription[], none: string): Option[] {
 }
 
 function levelOptions({ columns }: Choices, name: string): Option[] {
-  return levelsOf(columns.find((one) => one.name === name)).map((level) => [level, level]);
+  const column = columns.find((one) => one.name === name);
+  return levelsOf(column).map((level) => [level, column ? levelName(column, level) : level]);
 }
 
 export function ByField({ choices, settings }: StepProps): JSX.Element {
@@ -139,42 +140,6 @@ export function ModelFields(props: StepProps): JSX.Element {
         chosen={choices.adjusters}
         onChange={(adjusters) => settings.change({ adjusters })}
       />
-    </>
-  );
-}
-
-/** Variables that the sites work out for every view. */
-export function DerivedButton({ study }: { study: Study }): JSX.Element {
-  const [text, setText] = useState<string>();
-  const { derived = [] } = study.cohort;
-  const lines = (text ?? "").split("\n").map((line) => line.trim());
-  return (
-    <>
-      <button type="button" aria-haspopup="dialog" onClick={() => setText(derived.join("\n"))}>
-        Derived variables{derived.length > 0 && ` (${derived.length})`}
-      </button>
-      {text !== undefined && (
-        <Dialog
-          title="Derived variables"
-          width="narrow"
-          ready={lines.every((line) => line === "" || line.includes("="))}
-          // Other columns take the page away, so they wait until the form has been sent.
-          onApply={() => setTimeout(() => study.changeCohort({ derived: lines.filter(Boolean) }))}
-          onClose={() => setText(undefined)}
-        >
-          <textarea
-            aria-label="One variable on each line"
-            rows={5}
-            placeholder={"bmi = weight / height ^ 2\nages = band(age, 65, 80)"}
-            value={text}
-            onInput={(event) => setText(event.currentTarget.value)}
-          />
-          <p class="hint">
-            One on each line, as NAME = EXPRESSION. They hold for every view, at the sites that
-            permit them.
-          </p>
-        </Dialog>
-      )}
     </>
   );
 }

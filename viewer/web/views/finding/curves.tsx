@@ -1,5 +1,5 @@
 // Survival curves with their intervals, above the numbers at risk.
-import { area, line, max, scaleLinear, sort } from "d3";
+import { area, line, max, type ScaleLinear, scaleLinear, sort } from "d3";
 import type { JSX } from "preact";
 import { SERIES } from "../../explorer/channels";
 import { INK, MUTED, RULE, UNKNOWN } from "../../figure/palette";
@@ -27,35 +27,24 @@ function apart(wanted: number[], lowest: number): number[] {
   return placed;
 }
 
-function draw(result: SurvivalResult, outcome: string, width: number): JSX.Element {
+type Scale = ScaleLinear<number, number>;
+
+/** The axes, and the numbers at risk under their ticks. */
+function Frame(props: {
+  result: SurvivalResult;
+  outcome: string;
+  x: Scale;
+  y: Scale;
+}): JSX.Element {
+  const { result, outcome, x, y } = props;
   const { curves, step } = result;
-  const names = curves.map(({ name }) => shorten(levelName(result.by, name), 120, 11, measureText));
-  const room = max(names, (name) => measureText(name, 11)) ?? 0;
-  const [left, right] = [Math.max(58, room + 48), width - room - 26];
+  const [left = 0, right = 0] = x.range();
   const steps = max(curves, ({ points }) => points.length - 1) || 1;
-  const x = scaleLinear([0, steps * step], [left, right]);
-  const y = scaleLinear([0, 1], [PLOT.bottom, PLOT.top]);
   const every =
     [1, 2, 3, 5, 10, 20, 50, 100, 1000].find((one) => steps / one <= MOST_TICKS) ?? steps;
   const ticks = [...Array(steps + 1).keys()].filter((at) => at % every === 0);
-  const ends = apart(
-    curves.map(({ points }) => y(points.at(-1)?.survival ?? 1)),
-    PLOT.bottom,
-  );
-  const time = (point: SurvivalPoint) => x(point.time);
-  const trace = line(time, (point) => y(point.survival));
-  const band = area(
-    time,
-    (point) => y(point.low),
-    (point) => y(point.high),
-  );
-  const look = (at: number) => ({
-    stroke: SERIES[at % SERIES.length],
-    "stroke-dasharray": at < SERIES.length ? undefined : "5 3",
-  });
-
   return (
-    <g font-size="11" fill={MUTED}>
+    <>
       {y.ticks(5).map((share) => (
         <g key={share} transform={`translate(${left},${y(share)})`}>
           <path d={`M0,0H${right - left}`} stroke={UNKNOWN} />
@@ -89,6 +78,37 @@ function draw(result: SurvivalResult, outcome: string, width: number): JSX.Eleme
       <text y={TABLE} font-weight="bold" fill={INK}>
         Number at risk
       </text>
+    </>
+  );
+}
+
+function draw(result: SurvivalResult, outcome: string, width: number): JSX.Element {
+  const { curves, step } = result;
+  const names = curves.map(({ name }) => shorten(levelName(result.by, name), 120, 11, measureText));
+  const room = max(names, (name) => measureText(name, 11)) ?? 0;
+  const [left, right] = [Math.max(58, room + 48), width - room - 26];
+  const steps = max(curves, ({ points }) => points.length - 1) || 1;
+  const x = scaleLinear([0, steps * step], [left, right]);
+  const y = scaleLinear([0, 1], [PLOT.bottom, PLOT.top]);
+  const ends = apart(
+    curves.map(({ points }) => y(points.at(-1)?.survival ?? 1)),
+    PLOT.bottom,
+  );
+  const time = (point: SurvivalPoint) => x(point.time);
+  const trace = line(time, (point) => y(point.survival));
+  const band = area(
+    time,
+    (point) => y(point.low),
+    (point) => y(point.high),
+  );
+  const look = (at: number) => ({
+    stroke: SERIES[at % SERIES.length],
+    "stroke-dasharray": at < SERIES.length ? undefined : "5 3",
+  });
+
+  return (
+    <g font-size="11" fill={MUTED}>
+      <Frame {...{ result, outcome, x, y }} />
       {curves.length <= MOST_BANDS &&
         curves.map(({ name, points }, at) => (
           <path key={name} d={band(points) ?? ""} fill={look(at).stroke} opacity="0.16" />

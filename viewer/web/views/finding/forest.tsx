@@ -1,4 +1,5 @@
 // Forest plots of a model: its terms, and one attribute's effect in each subgroup or at each site.
+
 import { max, scaleLog } from "d3";
 import type { JSX } from "preact";
 import { ABOVE, INK, MUTED, RULE, UNKNOWN } from "../../figure/palette";
@@ -8,6 +9,7 @@ import type {
   OutcomeModelResult,
   Subgroup,
 } from "../../generated/cohortmap/v1/outcomes_pb";
+import { attributeOf } from "../../study/renamed";
 import { shorten } from "../../text/fit";
 import { counted } from "../../text/format";
 import { type Sheet, under } from "../../text/sheet";
@@ -138,10 +140,6 @@ function exhibit(result: OutcomeModelResult, rows: ForestRow[], parts: Subgroup[
 function modelName({ time, events, patients }: OutcomeModelResult): string {
   const kind = time ? "Cox model stratified by site" : "Logistic regression";
   return `${kind}, with ${counted(events, "event")} among ${counted(patients, "patient")}.`;
-}
-
-function attributeOf({ name, reference }: Effect): string {
-  return reference ? name.slice(0, name.indexOf("=")) : name;
 }
 
 /** The terms of the model's first attribute, and the sentence that names the others. */

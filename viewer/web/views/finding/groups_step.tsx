@@ -3,11 +3,12 @@ import type { JSX } from "preact";
 import { type Kept, namesGroup, readGroups, writeGroups } from "../../gateway/kept_groups";
 import type { Study } from "../../study/study";
 import { counted } from "../../text/format";
+import { DerivedButton } from "../../widgets/derived";
 import { saveFile } from "../../widgets/downloads";
 import { FileButton } from "../../widgets/file_button";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
-import { DerivedButton, type StepProps } from "./controls";
+import type { StepProps } from "./controls";
 
 function Names({ study, kept }: { study: Study; kept: Kept }): JSX.Element {
   const { names } = kept.rule;

@@ -1,4 +1,4 @@
-// The report's paragraph of methods. Each analysis words its own part, so it says what was done.
+// The report's methods. Each analysis words its own part, so it says what was done.
 import { max } from "d3";
 import {
   type Protection,
@@ -48,25 +48,24 @@ function protection(results: Done[]): string {
   ].join(" ");
 }
 
-/** `grouping` is how the kept groups were found; `filter` and `derived` hold for the results. */
+/** In paragraphs. `grouping` is how the kept groups were found; `filter` and `derived` hold for the results. */
 export function methodsOf(
   results: Done[],
   grouping: string,
   filter: string,
   derived: string[],
-): string {
+): string[] {
   return [
-    setting(results),
-    protection(results),
-    derived.length > 0 ? `Derived variables were ${derived.join("; ")}.` : "",
-    grouping,
-    filter && `The analyses were limited to patients with: ${filter}.`,
-    ...results.map(({ methods }) => methods),
-    "No p value was adjusted for multiple comparisons.",
+    [setting(results), protection(results), "No p value was adjusted for multiple comparisons."],
+    [
+      derived.length > 0 ? `Derived variables were ${derived.join("; ")}.` : "",
+      grouping,
+      filter && `The analyses were limited to patients with: ${filter}.`,
+    ],
+    ...results.map(({ methods }) => [methods]),
   ]
-    .join(" ")
-    .replace(/ +/g, " ")
-    .trim();
+    .map((sentences) => sentences.join(" ").replace(/ +/g, " ").trim())
+    .filter(Boolean);
 }
 
 export function cautionsOf(results: Done[]): string[] {

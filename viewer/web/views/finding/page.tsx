@@ -7,7 +7,6 @@ import type { Study, View, ViewProps } from "../../study/study";
 import { AnswerState } from "../../widgets/answer_state";
 import { Panes } from "../../widgets/panes";
 import { choicesOf } from "./choices";
-import { DerivedButton } from "./controls";
 import { GroupsStep } from "./groups_step";
 import { ReportStep } from "./report_step";
 import { CheckStep, CompareStep, ModelStep, SurvivalStep } from "./steps";
@@ -35,32 +34,35 @@ function FindingPage(view: ViewProps): JSX.Element {
   const { study, settings } = view;
   if (!study.catalogue.result) {
     return (
-      <Panes
-        title="From groups to a finding"
-        busy={study.catalogue.waiting}
-        tools={<DerivedButton study={study} />}
-      >
+      <Panes title="From groups to a finding" busy={study.catalogue.waiting}>
         <AnswerState answer={study.catalogue} study={study} />
       </Panes>
     );
   }
   const wanted = settings.text("step") ?? firstStep(study);
   const { id, Step } = STEPS.find((step) => step.id === wanted) ?? STEPS[0];
+  const next = STEPS[STEPS.findIndex((step) => step.id === id) + 1];
+  const goTo = (step: string): void => settings.change({ step, show: undefined });
   const steps = (
-    <div class="asks">
+    <div class="asks finding-path">
       <ol class="finding-steps" aria-label="Steps">
         {STEPS.map((step) => (
           <li key={step.id}>
             <button
               type="button"
               aria-current={step.id === id ? "step" : undefined}
-              onClick={() => settings.change({ step: step.id, show: undefined })}
+              onClick={() => goTo(step.id)}
             >
               {step.title}
             </button>
           </li>
         ))}
       </ol>
+      {next && (
+        <button type="button" class="next-step" onClick={() => goTo(next.id)}>
+          Next: {next.title} →
+        </button>
+      )}
     </div>
   );
   return <Step {...view} choices={choicesOf(view)} steps={steps} />;

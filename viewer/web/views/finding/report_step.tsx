@@ -1,4 +1,5 @@
 // Everything that the path has found, as one document that can be saved.
+
 import type { JSX } from "preact";
 import { useMemo, useRef } from "preact/hooks";
 import type { Figure } from "../../figure/export";
@@ -10,6 +11,7 @@ import { arrange } from "../../groups/arrangement";
 import { graphFigure } from "../../groups/canvas";
 import { colouring, defaultShading } from "../../groups/colouring";
 import { outcomeOf } from "../../groups/outcome";
+import type { Study } from "../../study/study";
 import { counted } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { saveFile } from "../../widgets/downloads";
@@ -77,6 +79,44 @@ function standalone(article: HTMLElement): Blob {
   });
 }
 
+function Warnings({ session }: Pick<Study, "session">): JSX.Element {
+  return (
+    <>
+      {session.synthetic && (
+        <p>
+          <b>These patients are synthetic and describe no real person.</b>
+        </p>
+      )}
+      {session.consortium?.local && (
+        <p>
+          <b>Made in site mode: these figures have passed no disclosure gate.</b>
+        </p>
+      )}
+    </>
+  );
+}
+
+function Plates({ plates, first }: { plates: Plate[]; first: number }): JSX.Element {
+  return (
+    <>
+      {plates.map(({ title, caption, figure }, at) => (
+        <figure key={title}>
+          <svg inert viewBox={`0 0 ${figure.width} ${figure.height}`} font-family={FONT}>
+            <title>{title}</title>
+            {figure.drawing}
+          </svg>
+          <figcaption>
+            <b>
+              Figure {first + at}. {title.endsWith("?") ? title : `${title}.`}
+            </b>{" "}
+            {caption}
+          </figcaption>
+        </figure>
+      ))}
+    </>
+  );
+}
+
 export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
   const { cohort, session } = study;
   const { kept } = choices;
@@ -105,10 +145,14 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
       : []),
     ...(model.result ? modelPlots(model.result, choices).map(({ exhibit }) => exhibit) : []),
   ];
-  const plates = [...(picture ? [picture] : []), ...exhibits.map(plateOf)];
+  const opening = picture ? [picture] : [];
   const grouping = kept
-    ? `${kept.where ? `Groups were found among patients with: ${kept.where}. ` : ""}${kept.methods || `The column “${GROUP}” came from a saved rule.`}`
+    ? `${kept.where ? `Groups were found among patients with: ${kept.where}. ` : ""}${(picture && graph.result?.methods) || kept.methods || `The column “${GROUP}” came from a saved rule.`}`
     : "";
+  const methods = methodsOf(results, grouping, filterInWords(cohort), cohort.derived ?? []);
+  const unmade = Object.entries(asked).flatMap(([step, { result, failure }]) =>
+    result || failure ? [] : step,
+  );
   const cautions = [...failures, ...cautionsOf(results)];
   const ready = !waiting && results.length > 0;
   const save = (): void => {
@@ -119,7 +163,11 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
   return (
     <Panes
       title="The report"
-      subtitle="It holds each step for which the choices are made."
+      subtitle={
+        ready && unmade.length > 0
+          ? `Left out, until their choices are made: ${unmade.join(", ")}.`
+          : "Every step, as one page that opens without cohortmap."
+      }
       busy={Boolean(waiting)}
       controls={steps}
       tools={
@@ -132,19 +180,15 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
         // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it.
         <section class="finding-page" aria-label="Report" tabIndex={0}>
           <article ref={article} class="paper">
-            {session.synthetic && (
-              <p>
-                <b>These patients are synthetic and describe no real person.</b>
-              </p>
-            )}
-            {session.consortium?.local && (
-              <p>
-                <b>Made in site mode: these figures have passed no disclosure gate.</b>
-              </p>
-            )}
+            <Warnings session={session} />
             <h2>Methods</h2>
-            <p>{methodsOf(results, grouping, filterInWords(cohort), cohort.derived ?? [])}</p>
+            {methods.map((text) => (
+              <p key={text} class="methods">
+                {text}
+              </p>
+            ))}
             <h2>Results</h2>
+            <Plates plates={opening} first={1} />
             {comparison.result && (
               <figure>
                 <figcaption>
@@ -153,20 +197,7 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
                 <TableOne result={comparison.result} />
               </figure>
             )}
-            {plates.map(({ title, caption, figure }, at) => (
-              <figure key={title}>
-                <svg inert viewBox={`0 0 ${figure.width} ${figure.height}`} font-family={FONT}>
-                  <title>{title}</title>
-                  {figure.drawing}
-                </svg>
-                <figcaption>
-                  <b>
-                    Figure {at + 1}. {title.endsWith("?") ? title : `${title}.`}
-                  </b>{" "}
-                  {caption}
-                </figcaption>
-              </figure>
-            ))}
+            <Plates plates={exhibits.map(plateOf)} first={opening.length + 1} />
             {cautions.length > 0 && <h2>Cautions</h2>}
             {cautions.map((caution) => (
               <p key={caution}>{caution}</p>

@@ -1,9 +1,12 @@
 // The steps that ask one question each.
+
 import type { ComponentChildren, JSX } from "preact";
 import { useRef } from "preact/hooks";
 import { Chart } from "../../explorer/chart";
 import { FONT } from "../../figure/type";
 import type { OutcomeModelResult } from "../../generated/cohortmap/v1/outcomes_pb";
+import { levelName } from "../../study/names";
+import { rolesOf } from "../../study/roles";
 import { labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
@@ -11,7 +14,7 @@ import { Select } from "../../widgets/fields";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
 import { SiteStrip } from "../../widgets/site_strip";
-import type { Choices } from "./choices";
+import { type Choices, canBeTime } from "./choices";
 import {
   ByField,
   CharacteristicsField,
@@ -33,7 +36,8 @@ const WIDEST = 980;
 export function outcomeName({ columns, outcome, level }: Choices, named: string): string {
   const column = columns.find(({ name }) => name === outcome);
   if (!column) return `“${named}”`;
-  return `“${labelOf(column)}${level === undefined || /^(y|yes|true)$/i.test(level) ? "" : `: ${level}`}”`;
+  const event = level === undefined ? "yes" : levelName(column, level);
+  return `“${labelOf(column)}${/^(y|yes|true)$/i.test(event) ? "" : `: ${event}`}”`;
 }
 
 interface ShownProps extends StepProps {
@@ -160,6 +164,23 @@ export function CompareStep(props: StepProps): JSX.Element {
   );
 }
 
+function timeAdvice({ columns, event }: Choices): string {
+  const roles = rolesOf(columns);
+  const likely = columns.filter(
+    (one) => canBeTime(one) && /follow-up|after the outcome/.test(roles.get(one.name) ?? ""),
+  );
+  return [
+    event
+      ? "Choose the column on the left that holds"
+      : "Choose an outcome on the left, and the column that holds",
+    "the time until the outcome, or else until the patient was last seen.",
+    likely.length > 0 ? `It may be ${likely.slice(0, 3).map(labelOf).join(" or ")}.` : "",
+    "If there is none, go on to the model.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
 export function SurvivalStep(props: StepProps): JSX.Element {
   const answer = useSurvival(props.study, props.choices);
   const { result } = answer;
@@ -169,7 +190,7 @@ export function SurvivalStep(props: StepProps): JSX.Element {
       title="Survival"
       answer={answer}
       exhibit={result && survivalExhibit(result, outcomeName(props.choices, result.event))}
-      lacking="Choose an outcome on the left, and the time to it."
+      lacking={timeAdvice(props.choices)}
     >
       <div class="asks">
         <OutcomeFields {...props} />
@@ -208,7 +229,7 @@ export function ModelStep(props: StepProps): JSX.Element {
       title="A model of the outcome"
       answer={answer}
       exhibit={plot?.exhibit}
-      lacking="Choose an outcome on the left, and the variable whose effect you want."
+      lacking={`Choose ${choices.event ? "" : "an outcome and "}the variable whose effect you want on the left, such as a treatment${choices.kept ? ", or Group" : ""}.`}
     >
       {plot && plots.length > 1 && (
         <Select

@@ -44,6 +44,64 @@ function withRole(item: ChecklistItem, role: Role | undefined): ChecklistItem {
   return role && role !== "after the outcome" ? { ...item, aside: role, warning: true } : item;
 }
 
+function NumberFields(props: Props & { regroup(changes: Changes): void }): JSX.Element {
+  const { request, regroup } = props;
+  return (
+    <>
+      <div class="asks">
+        <Count
+          label="Number of groups"
+          value={(request.autoGroups && props.number?.suggested) || (request.groups ?? 1)}
+          least={1}
+          most={MOST_GROUPS}
+          onChange={(groups) => regroup({ groups: String(groups) })}
+        />
+        {request.merge !== MergeMethod.PATIENTS && (
+          <Tick
+            label="Suggest a number"
+            checked={request.autoGroups}
+            onChange={(on) =>
+              regroup({ groups: on ? "auto" : String(props.number?.suggested ?? request.groups) })
+            }
+          />
+        )}
+      </div>
+      {props.number && <NumberCurve number={props.number} />}
+    </>
+  );
+}
+
+function DrawingFields(props: Props): JSX.Element {
+  const { settings } = props;
+  return (
+    <>
+      <Segments
+        label="Draw groups as"
+        options={[
+          ["bars", "Bars"],
+          ["radar", "Radar"],
+          ["heat", "Heat map"],
+        ]}
+        value={props.heat ? "heat" : props.glyph}
+        onChange={(glyph) => settings.change({ glyph })}
+      />
+      {props.glyph !== props.drawn && <p class="hint">A radar needs three variables or more.</p>}
+      {!props.heat && (
+        <Segments
+          label="Lines between groups"
+          options={[
+            ["none", "None"],
+            ["main", "Main"],
+            ["all", "All"],
+          ]}
+          value={props.lines}
+          onChange={(lines) => settings.change({ lines })}
+        />
+      )}
+    </>
+  );
+}
+
 export function Controls(props: Props): JSX.Element {
   const { settings, request, colour } = props;
   const columns = props.columns.filter(isUsable);
@@ -96,48 +154,8 @@ export function Controls(props: Props): JSX.Element {
           onChange={(on) => settings.change({ better: on ? "higher" : "lower" })}
         />
       )}
-      <div class="asks">
-        <Count
-          label="Number of groups"
-          value={(request.autoGroups && props.number?.suggested) || (request.groups ?? 1)}
-          least={1}
-          most={MOST_GROUPS}
-          onChange={(groups) => regroup({ groups: String(groups) })}
-        />
-        {request.merge !== MergeMethod.PATIENTS && (
-          <Tick
-            label="Suggest a number"
-            checked={request.autoGroups}
-            onChange={(on) =>
-              regroup({ groups: on ? "auto" : String(props.number?.suggested ?? request.groups) })
-            }
-          />
-        )}
-      </div>
-      {props.number && <NumberCurve number={props.number} />}
-      <Segments
-        label="Draw groups as"
-        options={[
-          ["bars", "Bars"],
-          ["radar", "Radar"],
-          ["heat", "Heat map"],
-        ]}
-        value={props.heat ? "heat" : props.glyph}
-        onChange={(glyph) => settings.change({ glyph })}
-      />
-      {props.glyph !== props.drawn && <p class="hint">A radar needs three variables or more.</p>}
-      {!props.heat && (
-        <Segments
-          label="Lines between groups"
-          options={[
-            ["none", "None"],
-            ["main", "Main"],
-            ["all", "All"],
-          ]}
-          value={props.lines}
-          onChange={(lines) => settings.change({ lines })}
-        />
-      )}
+      <NumberFields {...props} regroup={regroup} />
+      <DrawingFields {...props} />
       <div class="asks">
         <details>
           <summary>Method</summary>

@@ -28,11 +28,12 @@ function Overview({ scene, onKeep }: Props): JSX.Element {
           type="button"
           class="primary"
           disabled={!onKeep}
-          data-tip={onKeep ? "Then check them, compare them and model an outcome." : WITHIN_A_GROUP}
+          data-tip={onKeep ? undefined : WITHIN_A_GROUP}
           onClick={onKeep}
         >
           Keep these groups
         </button>
+        {onKeep && <p class="hint">Then check them, compare them, and save a report.</p>}
       </div>
       {colouring && outcome && result.groups.some(outcome) && (
         <p class="hint">In bold: {colouring.title}, with its 95% interval.</p>
@@ -56,6 +57,9 @@ function Overview({ scene, onKeep }: Props): JSX.Element {
         ))}
       </ul>
       <Profile result={result} groups={[]} />
+      {result.variables.every(({ label }) => !label) && (
+        <p class="hint">“Names”, at the top, gives the variables readable names.</p>
+      )}
     </>
   );
 }

@@ -4,6 +4,7 @@ import { useMemo, useRef } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
 import { areGroupsOf, groupsOf, keptIn, writeGroups } from "../../gateway/kept_groups";
 import {
+  type GraphRequest,
   GraphRequestSchema,
   type GraphResult,
   GraphResultSchema,
@@ -76,9 +77,9 @@ function chosenShading(result: GraphResult, chosen: string | undefined): string 
   return offered.find((one) => one === chosen) ?? defaultShading(result);
 }
 
-export function GraphPage({ study, settings }: ViewProps): JSX.Element {
+/** The graph of all the sites, or during a replay, of the first ones. */
+function useGraph({ study, settings }: ViewProps) {
   const { session, catalogue, cohort } = study;
-  const { synthetic } = session;
   const request =
     catalogue.result &&
     chosenRequest(settings, session.preset(GraphRequestSchema), catalogue.result);
@@ -99,19 +100,17 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
   const answer = sites ? step : whole;
   const preview = usePreview(answer, [{ ...request, colour: "" }, cohort, sites]);
   const result = preview ? undefined : answer.result;
-  const points = useMemo(() => (result ? arrange(result) : []), [result]);
+  return { request, answer, preview, result, chain };
+}
 
-  const glyph = settings.text("glyph") === "radar" ? "radar" : "bars";
-  const kind = result && traitsOf(result).length < FEWEST_RADAR_AXES ? "bars" : glyph;
-  const heat = settings.text("glyph") === "heat";
-  const lines = (["none", "all"] as const).find((one) => one === settings.text("lines")) ?? "main";
-  // From the last settled result, so that the controls stand still under a sketch.
-  const shading = answer.result ? chosenShading(answer.result, settings.text("shading")) : "";
-  const better = settings.text("better");
-  const colours =
-    answer.result &&
-    colouring(answer.result, shading, better === undefined ? undefined : better === "higher");
-  const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
+/** Offers the selected groups to a workspace, and gives what else can be done with them. */
+function useSelected(
+  { study, settings }: ViewProps,
+  result: GraphResult | undefined,
+  groups: Group[],
+  waiting: boolean,
+) {
+  const { cohort } = study;
   useOffer(() => {
     const picked = result && pickGroups(result, groups, cohort);
     // Other panels may show the kept groups, which the same column would have to name.
@@ -123,7 +122,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         }
       : picked;
   }, [result, settings.text("selected"), cohort.groups]);
-  const keepable = result && !answer.waiting && canKeep(result, cohort);
+  const keepable = result && !waiting && canKeep(result, cohort);
   const filterToGroups = (): void => {
     const picked = result && pickGroups(result, groups, cohort);
     if (picked) study.changeCohort(filterTo(cohort, describeGroups(picked, groups)));
@@ -132,27 +131,30 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
     const kept = result && groupsOf(result, cohort);
     if (kept) study.changeCohort({ groups: writeGroups(kept) }, "finding");
   };
-  const outcome = useMemo(() => result && outcomeOf(result, shading), [result, shading]);
-  const scene: Scene | undefined = result && {
-    result,
-    points,
-    kind,
-    lines,
-    colouring: colours,
-    outcome,
-    selected: groups.map(({ id }) => id),
-    onSelect: (ids) =>
-      settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
-  };
+  return keepable
+    ? { onFilter: filterToGroups, onKeep: keep }
+    : { onFilter: undefined, onKeep: undefined };
+}
 
-  const tools = request && result && scene && (
+interface ToolsProps extends ViewProps {
+  request: GraphRequest;
+  scene: Scene;
+  heat: boolean;
+  waiting: boolean;
+}
+
+function Tools({ study, settings, request, scene, heat, waiting }: ToolsProps): JSX.Element {
+  const { result, colouring: colours } = scene;
+  const { cohort } = study;
+  const { synthetic } = study.session;
+  return (
     <>
       <PictureOrTable settings={settings} />
       <Downloads
         name="patient-groups"
         synthetic={synthetic}
         caveats={caveatsOf(result)}
-        disabled={answer.waiting}
+        disabled={waiting}
         sheet={() => groupSheet(result)}
         picture={{
           figure: () => (heat ? heatFigure : graphFigure)(scene),
@@ -168,6 +170,51 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
       />
     </>
   );
+}
+
+function Body({
+  scene,
+  heat,
+  table,
+}: {
+  scene: Scene;
+  heat: boolean;
+  table: boolean;
+}): JSX.Element {
+  if (table) return <SheetTable sheet={groupSheet(scene.result)} />;
+  return heat ? <HeatMap scene={scene} /> : <Canvas scene={scene} />;
+}
+
+export function GraphPage({ study, settings }: ViewProps): JSX.Element {
+  const { session, catalogue } = study;
+  const { synthetic } = session;
+  const { request, answer, preview, result, chain } = useGraph({ study, settings });
+  const points = useMemo(() => (result ? arrange(result) : []), [result]);
+
+  const glyph = settings.text("glyph") === "radar" ? "radar" : "bars";
+  const kind = result && traitsOf(result).length < FEWEST_RADAR_AXES ? "bars" : glyph;
+  const heat = settings.text("glyph") === "heat";
+  const lines = (["none", "all"] as const).find((one) => one === settings.text("lines")) ?? "main";
+  // From the last settled result, so that the controls stand still under a sketch.
+  const shading = answer.result ? chosenShading(answer.result, settings.text("shading")) : "";
+  const better = settings.text("better");
+  const colours =
+    answer.result &&
+    colouring(answer.result, shading, better === undefined ? undefined : better === "higher");
+  const groups = result ? selectedGroups(result, settings.list("selected") ?? []) : [];
+  const actions = useSelected({ study, settings }, result, groups, answer.waiting);
+  const outcome = useMemo(() => result && outcomeOf(result, shading), [result, shading]);
+  const scene: Scene | undefined = result && {
+    result,
+    points,
+    kind,
+    lines,
+    colouring: colours,
+    outcome,
+    selected: groups.map(({ id }) => id),
+    onSelect: (ids) =>
+      settings.change({ selected: ids.length > 0 ? ids.map(groupNumber).map(String) : undefined }),
+  };
 
   return (
     <Panes
@@ -182,34 +229,23 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         request ? (
           <>
             <Controls
+              {...{ settings, request, shading, glyph, heat, lines }}
               local={session.consortium?.local ?? false}
-              settings={settings}
               columns={catalogue.result?.columns ?? []}
-              request={request}
               colour={answer.result?.colour}
               number={answer.result?.number}
-              shading={shading}
-              glyph={glyph}
               drawn={kind}
-              heat={heat}
-              lines={lines}
               higherIsBetter={colours?.higherIsBetter}
             />
             <Steps {...chain} />
           </>
         ) : null
       }
-      tools={tools}
-      details={
-        scene ? (
-          <Details
-            scene={scene}
-            groups={groups}
-            onFilter={keepable ? filterToGroups : undefined}
-            onKeep={keepable ? keep : undefined}
-          />
-        ) : null
+      tools={
+        request &&
+        scene && <Tools {...{ study, settings, request, scene, heat }} waiting={answer.waiting} />
       }
+      details={scene ? <Details scene={scene} groups={groups} {...actions} /> : null}
       footer={
         preview ? (
           <Provisional answer={answer} />
@@ -218,14 +254,7 @@ export function GraphPage({ study, settings }: ViewProps): JSX.Element {
         )
       }
     >
-      {scene &&
-        (showsTable(settings) ? (
-          <SheetTable sheet={groupSheet(scene.result)} />
-        ) : heat ? (
-          <HeatMap scene={scene} />
-        ) : (
-          <Canvas scene={scene} />
-        ))}
+      {scene && <Body {...{ scene, heat }} table={showsTable(settings)} />}
       {request?.attributes.length === 0 && (
         <Notice title="Choose what to group patients by">
           <p>Tick two or more variables on the left. Patients alike in these form a group.</p>

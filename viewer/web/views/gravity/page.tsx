@@ -3,10 +3,11 @@ import { useMemo } from "preact/hooks";
 import { Chart, isOn, Toggle } from "../../explorer/chart";
 import { bind } from "../../explorer/encodings";
 import { narrowedCohort } from "../../explorer/limits";
-import { hasSelection, useLinks } from "../../explorer/links";
+import { hasSelection, type Links, useLinks } from "../../explorer/links";
 import { FINDS, MEASURES, type Measure, relationsQuestion, scoreOf } from "../../explorer/strength";
+import type { Size } from "../../figure/frame";
 import { PanZoom } from "../../figure/pan_zoom";
-import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
+import type { Relation, UnscoredColumn } from "../../generated/cohortmap/v1/relations_pb";
 import { useAnswer } from "../../study/answer";
 import type { Encoding, View, ViewProps } from "../../study/study";
 import { capitalised, counted, formatCount, labelOf } from "../../text/format";
@@ -55,7 +56,8 @@ function pairSheet(pairs: Relation[], measure: Measure): Sheet {
   };
 }
 
-function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
+/** The workspace's own answer, unless a step or a selection narrows the patients. */
+function useRelations({ study: given, settings }: ViewProps) {
   const links = useLinks();
   const within = isOn(settings, "within") && hasSelection(links);
   const study = within
@@ -67,6 +69,84 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
   const narrower = within || links.scroll?.step;
   const own = useAnswer(study.ask, narrower ? relationsQuestion(study, study.cohort) : undefined);
   const answer = narrower ? own : links.relations;
+  return { study, answer };
+}
+
+function plotter({ show }: Links): ((pair: Relation) => void) | undefined {
+  return (
+    show &&
+    (({ x, y, cr2Xy = 0, cr2Yx = 0 }) =>
+      show("scatter", cr2Yx > cr2Xy ? { x: y, y: x } : { x, y }, "characteristic"))
+  );
+}
+
+interface OptionsProps extends Pick<ViewProps, "settings"> {
+  measures: [Measure, string][];
+  measure: Measure;
+  count: number;
+  chosen: string[];
+  hidden: string[];
+}
+
+function Options({
+  settings,
+  measures,
+  measure,
+  count,
+  chosen,
+  hidden,
+}: OptionsProps): JSX.Element {
+  const links = useLinks();
+  return (
+    <>
+      <Select
+        label="Measure"
+        bare
+        options={measures.map(([key, name]) => [key, `${capitalised(FINDS[key])} (${name})`])}
+        value={measure}
+        onChange={(key) => settings.change({ measure: key })}
+      />
+      <Count
+        label="Edges"
+        value={count}
+        least={0}
+        most={MOST_EDGES}
+        onChange={(edges) => settings.change({ edges: String(edges) })}
+      />
+      {!isOn(settings, "sorted") && <Toggle settings={settings} name="glow" label="Glow" />}
+      <Toggle settings={settings} name="sorted" label="Sorted scores" />
+      {hasSelection(links) && <Toggle settings={settings} name="within" label="Selected only" />}
+      {chosen.length > 0 && (
+        <button type="button" onClick={() => settings.change({ hidden: [...hidden, ...chosen] })}>
+          Hide {counted(chosen.length, "variable")}
+        </button>
+      )}
+      {hidden.length > 0 && (
+        <button type="button" class="link" onClick={() => settings.change({ hidden: undefined })}>
+          Show {formatCount(hidden.length)} hidden
+        </button>
+      )}
+    </>
+  );
+}
+
+function Skipped({ skipped }: { skipped: UnscoredColumn[] }): JSX.Element | null {
+  if (skipped.length === 0) return null;
+  return (
+    <details class="remarks">
+      <summary>Without scores: {counted(skipped.length, "variable")}</summary>
+      {skipped.map(({ name, reason }) => (
+        <p key={name}>
+          <b>{name}:</b> {reason}
+        </p>
+      ))}
+    </details>
+  );
+}
+
+function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
+  const links = useLinks();
+  const { study, answer } = useRelations({ study: given, settings });
   const { result } = answer;
 
   const scored = result?.pairs.find(({ reason }) => !reason);
@@ -98,118 +178,46 @@ function GravityPage({ study: given, settings }: ViewProps): JSX.Element {
     [links.cluster, pairs],
   );
 
-  const plot = ({ x, y, cr2Xy = 0, cr2Yx = 0 }: Relation): void =>
-    links.show?.("scatter", cr2Yx > cr2Xy ? { x: y, y: x } : { x, y });
+  const shared = { measure, labelOf: named, onPair: plotter(links) };
+  const clear = () => links.chooseCluster([]);
+  const zoomable = (drawing: JSX.Element, size: Size) => (
+    <PanZoom label="Gravity graph" size={size} subject={result} onClear={clear}>
+      {drawing}
+    </PanZoom>
+  );
   return (
     <Chart
-      study={study}
-      settings={settings}
+      {...{ study, settings, answer }}
       name="gravity-graph"
       title={
         result
           ? `${counted(pairs.length, "relationship")} among ${counted(variables.size, "variable")}`
           : "Gravity graph"
       }
-      subtitle={`Of ${formatCount(result?.scoredPairs ?? 0)} pairs, by ${MEASURES[measure]}, which finds ${FINDS[measure]}. ${sorted ? `The ${formatCount(sorted.length)} strongest that beat chance, in order.` : "A stronger relationship is shorter and thicker."}`}
-      answer={answer}
+      subtitle={`Of ${counted(result?.scoredPairs ?? 0, "pair")}, by ${MEASURES[measure]}, which finds ${FINDS[measure]}. ${sorted ? `The ${formatCount(sorted.length)} strongest that beat chance, in order.` : "A stronger relationship is shorter and thicker."}`}
       empty={
         pairs.length === 0 &&
         (count > 0
           ? "No pair of variables is related by more than chance."
           : "Raise the number of edges, or drag a variable onto Focus.")
       }
-      remarks={
-        result &&
-        result.skipped.length > 0 && (
-          <details class="remarks">
-            <summary>Without scores: {counted(result.skipped.length, "variable")}</summary>
-            {result.skipped.map(({ name, reason }) => (
-              <p key={name}>
-                <b>{name}:</b> {reason}
-              </p>
-            ))}
-          </details>
-        )
-      }
-      options={
-        <>
-          <Select
-            label="Measure"
-            bare
-            options={measures.map(([key, name]) => [key, `${capitalised(FINDS[key])} (${name})`])}
-            value={measure}
-            onChange={(key) => settings.change({ measure: key })}
-          />
-          <Count
-            label="Edges"
-            value={count}
-            least={0}
-            most={MOST_EDGES}
-            onChange={(edges) => settings.change({ edges: String(edges) })}
-          />
-          {!sorted && <Toggle settings={settings} name="glow" label="Glow" />}
-          <Toggle settings={settings} name="sorted" label="Sorted scores" />
-          {hasSelection(links) && (
-            <Toggle settings={settings} name="within" label="Selected only" />
-          )}
-          {chosen.length > 0 && (
-            <button
-              type="button"
-              onClick={() => settings.change({ hidden: [...hidden, ...chosen] })}
-            >
-              Hide {counted(chosen.length, "variable")}
-            </button>
-          )}
-          {hidden.length > 0 && (
-            <button
-              type="button"
-              class="link"
-              onClick={() => settings.change({ hidden: undefined })}
-            >
-              Show {formatCount(hidden.length)} hidden
-            </button>
-          )}
-        </>
-      }
+      remarks={<Skipped skipped={result?.skipped ?? []} />}
+      options={<Options {...{ settings, measures, measure, count, chosen, hidden }} />}
       sheet={() => pairSheet(sorted ?? pairs, measure)}
       draw={(size) =>
         sorted ? (
-          <SortedScores
-            pairs={sorted}
-            drawn={pairs}
-            measure={measure}
-            size={size}
-            labelOf={named}
-            onPair={links.show && plot}
-          />
+          <SortedScores {...shared} size={size} pairs={sorted} drawn={pairs} />
         ) : (
           <GravityPicture
-            pairs={pairs}
-            measure={measure}
-            size={size}
+            {...shared}
+            {...{ size, pairs, memory }}
             glow={isOn(settings, "glow")}
             cluster={chosen}
-            labelOf={named}
-            memory={memory}
             onCluster={links.chooseCluster}
-            onPair={links.show && plot}
           />
         )
       }
-      mount={
-        sorted
-          ? undefined
-          : (drawing, size) => (
-              <PanZoom
-                label="Gravity graph"
-                size={size}
-                subject={result}
-                onClear={() => links.chooseCluster([])}
-              >
-                {drawing}
-              </PanZoom>
-            )
-      }
+      mount={sorted ? undefined : zoomable}
     />
   );
 }

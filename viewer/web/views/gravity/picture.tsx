@@ -11,7 +11,7 @@ import { measureText } from "../../figure/type";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { shortenApart } from "../../text/fit";
 import { counted, formatCount } from "../../text/format";
-import { type Node, type Places, placeLabels, settle } from "./layout";
+import { type Edge, type Node, type Places, placeLabels, settle } from "./layout";
 
 interface Props {
   /** Where the variables have been, which the picture keeps up to date. */
@@ -54,76 +54,42 @@ export function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelO
   ].join("\n");
 }
 
-export function GravityPicture(props: Props): JSX.Element {
-  const { pairs, measure, size, cluster, labelOf } = props;
+interface Look {
+  /** Its place while it glides. */
+  now(node: Node): { x: number; y: number };
+  lit(node: Node): boolean;
+  warmth(pull: number): string;
+}
+
+function Glows({ nodes, look: { now, lit, warmth } }: { nodes: Node[]; look: Look }): JSX.Element {
   const id = useId();
-  const frame = { width: size.width, height: Math.max(80, size.height - LEGEND_HEIGHT) };
-  const { memory } = props;
-  const { nodes, edges, places } = useMemo(
-    () => settle(pairs, measure, frame, memory.places),
-    [pairs, measure, memory, frame.width, frame.height],
+  return (
+    <>
+      {nodes.map((node, at) => (
+        <g key={node.name} pointer-events="none">
+          <radialGradient id={`${id}-${at}`}>
+            <stop offset="0" stop-color={warmth(node.pull)} stop-opacity={lit(node) ? 0.42 : 0.1} />
+            <stop offset="1" stop-color={warmth(node.pull)} stop-opacity="0" />
+          </radialGradient>
+          <circle
+            cx={now(node).x}
+            cy={now(node).y}
+            r={13 + 9 * Math.sqrt(node.edges * node.pull)}
+            fill={`url(#${id}-${at})`}
+          />
+        </g>
+      ))}
+    </>
   );
-  useEffect(() => {
-    memory.places = places;
-  }, [places]);
-  const now = useGlide(nodes);
-  const room = Math.max(130, Math.min(240, (frame.width * frame.height) / nodes.length / 100));
-  const texts = useMemo(() => {
-    const short = shortenApart(
-      nodes.map(({ name }) => labelOf(name)),
-      room,
-      TYPE,
-      measureText,
-    );
-    return new Map(nodes.map((node, at) => [node, short[at]]));
-  }, [nodes]);
-  const text = (node: Node): string => texts.get(node) ?? "";
-  const labels = useMemo(
-    () => placeLabels(nodes, cluster, (node) => measureText(text(node), TYPE), frame),
-    [nodes, cluster],
-  );
+}
+
+function Springs(props: Props & { edges: Edge[]; look: Look }): JSX.Element {
+  const { edges, measure, labelOf } = props;
+  const { now, lit } = props.look;
   const [weakest = 0, strongest = 1] = extent(edges, ({ strength }) => strength);
   const fraction = scaleLinear([weakest, strongest], [0, 1]);
-  const [coldest = 0, hottest = 1] = extent(nodes, ({ pull }) => pull);
-  const warmth = (pull: number) => heat(scaleLinear([coldest, hottest], [0, 1])(pull));
-  const lit = (node: Node) => cluster.length === 0 || cluster.includes(node.name);
-  const choose = (node: Node, alone: boolean): void => {
-    const chosen = cluster.includes(node.name);
-    if (alone)
-      props.onCluster(
-        chosen ? cluster.filter((name) => name !== node.name) : [...cluster, node.name],
-      );
-    else
-      props.onCluster(
-        chosen ? [] : nodes.filter((one) => one.cluster === node.cluster).map(({ name }) => name),
-      );
-  };
-  const entries = [...new Set([coldest, (coldest + hottest) / 2, hottest])].map((value) => ({
-    label: two(value),
-    look: { colour: warmth(value) },
-  }));
-
   return (
-    <g>
-      {props.glow &&
-        nodes.map((node, at) => (
-          <g key={node.name} pointer-events="none">
-            <radialGradient id={`${id}-${at}`}>
-              <stop
-                offset="0"
-                stop-color={warmth(node.pull)}
-                stop-opacity={lit(node) ? 0.42 : 0.1}
-              />
-              <stop offset="1" stop-color={warmth(node.pull)} stop-opacity="0" />
-            </radialGradient>
-            <circle
-              cx={now(node).x}
-              cy={now(node).y}
-              r={13 + 9 * Math.sqrt(node.edges * node.pull)}
-              fill={`url(#${id}-${at})`}
-            />
-          </g>
-        ))}
+    <>
       {edges.map(({ source, target, pair, strength }) => {
         const line = `M0,0L${now(target).x - now(source).x},${now(target).y - now(source).y}`;
         return (
@@ -150,6 +116,66 @@ export function GravityPicture(props: Props): JSX.Element {
           />
         );
       })}
+    </>
+  );
+}
+
+function useLabels({ cluster, labelOf }: Props, nodes: Node[], frame: Size) {
+  const room = Math.max(130, Math.min(240, (frame.width * frame.height) / nodes.length / 100));
+  const texts = useMemo(() => {
+    const short = shortenApart(
+      nodes.map(({ name }) => labelOf(name)),
+      room,
+      TYPE,
+      measureText,
+    );
+    return new Map(nodes.map((node, at) => [node, short[at]]));
+  }, [nodes]);
+  const text = (node: Node): string => texts.get(node) ?? "";
+  const labels = useMemo(
+    () => placeLabels(nodes, cluster, (node) => measureText(text(node), TYPE), frame),
+    [nodes, cluster],
+  );
+  return { labels, text };
+}
+
+export function GravityPicture(props: Props): JSX.Element {
+  const { pairs, measure, size, cluster, labelOf } = props;
+  const frame = { width: size.width, height: Math.max(80, size.height - LEGEND_HEIGHT) };
+  const { memory } = props;
+  const { nodes, edges, places } = useMemo(
+    () => settle(pairs, measure, frame, memory.places),
+    [pairs, measure, memory, frame.width, frame.height],
+  );
+  useEffect(() => {
+    memory.places = places;
+  }, [places]);
+  const now = useGlide(nodes);
+  const { labels, text } = useLabels(props, nodes, frame);
+  const [coldest = 0, hottest = 1] = extent(nodes, ({ pull }) => pull);
+  const warmth = (pull: number) => heat(scaleLinear([coldest, hottest], [0, 1])(pull));
+  const lit = (node: Node) => cluster.length === 0 || cluster.includes(node.name);
+  const look = { now, lit, warmth };
+  const choose = (node: Node, alone: boolean): void => {
+    const chosen = cluster.includes(node.name);
+    if (alone)
+      props.onCluster(
+        chosen ? cluster.filter((name) => name !== node.name) : [...cluster, node.name],
+      );
+    else
+      props.onCluster(
+        chosen ? [] : nodes.filter((one) => one.cluster === node.cluster).map(({ name }) => name),
+      );
+  };
+  const entries = [...new Set([coldest, (coldest + hottest) / 2, hottest])].map((value) => ({
+    label: two(value),
+    look: { colour: warmth(value) },
+  }));
+
+  return (
+    <g>
+      {props.glow && <Glows {...{ nodes, look }} />}
+      <Springs {...props} {...{ edges, look }} />
       {nodes.map((node) => {
         const box = labels.get(node);
         return (

@@ -1,12 +1,14 @@
 // A histogram's bins, and the heights of its series in them.
 
 import { extent, group, sum, tickStep } from "d3";
+import type { WeightedPoint } from "../../explorer/curves";
 import type { Binding } from "../../explorer/encodings";
 import { edgeAt, type Mark, meanOf, numberOf } from "../../explorer/marks";
 import type { Marks } from "../../explorer/use_marks";
 import {
   type Column,
   formatLevel,
+  formatValue,
   isNumber,
   orderedValues,
   type Value,
@@ -190,4 +192,26 @@ export function fillBins(
 
 export function barCell(bar: Bar | undefined): Cell {
   return bar && (bar.value === undefined ? WITHHELD_OR_NONE : bounded(bar.value, bar.atLeast));
+}
+
+export function binEnds({ middle, edges }: Bin): Value[] {
+  return edges ?? (typeof middle === "number" ? [middle - 0.5, middle + 0.5] : [middle, middle]);
+}
+
+export function binName({ middle, edges }: Bin, column: Column | undefined): string {
+  return (edges ?? [middle]).map((value) => formatValue(column, value)).join(" to ");
+}
+
+/** The tops of a series' bars, to fit a curve to. A mean weighs as much as its patients. */
+export function pointsOf(
+  bins: Bin[],
+  { has, counts }: Series,
+  at: number,
+  means: boolean,
+): WeightedPoint[] {
+  return bins.flatMap(({ middle, marks, bars }) => {
+    const bar = bars[at];
+    const weight = means && !counts ? sum(marks.filter(has), ({ count }) => count) : 1;
+    return bar?.value === undefined ? [] : { x: middle, y: bar.high, weight };
+  });
 }

@@ -46,40 +46,50 @@ function selectedIn({ chosen = 0, chosenAtLeast }: Bar): string {
   return atLeast(chosenAtLeast) + formatAmount(chosen);
 }
 
-export function SeriesMarks({ bins, y, style, name, colour, at, abreast }: Props): JSX.Element {
-  const up = (value: number) => y.at(value) ?? 0;
-  const middle = ({ left, right }: PlacedBin) => (left + right) / 2;
-  const known = (bin: PlacedBin) => bin.bars[at]?.value !== undefined;
-  const top = (bin: PlacedBin) => up(bin.bars[at]?.high ?? 0);
-  const outline = line(middle, top)
-    .defined(known)
-    .curve(style === "curves" ? curveMonotoneX : curveLinear);
-  const band = area(middle, (bin) => up(bin.bars[at]?.low ?? 0), top).defined(known);
+const middle = ({ left, right }: PlacedBin) => (left + right) / 2;
 
+function placing({ y, at, abreast }: Props) {
+  const up = (value: number) => y.at(value) ?? 0;
+  const top = (bin: PlacedBin) => up(bin.bars[at]?.high ?? 0);
   const slot = (bin: PlacedBin): { x: number; width: number } => {
     const gap = Math.min(1, (bin.right - bin.left) / 10);
     const width = (bin.right - bin.left - 2 * gap) / abreast;
     return { x: bin.left + gap + (abreast > 1 ? at * width : 0), width };
   };
-  const stub = (bin: PlacedBin, bar: Bar): JSX.Element => {
-    // In a stack, withheld bars stand on each other.
-    const below = abreast > 1 ? [] : bin.bars.slice(0, at);
-    const rank = 1 + below.filter((one) => one && one.value === undefined).length;
-    const { x, width } = slot(bin);
-    return (
-      <rect
-        class="withheld-bar"
-        x={x + 0.5}
-        y={up(bar.low) - rank * STUB}
-        width={Math.max(1, width - 1)}
-        height={STUB - 1}
-        fill={HATCHED}
-        stroke={colour}
-        stroke-dasharray="2 1.5"
-        data-tip={`${bin.name}\n${name}: ${WITHHELD_OR_NONE.withheld}`}
-      />
-    );
-  };
+  return { up, top, slot };
+}
+
+function stub(props: Props, bin: PlacedBin, bar: Bar): JSX.Element {
+  const { name, colour, at, abreast } = props;
+  const { up, slot } = placing(props);
+  // In a stack, withheld bars stand on each other.
+  const below = abreast > 1 ? [] : bin.bars.slice(0, at);
+  const rank = 1 + below.filter((one) => one && one.value === undefined).length;
+  const { x, width } = slot(bin);
+  return (
+    <rect
+      class="withheld-bar"
+      x={x + 0.5}
+      y={up(bar.low) - rank * STUB}
+      width={Math.max(1, width - 1)}
+      height={STUB - 1}
+      fill={HATCHED}
+      stroke={colour}
+      stroke-dasharray="2 1.5"
+      data-tip={`${bin.name}\n${name}: ${WITHHELD_OR_NONE.withheld}`}
+    />
+  );
+}
+
+export function SeriesMarks(props: Props): JSX.Element {
+  const { bins, style, name, colour, at } = props;
+  const { up, top, slot } = placing(props);
+  const known = (bin: PlacedBin) => bin.bars[at]?.value !== undefined;
+  const outline = line(middle, top)
+    .defined(known)
+    .curve(style === "curves" ? curveMonotoneX : curveLinear);
+  const band = area(middle, (bin) => up(bin.bars[at]?.low ?? 0), top).defined(known);
+
   const caret = (bin: PlacedBin): JSX.Element => {
     const { x, width } = slot(bin);
     const half = Math.min(3.5, width / 2);
@@ -87,7 +97,7 @@ export function SeriesMarks({ bins, y, style, name, colour, at, abreast }: Props
     return <path class="at-least" d={`M${centre},${top(bin) - 7}l${half},5h${-2 * half}Z`} />;
   };
   const mark = (bin: PlacedBin, bar: Bar): JSX.Element => {
-    if (bar.value === undefined) return stub(bin, bar);
+    if (bar.value === undefined) return stub(props, bin, bar);
     const tip = `${bin.name}\n${name}: ${atLeast(bar.atLeast)}${formatAmount(bar.value)}`;
     const lit = bin.marks.some(({ chosen }) => chosen > 0);
     if (style !== "bars") {

@@ -15,12 +15,16 @@ import { type Bindings, bind, filters } from "../../explorer/encodings";
 import { legendOf } from "../../explorer/guides";
 import { useLinks } from "../../explorer/links";
 import { limitAround, markSheet } from "../../explorer/marks";
+import type { Marks } from "../../explorer/use_marks";
 import { useMarks } from "../../explorer/use_marks";
+import type { Column } from "../../explorer/variables";
 import type { Size } from "../../figure/frame";
 import { PanZoom } from "../../figure/pan_zoom";
 import { fetchAsset } from "../../gateway/http";
-import type { Encoding, View, ViewProps } from "../../study/study";
+import type { Settings } from "../../study/address";
+import type { Encoding, Study, View, ViewProps } from "../../study/study";
 import { counted, labelOf, listed } from "../../text/format";
+import type { Sheet } from "../../text/sheet";
 import { Select } from "../../widgets/fields";
 import { FileButton } from "../../widgets/file_button";
 import { gather, type Locator, type Place, placeColumns, unmatched } from "./layout";
@@ -84,9 +88,8 @@ function groundKey(lost: string[]): Key {
   return { title: "", entries: UNLISTED_KEY.entries.map((entry) => ({ ...entry, label })) };
 }
 
-function MapPage({ study, settings }: ViewProps): JSX.Element {
+function usePlaced(study: Study, bound: Bindings) {
   const links = useLinks();
-  const bound = bind(ENCODINGS, settings, links.columns);
   const { place, latitude, longitude } = bound;
   const by = place ? [place] : latitude && longitude ? [latitude, longitude] : [];
   const locator: Locator | undefined = place
@@ -101,6 +104,18 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
     whole: place?.column,
   });
 
+  return { by, locator, shown, marks, twice: Boolean(place && (latitude || longitude)) };
+}
+
+/** The base map that knows most of the places, and scales that hold every step of the scroll. */
+function useScene(
+  settings: Settings,
+  bound: Bindings,
+  locator: Locator | undefined,
+  shown: Column[],
+  marks: Marks,
+) {
+  const links = useLinks();
   const base = settings.text("base") ?? "";
   const bundled = useBundled();
   const shapes = links.shapes.get(base);
@@ -123,6 +138,66 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
     );
     return { atlas, layers: layersOf(bound, ever), lost: unmatched(marks.all, locator, atlas) };
   }, [marks.all, bundled, own, JSON.stringify(settings.all()), scroll?.stepOf, !scroll?.step]);
+  return { base, bundled, own, scene };
+}
+
+function keysOf(layers: Layer[]): (Key | undefined)[] {
+  return layers.flatMap(({ radius, colour, opacity }) => [radius.key, colour.key, opacity.key]);
+}
+
+function placeSheet(places: Place[], shown: Column[]): Sheet {
+  const { columns, rows, name } = markSheet("Places", places, shown);
+  return {
+    name,
+    columns: ["Place", ...columns],
+    rows: rows.map((row, at) => [places[at]?.name, ...row]),
+  };
+}
+
+function Lost({ lost }: { lost: string[] }): JSX.Element | null {
+  if (lost.length === 0) return null;
+  return (
+    <details class="remarks">
+      <summary class="caution">Not on the map: {counted(lost.length, "place")}</summary>
+      <p>{lost.join("; ")}</p>
+    </details>
+  );
+}
+
+function BaseChoice({ settings }: { settings: Settings }): JSX.Element {
+  const links = useLinks();
+  return (
+    <>
+      <Select
+        label="Base map"
+        bare
+        options={[
+          ["", "Best match"],
+          ["world", "World"],
+          ["states", "US states"],
+          ...[...links.shapes.keys()].map((name) => [name, name] as const),
+        ]}
+        value={settings.text("base") ?? ""}
+        onChange={(chosen) => settings.change({ base: chosen || undefined })}
+      />
+      <FileButton
+        label="GeoJSON…"
+        accept=".geojson,.json"
+        onRead={(name, text) => {
+          ownAtlas(text);
+          links.addShapes(name, text);
+          settings.change({ base: name });
+        }}
+      />
+    </>
+  );
+}
+
+function MapPage({ study, settings }: ViewProps): JSX.Element {
+  const links = useLinks();
+  const bound = bind(ENCODINGS, settings, links.columns);
+  const { by, locator, shown, marks, twice } = usePlaced(study, bound);
+  const { base, bundled, own, scene } = useScene(settings, bound, locator, shown, marks);
   const places =
     scene && locator ? gather(marks.now, locator, scene.atlas, shown, marks.sumsLowered) : [];
 
@@ -131,18 +206,9 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
     const parts = [...kept, chosen].flatMap((one) => one.parts);
     links.select(by.map(({ column }) => limitAround(parts, column)));
   };
+  const lost = scene?.lost ?? [];
   const legendAt = (width: number) =>
-    legendOf(
-      [
-        ...(scene?.layers ?? []).flatMap((layer) => [
-          layer.radius.key,
-          layer.colour.key,
-          layer.opacity.key,
-        ]),
-        marks.unlisted ? groundKey(scene?.lost ?? []) : undefined,
-      ],
-      width,
-    );
+    legendOf([...keysOf(scene?.layers ?? []), marks.unlisted ? groundKey(lost) : undefined], width);
   const picture = ({ width, height }: Size): JSX.Element | undefined =>
     scene && (
       <MapPicture
@@ -164,64 +230,20 @@ function MapPage({ study, settings }: ViewProps): JSX.Element {
 
   return (
     <Chart
-      study={study}
-      settings={settings}
+      {...{ study, settings }}
       name="map"
       title={shown.length > 0 ? `Map of ${shown.map(labelOf).join(", ")}` : "Map"}
       subtitle={census(places, marks, links)}
       answer={{ ...marks.answer, waiting: marks.answer.waiting || !bundled }}
       caveats={[
         ...binCaveats(marks),
-        ...(scene?.lost.length ? [`Not on the map: ${listed(scene.lost, 12)}.`] : []),
+        ...(lost.length > 0 ? [`Not on the map: ${listed(lost, 12)}.`] : []),
       ]}
-      unused={[
-        place &&
-          (latitude || longitude) &&
-          "Latitude and Longitude are not used while there is a Place.",
-      ]}
+      unused={[twice && "Latitude and Longitude are not used while there is a Place."]}
       empty={obstacle()}
-      remarks={
-        scene &&
-        scene.lost.length > 0 && (
-          <details class="remarks">
-            <summary class="caution">Not on the map: {counted(scene.lost.length, "place")}</summary>
-            <p>{scene.lost.join("; ")}</p>
-          </details>
-        )
-      }
-      options={
-        <>
-          <Select
-            label="Base map"
-            bare
-            options={[
-              ["", "Best match"],
-              ["world", "World"],
-              ["states", "US states"],
-              ...[...links.shapes.keys()].map((name) => [name, name] as const),
-            ]}
-            value={base}
-            onChange={(chosen) => settings.change({ base: chosen || undefined })}
-          />
-          <FileButton
-            label="GeoJSON…"
-            accept=".geojson,.json"
-            onRead={(name, text) => {
-              ownAtlas(text);
-              links.addShapes(name, text);
-              settings.change({ base: name });
-            }}
-          />
-        </>
-      }
-      sheet={() => {
-        const { columns, rows, name } = markSheet("Places", places, shown);
-        return {
-          name,
-          columns: ["Place", ...columns],
-          rows: rows.map((row, at) => [places[at]?.name, ...row]),
-        };
-      }}
+      remarks={<Lost lost={lost} />}
+      options={<BaseChoice settings={settings} />}
+      sheet={() => placeSheet(places, shown)}
       draw={(size) => (
         <g>
           {picture(size)}

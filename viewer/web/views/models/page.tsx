@@ -11,6 +11,7 @@ import {
   RegressionResultSchema,
   SomRequestSchema,
 } from "../../generated/cohortmap/v1/models_pb";
+import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import { defaultAttributes, defaultColour, isUsable } from "../../groups/defaults";
 import { attributeItem } from "../../groups/fields";
 import { useAnswer } from "../../study/answer";
@@ -44,6 +45,9 @@ function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Ele
   const outcome =
     settings.text("outcome") ??
     (study.session.preset(RegressionRequestSchema).outcome || (usual ?? all.at(-1) ?? ""));
+  const twoValued = outcomes.some(
+    (one) => one.name === outcome && one.type !== VariableType.NUMERIC,
+  );
   const attributes = all.filter((name) => name !== outcome);
   const answer = useAnswer(
     study.ask,
@@ -68,6 +72,14 @@ function Regression({ attributes: all, controls, ...view }: ModelProps): JSX.Ele
         `Each attribute with the others held still. They explain ${formatShare(result.rSquared)} of the variance among ${counted(result.patients, "patient")}. Grey intervals include zero.`
       }
       answer={answer}
+      remarks={
+        twoValued && (
+          <p class="remarks">
+            This outcome has two values. For odds ratios or hazard ratios, use the Model step of the
+            Finding tab.
+          </p>
+        )
+      }
       empty={(attributes.length === 0 || result?.coefficients.length === 0) && TICK_MORE}
       controls={controls(
         <Select

@@ -50,6 +50,55 @@ interface SourceProps extends ViewProps {
   columns: ColumnDescription[];
 }
 
+function PeriodFields({
+  settings,
+  request,
+  times,
+}: Pick<SourceProps, "settings" | "request"> & { times: Option[] }): JSX.Element {
+  const forward =
+    request.direction === PathDirection.FORWARD ||
+    (request.direction === PathDirection.UNSPECIFIED && request.align === "first");
+  return (
+    <details>
+      <summary>
+        {request.periods} periods of {request.step}
+      </summary>
+      <Text
+        label="Length of a period"
+        hint="Such as 6mo"
+        value={request.step}
+        onChange={(step) => settings.change({ step: step || undefined })}
+      />
+      <Count
+        label="Periods"
+        value={request.periods}
+        least={1}
+        most={MOST_PERIODS}
+        onChange={(periods) => settings.change({ periods: String(periods), sort: undefined })}
+      />
+      <Select
+        label="Align on"
+        options={[
+          ["last", "The last reading"],
+          ["first", "The first reading"],
+          ...times.filter(([name]) => name !== request.time),
+        ]}
+        value={request.align}
+        onChange={(align) => settings.change({ align, direction: undefined })}
+      />
+      <Segments
+        label="Looking"
+        options={[
+          ["backward", "Backward"],
+          ["forward", "Forward"],
+        ]}
+        value={forward ? "forward" : "backward"}
+        onChange={(direction) => settings.change({ direction })}
+      />
+    </details>
+  );
+}
+
 export function SourceControls({
   study,
   settings,
@@ -63,9 +112,6 @@ export function SourceControls({
     some.map((column) => [column.name, labelOf(column)]);
   const measured = columns.find(({ name }) => name === request.value);
   const times = options(columns.filter(isTime));
-  const forward =
-    request.direction === PathDirection.FORWARD ||
-    (request.direction === PathDirection.UNSPECIFIED && request.align === "first");
   return (
     <>
       <details open={startedEmpty}>
@@ -128,43 +174,7 @@ export function SourceControls({
           onChange={(text) => settings.change({ states: listIn(text) })}
         />
       </details>
-      <details>
-        <summary>
-          {request.periods} periods of {request.step}
-        </summary>
-        <Text
-          label="Length of a period"
-          hint="Such as 6mo"
-          value={request.step}
-          onChange={(step) => settings.change({ step: step || undefined })}
-        />
-        <Count
-          label="Periods"
-          value={request.periods}
-          least={1}
-          most={MOST_PERIODS}
-          onChange={(periods) => settings.change({ periods: String(periods), sort: undefined })}
-        />
-        <Select
-          label="Align on"
-          options={[
-            ["last", "The last reading"],
-            ["first", "The first reading"],
-            ...times.filter(([name]) => name !== request.time),
-          ]}
-          value={request.align}
-          onChange={(align) => settings.change({ align, direction: undefined })}
-        />
-        <Segments
-          label="Looking"
-          options={[
-            ["backward", "Backward"],
-            ["forward", "Forward"],
-          ]}
-          value={forward ? "forward" : "backward"}
-          onChange={(direction) => settings.change({ direction })}
-        />
-      </details>
+      <PeriodFields {...{ settings, request, times }} />
     </>
   );
 }

@@ -13,15 +13,10 @@ const GAP = 14;
 const TOP = 24;
 const FOOT = 22;
 
-export function FlowPicture({
-  flow,
-  axes,
-  anchor,
-  layout,
-  size,
-  highlighted,
-  onHighlight,
-}: PictureProps & { flow: Flow }): JSX.Element {
+type Props = PictureProps & { flow: Flow };
+
+/** The place, name and colour of each station and ribbon. */
+function drawingOf({ flow, axes, layout, size }: Props) {
   const { total } = layout;
   const last = flow.periods.length - 1;
   const levels = [...new Set(flow.stations.map(({ state }) => state))].sort((a, b) => b - a);
@@ -36,6 +31,65 @@ export function FlowPicture({
   const when = ({ column }: Pick<Station, "column">): string =>
     axes.periods[flow.periods[column] as number] ?? "";
 
+  const outline = ({ from, to, leaves, arrives }: Ribbon, patients: number): string => {
+    const [x0, x1, y0, y1] = [
+      x(from) + BAR,
+      x(to),
+      y(from) + leaves * scale,
+      y(to) + arrives * scale,
+    ];
+    const [middle, thick] = [(x0 + x1) / 2, patients * scale];
+    return `M${x0},${y0}C${middle},${y0} ${middle},${y1} ${x1},${y1}v${thick}C${middle},${y1 + thick} ${middle},${y0 + thick} ${x0},${y0 + thick}z`;
+  };
+  return { last, scale, x, y, name, colour, when, outline };
+}
+
+function Labels(props: Props): JSX.Element {
+  const { flow, anchor, size } = props;
+  const { last, scale, x, y, name, when } = drawingOf(props);
+  const side = (column: number): "start" | "end" => (column === last ? "end" : "start");
+  return (
+    <>
+      <g
+        pointer-events="none"
+        stroke="#fff"
+        stroke-width="2.5"
+        stroke-linejoin="round"
+        paint-order="stroke"
+      >
+        {flow.stations.map((station) => (
+          <text
+            key={`${station.column} ${station.state}`}
+            x={x(station) + (station.column === last ? -5 : BAR + 5)}
+            y={y(station) + (station.patients * scale) / 2 + 4}
+            text-anchor={side(station.column)}
+          >
+            {name(station)} {formatCount(station.patients)}
+          </text>
+        ))}
+      </g>
+      {flow.periods.map((period, column) => (
+        <text
+          key={period}
+          x={x({ column }) + (column === last ? BAR : 0)}
+          y="14"
+          text-anchor={side(column)}
+          font-weight="600"
+        >
+          {when({ column })}
+        </text>
+      ))}
+      <text x={size.width / 2} y={size.height - 6} text-anchor="middle" fill={MUTED}>
+        Periods by their start, counted from {anchor}
+      </text>
+    </>
+  );
+}
+
+export function FlowPicture(props: Props): JSX.Element {
+  const { flow, layout, highlighted, onHighlight } = props;
+  const { total } = layout;
+  const { scale, x, y, name, colour, when, outline } = drawingOf(props);
   const flags = highlighted && flagsOf(highlighted, total);
   const lit = ({ strands }: Bundle): number =>
     sum(
@@ -63,17 +117,6 @@ export function FlowPicture({
       />
     );
   };
-  const outline = ({ from, to, leaves, arrives }: Ribbon, patients: number): string => {
-    const [x0, x1, y0, y1] = [
-      x(from) + BAR,
-      x(to),
-      y(from) + leaves * scale,
-      y(to) + arrives * scale,
-    ];
-    const [middle, thick] = [(x0 + x1) / 2, patients * scale];
-    return `M${x0},${y0}C${middle},${y0} ${middle},${y1} ${x1},${y1}v${thick}C${middle},${y1 + thick} ${middle},${y0 + thick} ${x0},${y0 + thick}z`;
-  };
-  const side = (column: number): "start" | "end" => (column === last ? "end" : "start");
 
   return (
     <g font-size="11" fill={INK}>
@@ -108,38 +151,7 @@ export function FlowPicture({
           />,
         ),
       )}
-      <g
-        pointer-events="none"
-        stroke="#fff"
-        stroke-width="2.5"
-        stroke-linejoin="round"
-        paint-order="stroke"
-      >
-        {flow.stations.map((station) => (
-          <text
-            key={`${station.column} ${station.state}`}
-            x={x(station) + (station.column === last ? -5 : BAR + 5)}
-            y={y(station) + (station.patients * scale) / 2 + 4}
-            text-anchor={side(station.column)}
-          >
-            {name(station)} {formatCount(station.patients)}
-          </text>
-        ))}
-      </g>
-      {flow.periods.map((period, column) => (
-        <text
-          key={period}
-          x={x({ column }) + (column === last ? BAR : 0)}
-          y="14"
-          text-anchor={side(column)}
-          font-weight="600"
-        >
-          {when({ column })}
-        </text>
-      ))}
-      <text x={size.width / 2} y={size.height - 6} text-anchor="middle" fill={MUTED}>
-        Periods by their start, counted from {anchor}
-      </text>
+      <Labels {...props} />
     </g>
   );
 }

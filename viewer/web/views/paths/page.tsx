@@ -11,11 +11,12 @@ import {
   type PathsResult,
   PathsResultSchema,
 } from "../../generated/cohortmap/v1/paths_pb";
+import type { Changes } from "../../study/address";
 import { useAnswer } from "../../study/answer";
 import { useHeld, useOffer } from "../../study/host";
 import { caveatsOf, isLowered } from "../../study/protection";
 import { citation, remarks } from "../../study/site_reports";
-import type { ViewProps } from "../../study/study";
+import type { Study, ViewProps } from "../../study/study";
 import { atLeast, counted, formatShare, labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
@@ -106,9 +107,9 @@ function folding({ rows, foldedPatients, patients }: PathsResult): string {
 
 const shortened = (text: string): string => (text.length > 44 ? `${text.slice(0, 43)}…` : text);
 
-export function PathsPage({ study, settings }: ViewProps): JSX.Element {
+/** The columns of the table of readings, and then the paths of one or two populations. */
+function usePaths({ study, settings }: ViewProps) {
   const { session, catalogue, cohort } = study;
-  const { synthetic } = session;
   const local = session.consortium?.local ?? false;
   const preset = session.preset(PathsRequestSchema);
   const tables = catalogue.result?.tables ?? [];
@@ -142,38 +143,37 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
       : undefined,
   );
 
-  const look = chosenLook(settings, preset, local);
-  const both = [usePopulation(answer.result, look), usePopulation(second.result, look)];
-  const [main] = both;
-  const populations = main ? both.filter((one): one is Population => one !== undefined) : [];
-  const [highlight, setHighlight] = useHeld<Highlight>(settings);
-  const lit = populations.find(({ result }) => result === highlight?.result);
   const linked = first === cohort ? undefined : table || tables[0];
-  useOffer(
-    () => lit && highlight && pickPaths(highlight.result, highlight.members, linked),
-    [lit?.result, highlight],
-  );
-  const scene: Scene = {
-    populations,
-    names: [`A: ${filterInWords(cohort) || "all patients"}`, `B: ${compare}`].map(shortened),
-    highlight,
-    onHighlight: setHighlight,
-    onPick: (period, adding) => {
-      const { picked } = look.sort;
-      const others = picked.filter((at) => at !== period);
-      const sort = !adding
-        ? [period]
-        : others.length < picked.length
-          ? others
-          : [...picked, period];
-      settings.change({
-        sort: sort.map((at) => String(at + 1)),
-        ...(adding && { order: "custom" }),
-      });
-    },
+  const pending = [source, answer, second].find(({ waiting, failure }) => waiting || failure);
+  return {
+    local,
+    preset,
+    request,
+    question,
+    table,
+    columns,
+    compare,
+    answer,
+    second,
+    linked,
+    pending,
   };
+}
 
-  const result = main?.result;
+/** The sort after a click on a period. `adding` puts it after the others, or takes it out. */
+function sortedBy(picked: number[], period: number, adding: boolean): Changes {
+  const others = picked.filter((at) => at !== period);
+  const sort = !adding ? [period] : others.length < picked.length ? others : [...picked, period];
+  return { sort: sort.map((at) => String(at + 1)), ...(adding && { order: "custom" }) };
+}
+
+function wording(
+  { cohort, session: { synthetic } }: Study,
+  { local, compare, second }: ReturnType<typeof usePaths>,
+  populations: Population[],
+  flow: boolean,
+) {
+  const result = populations[0]?.result;
   const noun = synthetic ? "synthetic patient" : "patient";
   const who = populations
     .map((one) => atLeast(isLowered(one.result)) + counted(one.result.patients, noun))
@@ -184,7 +184,7 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const rowsAre = local ? "Each row is a patient." : "Each band is a group of patients.";
   const subtitle =
     result &&
-    `${look.flow ? "Each ribbon is patients who went from one state to another." : rowsAre}${folding(result)}${second.result && !local ? ` B:${folding(second.result)}` : ""}`;
+    `${flow ? "Each ribbon is patients who went from one state to another." : rowsAre}${folding(result)}${second.result && !local ? ` B:${folding(second.result)}` : ""}`;
   const notes = populations.flatMap((one, side) =>
     one.result.notes.map((note) => (side > 0 ? `B: ${note}` : note)),
   );
@@ -200,57 +200,93 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
       ? citation(second.result, compare ?? "", synthetic).map((line) => `B: ${line}`)
       : []),
   ];
-  const size = { width: 500 + 400 * populations.length, height: 620 };
-  const pending = [source, answer, second].find(({ waiting, failure }) => waiting || failure);
+  return {
+    title,
+    subtitle,
+    lines,
+    caveats: [...caveatsOf(result), ...secondCaveats],
+    notes: [...notes, ...secondCaveats, ...secondSites],
+  };
+}
+
+interface ToolsProps extends ViewProps {
+  scene: Scene;
+  told: ReturnType<typeof wording>;
+  waiting?: boolean;
+}
+
+function Tools({ study, settings, scene, told, waiting }: ToolsProps): JSX.Element {
+  const size = { width: 500 + 400 * scene.populations.length, height: 620 };
+  return (
+    <>
+      <PictureOrTable settings={settings} />
+      <Downloads
+        name="paths"
+        synthetic={study.session.synthetic}
+        caveats={told.caveats}
+        disabled={waiting}
+        sheet={() => periodSheet(scene.populations)}
+        picture={{
+          figure: () => ({ ...size, drawing: <Pictures scene={scene} size={size} /> }),
+          caption: told,
+        }}
+      />
+    </>
+  );
+}
+
+export function PathsPage({ study, settings }: ViewProps): JSX.Element {
+  const asked = usePaths({ study, settings });
+  const {
+    local,
+    preset,
+    request,
+    question,
+    table,
+    columns,
+    compare,
+    answer,
+    second,
+    linked,
+    pending,
+  } = asked;
+  const look = chosenLook(settings, preset, local);
+  const both = [usePopulation(answer.result, look), usePopulation(second.result, look)];
+  const [main] = both;
+  const populations = main ? both.filter((one): one is Population => one !== undefined) : [];
+  const [highlight, setHighlight] = useHeld<Highlight>(settings);
+  const lit = populations.find(({ result }) => result === highlight?.result);
+  useOffer(
+    () => lit && highlight && pickPaths(highlight.result, highlight.members, linked),
+    [lit?.result, highlight],
+  );
+  const scene: Scene = {
+    populations,
+    names: [`A: ${filterInWords(study.cohort) || "all patients"}`, `B: ${compare}`].map(shortened),
+    highlight,
+    onHighlight: setHighlight,
+    onPick: (period, adding) => settings.change(sortedBy(look.sort.picked, period, adding)),
+  };
+
+  const told = wording(study, asked, populations, look.flow);
 
   return (
     <Panes
-      title={title}
-      subtitle={subtitle}
+      title={told.title}
+      subtitle={told.subtitle}
       busy={pending?.waiting}
       controls={
         <>
           {main && (
-            <LookControls
-              study={study}
-              settings={settings}
-              look={look}
-              periods={main.axes.periods}
-              local={local}
-            />
+            <LookControls {...{ study, settings, look, local }} periods={main.axes.periods} />
           )}
           <div class="asks">
-            {request && (
-              <SourceControls
-                study={study}
-                settings={settings}
-                request={request}
-                table={table}
-                columns={columns}
-              />
-            )}
+            {request && <SourceControls {...{ study, settings, request, table, columns }} />}
             {question && <CompareControls study={study} settings={settings} />}
           </div>
         </>
       }
-      tools={
-        main && (
-          <>
-            <PictureOrTable settings={settings} />
-            <Downloads
-              name="paths"
-              synthetic={synthetic}
-              caveats={[...caveatsOf(result), ...secondCaveats]}
-              disabled={pending?.waiting}
-              sheet={() => periodSheet(populations)}
-              picture={{
-                figure: () => ({ ...size, drawing: <Pictures scene={scene} size={size} /> }),
-                caption: { title, lines },
-              }}
-            />
-          </>
-        )
-      }
+      tools={main && <Tools {...{ study, settings, scene, told }} waiting={pending?.waiting} />}
       details={
         main ? (
           <Details
@@ -259,17 +295,9 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
             highlighted={lit && highlight?.members}
             onClear={() => setHighlight(undefined)}
           />
-        ) : null
+        ) : request && !question ? undefined : null
       }
-      footer={
-        result && (
-          <SiteStrip
-            study={study}
-            result={result}
-            notes={[...notes, ...secondCaveats, ...secondSites]}
-          />
-        )
-      }
+      footer={main && <SiteStrip study={study} result={main.result} notes={told.notes} />}
     >
       {main &&
         (showsTable(settings) ? (
@@ -280,8 +308,9 @@ export function PathsPage({ study, settings }: ViewProps): JSX.Element {
       {request && !question && (
         <Notice title="Choose the readings">
           <p>
-            A path map needs a table with one row for each reading. On the left, choose the columns
-            that hold its time and its value.
+            This view follows a measurement that is repeated over time, such as HbA1c, so it needs a
+            table with one row for each reading. On the left, choose the columns that hold its time
+            and its value.
           </p>
         </Notice>
       )}

@@ -92,6 +92,61 @@ function Axis({ periods, step }: { periods: string[]; step: number }): JSX.Eleme
   );
 }
 
+const at = (x: number, y: number): string => `translate(${x},${y})`;
+
+/** Outlines the sorted periods and their regions, and names the folded rows. */
+function Marking({
+  layout,
+  width,
+  height,
+  step,
+}: Size & { layout: PathLayout; step: number }): JSX.Element {
+  const rowHeight = height / (layout.map.rows || 1);
+  return (
+    <>
+      <g fill="none" stroke={INK} pointer-events="none">
+        {layout.regions.map(({ top, height: rows }) => (
+          <rect
+            key={top}
+            y={top * rowHeight}
+            width={width}
+            height={rows * rowHeight}
+            stroke-width="0.7"
+          />
+        ))}
+        {layout.columns.periods.slice(0, layout.columns.selected).map((period) => (
+          <rect key={period} x={period * step} width={step} height={height} stroke-width="1.5" />
+        ))}
+      </g>
+      {layout.folded && layout.folded.height * rowHeight >= 13 && (
+        <text
+          x="5"
+          y={layout.folded.top * rowHeight + 11}
+          fill={INK}
+          stroke="#fff"
+          stroke-width="6"
+          stroke-linejoin="round"
+          paint-order="stroke"
+          pointer-events="none"
+        >
+          Other: rare groups, folded
+        </text>
+      )}
+    </>
+  );
+}
+
+/** The share of each mark in all periods together, as bars. */
+function barsOf(values: PathLayout["valueOverview"], tallest: number): Block[] {
+  return values.map(({ mark, share }, place) => ({
+    left: place + 0.1,
+    width: 0.8,
+    top: tallest - share,
+    height: share,
+    mark,
+  }));
+}
+
 export function PathPicture(props: PictureProps): JSX.Element {
   const { axes, layout, size } = props;
   const stripes = `stripes-${useId()}`;
@@ -111,16 +166,10 @@ export function PathPicture(props: PictureProps): JSX.Element {
   const height = size.height - mapTop - AXIS - LINE * ((places.at(-1)?.row ?? 0) + 1) - GAP;
   const rowHeight = height / (layout.map.rows || 1);
   const tallest = max(values, ({ share }) => share) ?? 1;
-  const bars = values.map(
-    ({ mark, share }, at): Block => ({
-      left: at + 0.1,
-      width: 0.8,
-      top: tallest - share,
-      height: share,
-      mark,
-    }),
+  const bars = barsOf(values, tallest);
+  const panel = (label: string, part: PathLayout["map"], tall: number) => (
+    <Panel {...props} {...{ label, part, stripes }} size={{ width, height: tall }} />
   );
-  const at = (x: number, y: number): string => `translate(${x},${y})`;
 
   return (
     <g transform={at(LEFT, 0)} font-size="11" fill={MUTED}>
@@ -135,13 +184,7 @@ export function PathPicture(props: PictureProps): JSX.Element {
       </g>
       <Picks {...props} step={step} />
       <g transform={at(0, PICKS)}>
-        <Panel
-          {...props}
-          label="Everyone in each period"
-          part={layout.columnOverview}
-          size={{ width, height: OVERVIEW }}
-          stripes={stripes}
-        />
+        {panel("Everyone in each period", layout.columnOverview, OVERVIEW)}
       </g>
       <g
         transform={at(width + GAP, PICKS)}
@@ -150,41 +193,8 @@ export function PathPicture(props: PictureProps): JSX.Element {
         <Blocks {...look} blocks={bars} scale={[SIDE / bars.length, OVERVIEW / tallest]} />
       </g>
       <g transform={at(0, mapTop)}>
-        <Panel
-          {...props}
-          label="Path map"
-          part={layout.map}
-          size={{ width, height }}
-          stripes={stripes}
-        />
-        <g fill="none" stroke={INK} pointer-events="none">
-          {layout.regions.map(({ top, height: rows }) => (
-            <rect
-              key={top}
-              y={top * rowHeight}
-              width={width}
-              height={rows * rowHeight}
-              stroke-width="0.7"
-            />
-          ))}
-          {layout.columns.periods.slice(0, layout.columns.selected).map((period) => (
-            <rect key={period} x={period * step} width={step} height={height} stroke-width="1.5" />
-          ))}
-        </g>
-        {layout.folded && layout.folded.height * rowHeight >= 13 && (
-          <text
-            x="5"
-            y={layout.folded.top * rowHeight + 11}
-            fill={INK}
-            stroke="#fff"
-            stroke-width="6"
-            stroke-linejoin="round"
-            paint-order="stroke"
-            pointer-events="none"
-          >
-            Other: rare groups, folded
-          </text>
-        )}
+        {panel("Path map", layout.map, height)}
+        <Marking {...{ layout, width, height, step }} />
         <g transform={at(width + GAP, 0)} data-tip="Each row's time in each state">
           <Blocks
             {...look}

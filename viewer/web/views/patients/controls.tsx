@@ -1,7 +1,7 @@
 import { csvFormatRow, range } from "d3";
 import type { ComponentChildren, JSX } from "preact";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { MOST_GROUPS } from "../../groups/choices";
+import { MOST_GROUPS, MOST_NEIGHBOURS } from "../../groups/choices";
 import { isUsable } from "../../groups/defaults";
 import { attributeItem, MethodFields } from "../../groups/fields";
 import type { Changes } from "../../study/address";
@@ -53,6 +53,41 @@ function Sets({ choices: { request, sets }, settings }: Props): JSX.Element {
   );
 }
 
+function OutlierFields({ choices: { overlay, trim, lof }, settings }: Props): JSX.Element {
+  const trims: Option[] = [
+    ["0", "Off"],
+    ["2", "2 SD"],
+    ["3", "3 SD"],
+    ["lof", "Isolated"],
+  ];
+  return (
+    <>
+      <Segments
+        label={overlay ? "Like no group beyond" : "Outliers"}
+        options={overlay ? trims.slice(1, 3) : trims}
+        value={lof > 0 ? "lof" : String(trim)}
+        onChange={(chosen) => settings.change({ trim: chosen })}
+      />
+      {!overlay && trim > 0 && <p class="hint">Patients this far from their group's centre.</p>}
+      {lof > 0 && (
+        <>
+          <p class="hint">
+            Patients who lie in thinner company than their neighbours do: a local outlier factor
+            above 1.5.
+          </p>
+          <Count
+            label="Neighbours to judge by"
+            value={lof}
+            least={1}
+            most={MOST_NEIGHBOURS}
+            onChange={(count) => settings.change({ lof: String(count) })}
+          />
+        </>
+      )}
+    </>
+  );
+}
+
 export function Controls(props: Props): JSX.Element {
   const { study, settings, choices } = props;
   const { request, overlay } = choices;
@@ -79,11 +114,6 @@ export function Controls(props: Props): JSX.Element {
   const times = local.filter(
     ({ type }) => type === VariableType.DATE || type === VariableType.NUMERIC,
   );
-  const trims: Option[] = [
-    ["0", "Off"],
-    ["2", "2 SD"],
-    ["3", "3 SD"],
-  ];
   const raise = (name: string): void =>
     settings.change({
       attributes: [name, ...request.attributes.filter((one) => one !== name)],
@@ -116,12 +146,7 @@ export function Controls(props: Props): JSX.Element {
       />
       {!overlay && either("Show", "nodes", ["patients", "Patients"], ["groups", "Groups"])}
       {either("Layout", "layout", ["forces", "Forces"], ["grid", "Grid"])}
-      <Segments
-        label={overlay ? "Like no group beyond" : "Trim outliers beyond"}
-        options={trims.slice(overlay ? 1 : 0)}
-        value={String(choices.trim)}
-        onChange={(trim) => settings.change({ trim })}
-      />
+      <OutlierFields {...props} />
       <details>
         <summary>Glyphs</summary>
         {either("Draw as", "glyph", ["bars", "Bars"], ["radar", "Radar"])}

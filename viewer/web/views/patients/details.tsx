@@ -47,7 +47,7 @@ function PatientList(props: Props & { label: string; entries: [number, number][]
 
 function OnePatient(props: Props & { patient: number }): JSX.Element {
   const { patients } = props.scene;
-  const { group = 0, outlier } = patients.result.nodes[props.patient] ?? {};
+  const { group = 0, outlier, outlierFactor } = patients.result.nodes[props.patient] ?? {};
   const named = `${groupName(group)}: ${patients.result.groups[group]?.description}`;
   const [usual, unusual] = patients.overlay
     ? ["Most like the consortium's", "Like none of the consortium's groups. The nearest is"]
@@ -56,6 +56,7 @@ function OnePatient(props: Props & { patient: number }): JSX.Element {
     <>
       <p>
         {outlier ? unusual : usual} {named}.
+        {outlierFactor !== undefined && ` Local outlier factor: ${outlierFactor.toFixed(2)}.`}
       </p>
       <table aria-label="Values">
         <tbody>
@@ -117,10 +118,14 @@ function Outliers(props: Props): JSX.Element | null {
   const outliers = range(count).filter((patient) => result.nodes[patient]?.outlier);
   if (outliers.length === 0) return null;
   const title = overlay ? "Like no group" : "Outliers";
-  const entries = outliers.map((at): [number, number] => [at, result.nodes[at]?.fromCentre ?? 0]);
+  const away = (at: number) => result.nodes[at]?.outlierFactor ?? result.nodes[at]?.fromCentre ?? 0;
+  const entries = outliers.map((at): [number, number] => [at, away(at)]);
+  const factored = result.nodes[0]?.outlierFactor !== undefined;
   return (
     <>
-      <h3>{title}, furthest first</h3>
+      <h3>
+        {title}, {factored ? "by local outlier factor" : "furthest first"}
+      </h3>
       <PatientList {...props} label={title} entries={entries.sort((a, b) => b[1] - a[1])} />
       <button type="button" onClick={() => props.onSelect({ ...NOTHING, picked: outliers })}>
         Select all {formatCount(outliers.length)}

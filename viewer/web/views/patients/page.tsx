@@ -6,15 +6,11 @@ import { useCallback, useMemo, useState } from "preact/hooks";
 import type { Size } from "../../figure/frame";
 import { filterInWords } from "../../gateway/gateway";
 import type { GraphResult } from "../../generated/cohortmap/v1/graph_pb";
-import { MissingValues } from "../../generated/cohortmap/v1/graph_pb";
-import { FEWEST_RADAR_AXES } from "../../groups/glyph";
-import { groupNumber } from "../../groups/groups";
 import type { Settings } from "../../study/address";
-import { filterTo, useHeld, useOffer } from "../../study/host";
 import { caveatsOf } from "../../study/protection";
 import { citation } from "../../study/site_reports";
 import type { ViewProps } from "../../study/study";
-import { counted, formatCount } from "../../text/format";
+import { counted } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
 import { Tick } from "../../widgets/fields";
@@ -23,15 +19,13 @@ import { Panes, PictureOrTable, showsTable } from "../../widgets/panes";
 import { Swatch } from "../../widgets/share_bar";
 import { SheetTable } from "../../widgets/sheet_table";
 import { SiteStrip } from "../../widgets/site_strip";
+import { type Chosen, useChosen, useScene } from "./chosen";
 import { Controls } from "./controls";
 import { Details } from "./details";
 import { legendLines, patientFigure } from "./drawing";
-import { fillsOf } from "./fills";
-import { listFilter } from "./list_filter";
 import type { Scene } from "./marks";
 import {
   type Column,
-  orderByCorrelation,
   type Patients,
   patientName,
   patientSheet,
@@ -39,9 +33,11 @@ import {
   textOf,
 } from "./patients";
 import { Picture } from "./picture";
+import type { Places } from "./places";
 import { fitted, onGrid } from "./places";
+import type { Asked } from "./questions";
 import { useQuestions } from "./questions";
-import { filterFor, movesIn, NOTHING, type Selection, selectedIn, tellsApart } from "./selection";
+import type { Span } from "./selection";
 import { TimeWindow } from "./time_window";
 import { Tree } from "./trees";
 import { useLayout } from "./use_layout";
@@ -76,120 +72,170 @@ function tipFor(patients: Patients, patient: number, id?: Column): string {
   return [patientName(patients, patient, id), ...values.slice(0, 12)].join("\n");
 }
 
-/** A selection stands for as long as the result has the same rows. */
-function useSelection(
-  settings: Settings,
-  patients?: Patients,
-): [Selection, (selection: Selection) => void] {
-  const rows = useMemo(() => patients?.result.nodes.map(({ row }) => row).join(), [patients]);
-  const [kept, keep] = useHeld<{ rows?: string; selection: Selection }>(settings);
-  const selection = useMemo(() => {
-    if (!kept || kept.rows !== rows) return NOTHING;
-    const listed = ([name]: [string, unknown]) =>
-      patients?.columns.some((one) => one.name === name);
-    return { ...kept.selection, spans: new Map([...kept.selection.spans].filter(listed)) };
-  }, [kept, patients]);
-  return [
-    selection,
-    (next) => keep(next.picked || next.spans.size > 0 ? { rows, selection: next } : undefined),
-  ];
-}
-
-export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
-  const { choices, result, consortium, pending } = useQuestions({ study, settings });
-  const patients = useMemo(() => result && readPatients(result), [result]);
-  const { positions, moving, failed } = useLayout(patients?.network);
-  const [selection, select] = useSelection(settings, patients);
-  const [lasso, setLasso] = useState(false);
-  const [colour, id, time] = [choices?.colour, choices?.id, choices?.time].map((name) =>
-    patients?.columns.find((column) => column.name.toLowerCase() === name?.toLowerCase()),
-  );
-  const period = time && selection.spans.get(time.name);
-  const selected = useMemo(
-    () => patients && selectedIn(patients.columns, patients.count, selection),
-    [patients, selection],
-  );
-  // The ID is only a guess until it is chosen, or used to follow patients through time.
-  const keptBy = useMemo(
-    () =>
-      id && selected && (settings.text("id") || time || tellsApart(id, selected)) ? id : undefined,
-    [id, time, selected, settings.text("id")],
-  );
-  useOffer(() => {
-    if (!patients || !selected?.length) return undefined;
-    const nodes = selected.flatMap((at) => patients.result.nodes[at] ?? []);
-    const imputed = choices?.request.missing === MissingValues.IMPUTE;
-    const listed =
-      selection.picked && !patients.overlay && listFilter(patients.result, nodes, imputed);
-    const where = listed || filterFor(patients.columns, selection, selected, keptBy);
-    return { label: `${formatCount(selected.length)} from Patients`, where };
-  }, [selected]);
-
-  const collapsed = settings.text("nodes") === "groups" && !patients?.overlay;
-  const opened = settings.list("opened") ?? [];
-  const look = ["glyph", "crowded", "opened"].map((name) => settings.text(name));
-  const byCorrelation = settings.text("order") === "correlation";
-  const order = useMemo(
-    () =>
-      patients && byCorrelation
-        ? orderByCorrelation(patients.network)
-        : range(result?.attributes.length ?? 0),
-    [patients, byCorrelation],
-  );
-  const scene = useMemo((): Scene | undefined => {
-    if (!patients) return undefined;
-    const groups = range(collapsed ? patients.members.length : 0);
-    return {
-      patients,
-      fills: fillsOf(patients, colour),
-      kind: look[0] === "radar" && order.length >= FEWEST_RADAR_AXES ? "radar" : "bars",
-      order,
-      crowded: look[1] === "sample" ? "sample" : "groups",
-      closed: new Set(groups.filter((group) => !opened.includes(String(groupNumber(group))))),
-      selected: selected && new Set(selected),
-      moves: id && time && period ? movesIn(id, time, period) : [],
-    };
-  }, [patients, colour, id, order, selected, collapsed, ...look]);
+function usePlace(settings: Settings, positions: Float32Array | undefined) {
   const grid = settings.text("layout") === "grid";
-  const place = useCallback(
+  return useCallback(
     (size: Size) => {
       const places = fitted(positions ?? new Float32Array(), size, MARGIN);
       return grid ? onGrid(places, size) : places;
     },
     [positions, grid],
   );
+}
 
-  const pick = (picked: number[] | undefined): void => select({ ...selection, picked });
-  const chooseGroup = (group: number): void => {
-    const number = String(groupNumber(group));
-    const others = opened.filter((one) => one !== number);
-    const opening = others.length === opened.length;
-    if (collapsed) settings.change({ opened: opening ? [...others, number] : others });
-    pick(collapsed && !opening ? undefined : patients?.members[group]);
-  };
-  const keepSelected = (): void => {
-    const where = filterFor(patients?.columns ?? [], selection, selected ?? [], keptBy);
-    const label =
-      selection.picked && keptBy ? `${formatCount(selected?.length ?? 0)} from Patients` : where;
-    if (where) study.changeCohort(filterTo(study.cohort, { where, label }));
-  };
+function Period({
+  chosen: { time, period, selection, select },
+}: {
+  chosen: Chosen;
+}): JSX.Element | null {
+  if (!time) return null;
+  const onSpan = (span: Span) =>
+    select({ ...selection, spans: new Map(selection.spans).set(time.name, span) });
+  return <TimeWindow time={time} span={period} onSpan={onSpan} />;
+}
+
+interface Shown {
+  scene: Scene;
+  place(size: Size): Places;
+}
+
+interface SavingProps extends Shown, Pick<ViewProps, "study">, Pick<Chosen, "selected"> {
+  asked: Asked;
+  title: string;
+  ready: boolean;
+}
+
+function Saving({ study, asked, title, scene, place, selected, ready }: SavingProps): JSX.Element {
+  const { result, consortium, pending } = asked;
+  const sites = [...(consortium?.sites ?? []), ...(result?.sites ?? [])];
+  return (
+    <Downloads
+      name="patients"
+      synthetic={study.session.synthetic}
+      caveats={caveatsOf(consortium)}
+      disabled={pending !== undefined || !ready}
+      sheet={() => patientSheet(scene.patients, selected ?? range(scene.patients.count))}
+      picture={{
+        figure: () => patientFigure(scene, place),
+        caption: {
+          title,
+          lines: [
+            ...legendLines(scene),
+            ...citation(
+              { sites, protection: consortium?.protection },
+              filterInWords(study.cohort),
+              study.session.synthetic,
+            ),
+          ],
+        },
+      }}
+    />
+  );
+}
+
+function PatientTable({
+  scene: { patients },
+  chosen: { selected, pick },
+}: {
+  scene: Scene;
+  chosen: Chosen;
+}): JSX.Element {
+  const patientButton = (row: number) => (
+    <button type="button" class="link" onClick={() => pick([patients.patientAt.get(row - 1) ?? 0])}>
+      {row}
+    </button>
+  );
+  return (
+    <SheetTable
+      sheet={patientSheet(patients, selected ?? range(patients.count))}
+      decorate={(cell, column) =>
+        column === "Row" && typeof cell === "number" ? patientButton(cell) : undefined
+      }
+    />
+  );
+}
+
+interface DrawnProps extends Shown {
+  lasso: boolean;
+  moving: boolean;
+  chosen: Chosen;
+  sets: string[][];
+  onGroup(group: number): void;
+}
+
+function Drawn({
+  scene,
+  place,
+  lasso,
+  moving,
+  chosen: { id, pick },
+  sets,
+  onGroup,
+}: DrawnProps): JSX.Element {
+  return (
+    <>
+      <div class="patient-graphs" data-moving={moving}>
+        <Picture
+          label="Patient graph"
+          {...{ scene, place, lasso }}
+          tipFor={(patient) => tipFor(scene.patients, patient, id)}
+          onPick={pick}
+          onGroup={onGroup}
+        />
+        {sets.length > 0 && (
+          <div class="trees">
+            {sets.map((set, at) => (
+              <Tree key={at} scene={scene} modality={at} title={set.join(", ")} onPick={pick} />
+            ))}
+          </div>
+        )}
+      </div>
+      <p class="patient-legend">
+        <b>{scene.fills.title}</b>
+        {scene.fills.key.map(({ label, colour: fill }) => (
+          <span key={label}>
+            <Swatch colour={fill} /> {label}
+          </span>
+        ))}
+        <small>{legendLines(scene).join(" ")}</small>
+      </p>
+    </>
+  );
+}
+
+function Notices({ failed, unchosen }: { failed?: boolean; unchosen: boolean }): JSX.Element {
+  return (
+    <>
+      {failed && (
+        <Notice title="The layout could not be started" failed>
+          Reload the page.
+        </Notice>
+      )}
+      {unchosen && (
+        <Notice title="Choose what to link patients by">
+          <p>Tick two or more attributes on the left.</p>
+        </Notice>
+      )}
+    </>
+  );
+}
+
+export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
+  const asked = useQuestions({ study, settings });
+  const { choices, result, consortium, pending } = asked;
+  const patients = useMemo(() => result && readPatients(result), [result]);
+  const { positions, moving, failed } = useLayout(patients?.network);
+  const [lasso, setLasso] = useState(false);
+  const chosen = useChosen({ study, settings }, choices, patients);
+  const { id, selection, selected, select } = chosen;
+  const { scene, chooseGroup } = useScene(settings, patients, chosen);
+  const place = usePlace(settings, positions);
   const noun = useMemo(
     () => (id && new Set(id.values).size < id.values.length ? "row" : "patient"),
     [id],
   );
   const [title, subtitle] = patients ? headline(patients, noun) : ["Single patients"];
-  const sheet = (shown: Patients) => patientSheet(shown, selected ?? range(shown.count));
   const group = patients?.members.indexOf(selection.picked ?? []) ?? -1;
-  const sites = [...(consortium?.sites ?? []), ...(result?.sites ?? [])];
-  const patientButton = (row: number) => (
-    <button
-      type="button"
-      class="link"
-      onClick={() => pick([patients?.patientAt.get(row - 1) ?? 0])}
-    >
-      {row}
-    </button>
-  );
 
   return (
     <Panes
@@ -199,15 +245,7 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
       controls={
         choices ? (
           <Controls study={study} settings={settings} choices={choices}>
-            {time && (
-              <TimeWindow
-                time={time}
-                span={period}
-                onSpan={(span) =>
-                  select({ ...selection, spans: new Map(selection.spans).set(time.name, span) })
-                }
-              />
-            )}
+            <Period chosen={chosen} />
           </Controls>
         ) : null
       }
@@ -216,26 +254,9 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
           <>
             <Tick label="Lasso" checked={lasso} onChange={setLasso} />
             <PictureOrTable settings={settings} />
-            <Downloads
-              name="patients"
-              synthetic={study.session.synthetic}
-              caveats={caveatsOf(consortium)}
-              disabled={pending !== undefined || !positions}
-              sheet={() => sheet(scene.patients)}
-              picture={{
-                figure: () => patientFigure(scene, place),
-                caption: {
-                  title,
-                  lines: [
-                    ...legendLines(scene),
-                    ...citation(
-                      { sites, protection: consortium?.protection },
-                      filterInWords(study.cohort),
-                      study.session.synthetic,
-                    ),
-                  ],
-                },
-              }}
+            <Saving
+              {...{ study, asked, title, scene, place, selected }}
+              ready={Boolean(positions)}
             />
           </>
         )
@@ -247,8 +268,8 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
             group={group < 0 ? undefined : group}
             onSelect={select}
             onGroup={chooseGroup}
-            byRanges={Boolean(selection.picked && !keptBy)}
-            onFilter={keepSelected}
+            byRanges={chosen.byRanges}
+            onFilter={chosen.keepSelected}
           />
         ) : null
       }
@@ -263,53 +284,15 @@ export function PatientsPage({ study, settings }: ViewProps): JSX.Element {
         )
       }
     >
-      {scene && showsTable(settings) && (
-        <SheetTable
-          sheet={sheet(scene.patients)}
-          decorate={(cell, column) =>
-            column === "Row" && typeof cell === "number" ? patientButton(cell) : undefined
-          }
+      {scene && showsTable(settings) && <PatientTable scene={scene} chosen={chosen} />}
+      {scene && positions && !showsTable(settings) && (
+        <Drawn
+          {...{ scene, place, lasso, moving, chosen }}
+          sets={choices?.sets ?? []}
+          onGroup={chooseGroup}
         />
       )}
-      {scene && positions && !showsTable(settings) && (
-        <>
-          <div class="patient-graphs" data-moving={moving}>
-            <Picture
-              label="Patient graph"
-              {...{ scene, place, lasso }}
-              tipFor={(patient) => tipFor(scene.patients, patient, id)}
-              onPick={pick}
-              onGroup={chooseGroup}
-            />
-            {choices && choices.sets.length > 0 && (
-              <div class="trees">
-                {choices.sets.map((set, at) => (
-                  <Tree key={at} scene={scene} modality={at} title={set.join(", ")} onPick={pick} />
-                ))}
-              </div>
-            )}
-          </div>
-          <p class="patient-legend">
-            <b>{scene.fills.title}</b>
-            {scene.fills.key.map(({ label, colour: fill }) => (
-              <span key={label}>
-                <Swatch colour={fill} /> {label}
-              </span>
-            ))}
-            <small>{legendLines(scene).join(" ")}</small>
-          </p>
-        </>
-      )}
-      {failed && (
-        <Notice title="The layout could not be started" failed>
-          Reload the page.
-        </Notice>
-      )}
-      {choices?.request.attributes.length === 0 && (
-        <Notice title="Choose what to link patients by">
-          <p>Tick two or more attributes on the left.</p>
-        </Notice>
-      )}
+      <Notices failed={failed} unchosen={choices?.request.attributes.length === 0} />
       {pending && <AnswerState answer={pending} study={study} />}
     </Panes>
   );

@@ -1,5 +1,5 @@
 // A site-mode result in the form that the picture needs. A patient is a position in `result.nodes`.
-import { greatest, range, sum, utcFormat } from "d3";
+import { range, utcFormat } from "d3";
 import type { GraphResult, PatientColumn } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import { groupNumber } from "../../groups/groups";
@@ -95,28 +95,6 @@ export function neighboursOf(patients: Patients, patient: number): [number, numb
     .sort((a, b) => a[1] - b[1]);
 }
 
-/** A chain of the attributes that grows, at either end, by the one most correlated with that end. */
-export function orderByCorrelation({ size, width, scores }: Network): number[] {
-  const rows = range(0, size, Math.ceil(size / 2000));
-  const centred = range(width).map((column) => {
-    const values = rows.map((row) => scores[row * width + column] ?? 0);
-    const mean = sum(values) / values.length;
-    const length = Math.sqrt(sum(values, (value) => (value - mean) ** 2)) || 1;
-    return values.map((value) => (value - mean) / length);
-  });
-  const r = centred.map((a) => centred.map((b) => sum(a, (value, at) => value * (b[at] ?? 0))));
-  const order = [0];
-  while (order.length < width) {
-    const choices = range(width)
-      .filter((next) => !order.includes(next))
-      .flatMap((next) => [order.length - 1, 0].map((end) => ({ next, end })));
-    const best = greatest(choices, ({ next, end }) => r[next]?.[order[end] ?? 0]);
-    if (!best) break;
-    order.splice(best.end === order.length - 1 ? order.length : 0, 0, best.next);
-  }
-  return order;
-}
-
 export function cellOf({ type, levels }: Column, value = Number.NaN): CsvCell {
   if (Number.isNaN(value)) return undefined;
   if (levels.length > 0) return levels[value];
@@ -150,6 +128,7 @@ export function findPatients({ count, patientAt }: Patients, typed: string, id?:
 }
 
 export function patientSheet({ result, columns, overlay }: Patients, shown: number[]): Sheet {
+  const factored = result.nodes[0]?.outlierFactor !== undefined;
   return {
     name: "Patients",
     columns: [
@@ -157,12 +136,26 @@ export function patientSheet({ result, columns, overlay }: Patients, shown: numb
       ...columns.map(({ title }) => title),
       overlay ? "Nearest group" : "Group",
       "From its centre",
+      ...(factored ? ["Local outlier factor"] : []),
       overlay ? "Like no group" : "Outlier",
     ],
     rows: shown.map((patient) => {
-      const { row = 0, group = 0, fromCentre, outlier } = result.nodes[patient] ?? {};
+      const {
+        row = 0,
+        group = 0,
+        fromCentre,
+        outlier,
+        outlierFactor,
+      } = result.nodes[patient] ?? {};
       const cells = columns.map((column) => cellOf(column, column.values[patient]));
-      return [row + 1, ...cells, groupNumber(group), fromCentre, outlier ? "yes" : ""];
+      return [
+        row + 1,
+        ...cells,
+        groupNumber(group),
+        fromCentre,
+        ...(factored ? [outlierFactor] : []),
+        outlier ? "yes" : "",
+      ];
     }),
   };
 }

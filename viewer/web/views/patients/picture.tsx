@@ -1,5 +1,14 @@
 // The patient graph on the screen, with panning, zooming, clicking and the lasso.
-import { type D3ZoomEvent, least, pointer, select, zoom, zoomIdentity } from "d3";
+import {
+  type D3ZoomEvent,
+  least,
+  pointer,
+  type Selection,
+  select,
+  type ZoomBehavior,
+  zoom,
+  zoomIdentity,
+} from "d3";
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { type Size, useFrame } from "../../figure/frame";
@@ -31,6 +40,50 @@ const KEY_STEPS: Record<string, Point> = {
   ArrowDown: [0, -60],
 };
 
+function useLasso(
+  props: Props,
+  svg: { current: SVGSVGElement | null },
+  marks: ReturnType<typeof marksOf>,
+) {
+  const [loop, setLoop] = useState<Point[]>();
+  const drewLoop = useRef(false);
+  const beginLoop = (down: PointerEvent): void => {
+    drewLoop.current = false;
+    if (down.button !== 0 || !(props.lasso || down.shiftKey)) return;
+    const points = [pointer(down, svg.current)];
+    const dragging = new AbortController();
+    const { signal } = dragging;
+    const extend = (event: PointerEvent): void => {
+      points.push(pointer(event, svg.current));
+      setLoop([...points]);
+    };
+    const close = (): void => {
+      dragging.abort();
+      setLoop(undefined);
+      drewLoop.current = points.length > 3;
+      if (drewLoop.current) props.onPick(lassoed(marks.dots, points));
+    };
+    addEventListener("pointermove", extend, { signal });
+    addEventListener("pointerup", close, { signal });
+    addEventListener("pointercancel", close, { signal });
+  };
+  return { loop, drewLoop, beginLoop };
+}
+
+type Zoomer = ZoomBehavior<SVGSVGElement, unknown>;
+type Button = [label: string, face: string, key: string, act: () => void];
+
+function zoomButtons(
+  zoomer: Zoomer,
+  surface: () => Selection<SVGSVGElement, unknown, null, undefined>,
+): Button[] {
+  return [
+    ["Zoom in", "+", "+", () => zoomer.scaleBy(surface(), ZOOM_STEP)],
+    ["Zoom out", "−", "-", () => zoomer.scaleBy(surface(), 1 / ZOOM_STEP)],
+    ["Centre the picture", "□", "0", () => zoomer.transform(surface(), zoomIdentity)],
+  ];
+}
+
 function Surface(props: Props & { size: Size }): JSX.Element {
   const { scene, place, size, onPick } = props;
   const { width, height } = size;
@@ -39,7 +92,6 @@ function Surface(props: Props & { size: Size }): JSX.Element {
   const content = useRef<SVGGElement>(null);
   // Marks are chosen for the zoom at rest. A gesture only shifts them until it ends.
   const [rest, setRest] = useState(zoomIdentity);
-  const [loop, setLoop] = useState<Point[]>();
   const places = useMemo(() => place(size), [place, width, height]);
   const marks = useMemo(() => marksOf(scene, places, rest, size), [scene, places, rest]);
   const glyphs = useMemo(() => <Glyphs scene={scene} marks={marks} />, [marks]);
@@ -77,27 +129,7 @@ function Surface(props: Props & { size: Size }): JSX.Element {
     );
     return least(near, (dot) => Math.hypot(dot.x - x, dot.y - y))?.patient;
   };
-  const drewLoop = useRef(false);
-  const beginLoop = (down: PointerEvent): void => {
-    drewLoop.current = false;
-    if (down.button !== 0 || !(props.lasso || down.shiftKey)) return;
-    const points = [pointer(down, svg.current)];
-    const dragging = new AbortController();
-    const { signal } = dragging;
-    const extend = (event: PointerEvent): void => {
-      points.push(pointer(event, svg.current));
-      setLoop([...points]);
-    };
-    const close = (): void => {
-      dragging.abort();
-      setLoop(undefined);
-      drewLoop.current = points.length > 3;
-      if (drewLoop.current) onPick(lassoed(marks.dots, points));
-    };
-    addEventListener("pointermove", extend, { signal });
-    addEventListener("pointerup", close, { signal });
-    addEventListener("pointercancel", close, { signal });
-  };
+  const { loop, drewLoop, beginLoop } = useLasso(props, svg, marks);
   const onClick = (event: MouseEvent): void => {
     if (drewLoop.current) return;
     const group = (event.target as Element).closest("[data-group]")?.getAttribute("data-group");
@@ -109,11 +141,7 @@ function Surface(props: Props & { size: Size }): JSX.Element {
     const patient = event.buttons === 0 ? patientUnder(event) : undefined;
     svg.current?.setAttribute("data-tip", patient === undefined ? "" : props.tipFor(patient));
   };
-  const buttons: [label: string, face: string, key: string, act: () => void][] = [
-    ["Zoom in", "+", "+", () => zoomer.scaleBy(surface(), ZOOM_STEP)],
-    ["Zoom out", "−", "-", () => zoomer.scaleBy(surface(), 1 / ZOOM_STEP)],
-    ["Centre the picture", "□", "0", () => zoomer.transform(surface(), zoomIdentity)],
-  ];
+  const buttons = zoomButtons(zoomer, surface);
   const onKeyDown = ({ key }: KeyboardEvent): void => {
     const step = KEY_STEPS[key];
     if (step) zoomer.translateBy(surface(), step[0] / rest.k, step[1] / rest.k);

@@ -16,7 +16,7 @@ import {
   ModalitySchema,
 } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { chosenRequest } from "../../groups/choices";
+import { chosenRequest, MOST_NEIGHBOURS } from "../../groups/choices";
 import { type Answer, useAnswer } from "../../study/answer";
 import type { ViewProps } from "../../study/study";
 
@@ -28,6 +28,8 @@ export interface Choices {
   /** The attributes of each tree of a multimodal graph. */
   sets: string[][];
   trim: number;
+  /** The neighbours of the local outlier factor; 0 without it. */
+  lof: number;
   /** Names of local columns, or empty. */
   colour: string;
   id: string;
@@ -41,6 +43,8 @@ export interface Asked {
   /** The first answer that is awaited or has failed. */
   pending?: Answer<unknown>;
 }
+
+const USUAL_LOF = 20;
 
 function useGraph(ask: Ask, cohort: Cohort, request?: GraphRequest, consortium = false) {
   const types = { requestType: GraphRequestSchema, resultType: GraphResultSchema };
@@ -59,7 +63,7 @@ function setsOf(named: string[][], attributes: string[]): string[][] {
 }
 
 function localRequest(
-  { request, sets, trim, colour, id, time }: Choices,
+  { request, sets, trim, lof, colour, id, time }: Choices,
   consortium?: GraphResult,
 ) {
   return create(GraphRequestSchema, {
@@ -67,6 +71,7 @@ function localRequest(
     graph: sets.length > 0 ? GraphKind.MST : request.graph,
     modality: sets.map((attributes) => create(ModalitySchema, { attributes })),
     trim,
+    lof,
     list: [id, ...request.attributes, colour, time].filter(Boolean),
     consortium: consortium && { ...consortium, sites: [], provenance: undefined },
   });
@@ -93,7 +98,9 @@ export function useQuestions({ study, settings }: ViewProps): Asked {
     colour: "",
   };
   const named = settings.list("sets")?.map((set) => csvParseRows(set)[0] ?? []) ?? givenSets;
-  const trim = Number(settings.text("trim") ?? given.trim);
+  const outliers = settings.text("trim") ?? (given.lof > 0 ? "lof" : given.trim);
+  const trim = Number(outliers);
+  const neighbours = Math.abs(Math.trunc(Number(settings.text("lof")))) || given.lof || USUAL_LOF;
   const choices: Choices | undefined = request &&
     local && {
       overlay,
@@ -101,6 +108,7 @@ export function useQuestions({ study, settings }: ViewProps): Asked {
       request,
       sets: overlay ? [] : setsOf(named, request.attributes),
       trim: trim === 2 || trim === 3 ? trim : overlay ? 2 : 0,
+      lof: outliers === "lof" && !overlay ? Math.min(neighbours, MOST_NEIGHBOURS) : 0,
       colour: settings.text("colour") ?? given.colour,
       id:
         settings.text("id") ??

@@ -1,5 +1,3 @@
-// Where a scatter plot's marks go, and the line through them.
-import { sum } from "d3";
 import type { Axis } from "../../explorer/axis";
 import type { Plot } from "../../explorer/guides";
 import type { Mark } from "../../explorer/marks";
@@ -11,15 +9,6 @@ export interface Point {
   y: number;
   /** For a point out of range: where it meets the frame, and its direction in degrees. */
   arrow?: { x: number; y: number; angle: number };
-}
-
-export interface Line {
-  x1: number;
-  y1: number;
-  x2: number;
-  y2: number;
-  /** Between the variables as the axes show them. */
-  r: number;
 }
 
 function clamp(value: number, low: number, high: number): number {
@@ -57,32 +46,6 @@ export function tileOf(mark: Mark, names: [string, string], axes: [Axis, Axis], 
 
 export function overlap(a: Plot, b: Plot): boolean {
   return a.left <= b.right && b.left < a.right && a.top <= b.bottom && b.top < a.bottom;
-}
-
-/**
- * Least squares on the page, where a log axis has already taken the logarithm, cut to the frame.
- * Each point weighs as much as its patients.
- */
-export function fitLine(points: Point[], plot: Plot): Line | undefined {
-  const weighted = (of: (point: Point) => number) => sum(points, (p) => p.mark.count * of(p));
-  const total = weighted(() => 1);
-  const [x, y] = [weighted((p) => p.x) / total, weighted((p) => p.y) / total];
-  const xx = weighted((p) => (p.x - x) ** 2);
-  const yy = weighted((p) => (p.y - y) ** 2);
-  const xy = weighted((p) => (p.x - x) * (p.y - y));
-  if (points.length < 3 || xx < 1e-9 || yy < 1e-9) return undefined;
-  const slope = xy / xx || 1e-12;
-  const crossings = [plot.top, plot.bottom].map((edge) => x + (edge - y) / slope);
-  const x1 = Math.max(plot.left, Math.min(...crossings));
-  const x2 = Math.min(plot.right, Math.max(...crossings));
-  if (x1 > x2) return undefined;
-  return {
-    x1,
-    y1: y + slope * (x1 - x),
-    x2,
-    y2: y + slope * (x2 - x),
-    r: -xy / Math.sqrt(xx * yy),
-  };
 }
 
 /** The points in a dragged box, or for a click, the nearest one within reach. */

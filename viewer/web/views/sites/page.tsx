@@ -3,16 +3,27 @@ import { useEffect, useState } from "preact/hooks";
 import { GatewayFailure } from "../../gateway/gateway";
 import type { ViewProps } from "../../study/study";
 import type { CsvCell } from "../../text/csv";
-import { counted } from "../../text/format";
+import { counted, listed } from "../../text/format";
 import { Downloads } from "../../widgets/downloads";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
 import { SheetTable } from "../../widgets/sheet_table";
-import { STATUS, siteSheet } from "./sheet";
+import { ANALYSES, STATUS, siteSheet } from "./sheet";
 
 const REFRESH_MS = 5000;
+const MOST_NAMED = 3;
 
-function statusMark(cell: CsvCell, column: string): JSX.Element | undefined {
+/** A long list of analyses, by what it lacks of the other sites'. */
+function shortList(list: string, offered: string[]): string {
+  const own = list.split(", ");
+  if (own.length <= MOST_NAMED) return list;
+  const lacking = offered.filter((name) => !own.includes(name));
+  return `${own.length} kinds${lacking.length > 0 ? `, without ${listed(lacking, MOST_NAMED)}` : ""}`;
+}
+
+function decorated(cell: CsvCell, column: string, offered: string[]): JSX.Element | undefined {
+  if (column === ANALYSES && cell)
+    return <span data-tip={cell}>{shortList(String(cell), offered)}</span>;
   if (column !== STATUS) return undefined;
   return <span class={cell === "online" ? "site" : "site absent"}>{cell}</span>;
 }
@@ -66,6 +77,7 @@ export function SitesPage({ study }: ViewProps): JSX.Element {
   }, [refreshSession]);
 
   const sites = session.consortium?.sites ?? [];
+  const offered = [...new Set(sites.flatMap(({ analyses }) => analyses))];
   const online = sites.filter((site) => site.online).length;
   const sheet = siteSheet(sites, study.catalogue.result?.sites ?? []);
   return (
@@ -85,7 +97,7 @@ export function SitesPage({ study }: ViewProps): JSX.Element {
       }
     >
       {sites.length > 0 ? (
-        <SheetTable sheet={sheet} decorate={statusMark} />
+        <SheetTable sheet={sheet} decorate={(cell, column) => decorated(cell, column, offered)} />
       ) : (
         <Notice title="There is no site to ask yet">
           <p>The coordinator invites hospitals, and decides which of them you may ask.</p>

@@ -7,6 +7,7 @@ import { formatMoment } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 
 export const STATUS = "Status";
+export const ANALYSES = "Analyses";
 
 function moment(time: Timestamp | undefined): string | undefined {
   return time && formatMoment(timestampDate(time));
@@ -28,7 +29,7 @@ export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
       "Protection",
       "Smallest count",
       "Noise",
-      "Analyses",
+      ANALYSES,
       "Last seen",
       "Software",
       "Certificate ends",

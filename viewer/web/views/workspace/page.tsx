@@ -1,31 +1,29 @@
 import type { JSX } from "preact";
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { bind } from "../../explorer/encodings";
-import { nameLimit, readLimits, writeLimits } from "../../explorer/limits";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { writeLimits } from "../../explorer/limits";
 import { type Links, LinksContext } from "../../explorer/links";
 import { relationsQuestion } from "../../explorer/strength";
 import type { Column } from "../../explorer/variables";
 import type { DescribeResult } from "../../generated/cohortmap/v1/describe_pb";
-import { type Settings, settingsIn } from "../../study/address";
 import { useAnswer } from "../../study/answer";
-import { HELD, type Picked } from "../../study/host";
 import type { View, ViewProps } from "../../study/study";
 import { AnswerState } from "../../widgets/answer_state";
+import { DerivedButton } from "../../widgets/derived";
 import { saveFile } from "../../widgets/downloads";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
-import { type Arrangement, addPanel, movePanel, panelsOf, showIn, withPanels } from "./arrangement";
+import { type Arranged, replaceAll, useArrangement, useSelections, variablesIn } from "./arranged";
+import { addPanel, movePanel } from "./arrangement";
 import { readWorkspace, type Saved, writeWorkspace } from "./file";
 import { Panel } from "./panel";
 import { ScrollBar, usePlayer } from "./scroll";
-import { relinked, selectorsOf, withoutSelection } from "./selectors";
+import { withoutSelection } from "./selectors";
 import { Suggestions } from "./suggestions";
 import { WorkspaceTools } from "./tools";
 import { type Hand, VariableList } from "./variable_list";
 
 /** A browser draws no more marks than this smoothly, so a larger table is shown in bins. */
 const MOST_ROWS = 20_000;
-const FIRST_PANELS = 2;
 
 interface Props extends ViewProps {
   views: View[];
@@ -36,47 +34,41 @@ interface Props extends ViewProps {
   onOpen?(saved: Saved): void;
 }
 
-function replaceAll({ settings }: Pick<ViewProps, "settings">, arrangement: Arrangement): void {
-  const cleared = Object.keys(settings.all()).map((name) => [name, undefined]);
-  settings.change({ ...Object.fromEntries(cleared), ...arrangement });
+function Tools(
+  props: Props & { arranged: Arranged; held?: Column; selected: string; onClear(): void },
+): JSX.Element {
+  const { study, views, shapes, onOpen, held, selected } = props;
+  const { arrangement, arrange, startOf } = props.arranged;
+  const save = (): void => {
+    const text = writeWorkspace({ cohort: study.cohort, arrangement, shapes });
+    saveFile("workspace.cohortmap.json", new Blob([text], { type: "application/json" }));
+  };
+  return (
+    <WorkspaceTools
+      key={arrangement.panels}
+      held={held}
+      selected={selected}
+      onClear={props.onClear}
+      editing={
+        onOpen && {
+          views,
+          onAdd: (id) => arrange(addPanel(arrangement, id, startOf(id))),
+          onOpen: (text) => onOpen(readWorkspace(text)),
+          onSave: save,
+        }
+      }
+    />
+  );
 }
 
 export function Workspace(props: Props): JSX.Element {
-  const { study, views, catalogue, shapes, onOpen } = props;
+  const { study, catalogue, shapes, onOpen } = props;
   const columns = useMemo(
     () => new Map(catalogue.columns.map((one) => [one.name, one])),
     [catalogue],
   );
-  const viewOf = (id: string) => views.find((view) => view.id === id);
-  const startOf = (id: string) => viewOf(id)?.start?.(catalogue.columns);
-  const given = props.settings.all();
-  const arrangement =
-    given.panels === undefined
-      ? views
-          .filter(({ encodings }) => encodings)
-          .slice(0, FIRST_PANELS)
-          .reduce((some, { id }) => addPanel(some, id, startOf(id)), given)
-      : given;
-  const selects = ({ view }: { view: string }) => Boolean(viewOf(view)?.selects);
-  // One click can make two changes, and the second must build on the first.
-  const latest = useRef(arrangement);
-  latest.current = arrangement;
-  const arrange = (next: Arrangement): void => {
-    latest.current = relinked(latest.current, next, selects);
-    replaceAll(props, latest.current);
-  };
-  const settingsOf = (prefix: string): Settings => {
-    const current = () =>
-      settingsIn(new Map(Object.entries(latest.current)), prefix, (to) =>
-        arrange(Object.fromEntries(to)),
-      );
-    return { ...current(), change: (changes) => current().change(changes) };
-  };
-  const settings = settingsOf("");
-  const panels = panelsOf(arrangement).map((panel) => ({
-    ...panel,
-    settings: settingsOf(`${panel.id}.`),
-  }));
+  const arranged = useArrangement(props);
+  const { viewOf, arrangement, selects, arrange, settings, panels } = arranged;
   const [firstPanels] = useState(panels.length);
 
   const [held, hold] = useState<Column>();
@@ -84,23 +76,7 @@ export function Workspace(props: Props): JSX.Element {
   const byRow =
     Boolean(onOpen && study.session.consortium?.local) && catalogue.patients <= MOST_ROWS;
   const player = usePlayer(study, settings, columns, byRow);
-  const selection = useMemo(
-    () => readLimits(arrangement.selected).filter(({ column }) => columns.has(column)),
-    [arrangement.selected, columns],
-  );
-  const [offers, setOffers] = useState<Record<string, Picked | undefined>>({});
-  // A held selection does not outlive the page, though the address still marks it.
-  const selectors = selectorsOf(arrangement, selects).filter(
-    (id) => offers[id] || arrangement[`${id}.selected`] !== HELD,
-  );
-  const pickedBefore = (id?: string): Picked[] =>
-    selectors
-      .slice(0, id && selectors.includes(id) ? selectors.indexOf(id) : undefined)
-      .flatMap((one) => (offers[one]?.where ? [offers[one]] : []));
-  const selected = [
-    ...selection.map((limit) => nameLimit(limit, columns)),
-    ...selectors.flatMap((id) => offers[id]?.label ?? []),
-  ].join("; ");
+  const { selection, pickedBefore, selected, offer } = useSelections(arranged, columns);
   const links: Links = {
     columns,
     byRow,
@@ -114,20 +90,9 @@ export function Workspace(props: Props): JSX.Element {
     relations: useAnswer(study.ask, relationsQuestion(study, study.cohort)),
     cluster: useMemo(() => settings.list("cluster") ?? [], [arrangement.cluster]),
     chooseCluster: (names) => settings.change({ cluster: names.length > 0 ? names : undefined }),
-    show:
-      onOpen && ((view, variables) => arrange(showIn(arrangement, view, variables, startOf(view)))),
+    show: onOpen && arranged.show,
     shapes,
     addShapes: props.addShapes,
-  };
-  const shown = panels.map((panel) => {
-    const encodings = viewOf(panel.view)?.encodings?.filter(({ takes }) => takes !== "anything");
-    return Object.values(bind(encodings ?? [], panel.settings, columns)).flatMap(
-      (one) => one?.column.name ?? [],
-    );
-  });
-  const save = (): void => {
-    const text = writeWorkspace({ cohort: study.cohort, arrangement, shapes });
-    saveFile("workspace.cohortmap.json", new Blob([text], { type: "application/json" }));
   };
 
   return (
@@ -136,50 +101,25 @@ export function Workspace(props: Props): JSX.Element {
         {onOpen && (
           <div class="workspace-side">
             <VariableList hand={hand} />
-            <Suggestions panels={shown} hand={hand} />
+            <DerivedButton study={study} />
+            <Suggestions panels={variablesIn(arranged, columns)} hand={hand} />
           </div>
         )}
         <div class="workspace-main">
-          <WorkspaceTools
-            key={arrangement.panels}
-            held={held}
-            selected={selected}
-            onClear={() => links.select([])}
-            editing={
-              onOpen && {
-                views,
-                onAdd: (id) => arrange(addPanel(arrangement, id, startOf(id))),
-                onOpen: (text) => onOpen(readWorkspace(text)),
-                onSave: save,
-              }
-            }
-          />
+          <Tools {...props} {...{ arranged, held, selected }} onClear={() => links.select([])} />
           <div class="panels">
             {panels.map(({ id, view, settings: own }, at) => (
               <Panel
                 key={`${id}:${view}`}
-                id={id}
+                {...{ id, study, hand }}
                 view={viewOf(view)}
                 name={view}
-                study={study}
                 settings={own}
-                hand={hand}
                 fresh={at >= firstPanels}
                 picked={pickedBefore(id)}
-                onOffer={(picked) =>
-                  setOffers((all) => (all[id] === picked ? all : { ...all, [id]: picked }))
-                }
+                onOffer={(picked) => offer(id, picked)}
                 onEarlier={at > 0 ? () => arrange(movePanel(arrangement, id, -1)) : undefined}
-                onClose={
-                  onOpen &&
-                  (() =>
-                    arrange(
-                      withPanels(
-                        arrangement,
-                        panels.filter((one) => one.id !== id),
-                      ),
-                    ))
-                }
+                onClose={onOpen && (() => arranged.close(id))}
               />
             ))}
             {panels.length === 0 && (

@@ -24,20 +24,58 @@ interface Props extends ViewProps {
   onClose?(): void;
 }
 
+function PanelButtons(
+  props: Props & { wide: boolean; full: boolean; setFull(full: boolean): void },
+): JSX.Element {
+  const { settings, onEarlier, onClose, wide, full, setFull } = props;
+  const filtered = !props.view?.encodings;
+  return (
+    <>
+      {onEarlier && (
+        <button type="button" aria-label="Move earlier" data-tip="Move earlier" onClick={onEarlier}>
+          ←
+        </button>
+      )}
+      {onClose && (
+        <button
+          type="button"
+          aria-label="Full width"
+          data-tip={
+            filtered ? "Full width, or the picture alone beside another view" : "Full width"
+          }
+          aria-pressed={wide}
+          onClick={() => settings.change({ wide: wide ? "no" : "yes" })}
+        >
+          ↔
+        </button>
+      )}
+      <button
+        type="button"
+        aria-label="Fill the window"
+        data-tip={full ? "Back to the workspace" : "Fill the window"}
+        aria-pressed={full}
+        onClick={() => setFull(!full)}
+        onKeyDown={(event) => event.key === "Escape" && setFull(false)}
+      >
+        ⤢
+      </button>
+      {onClose && (
+        <button
+          type="button"
+          aria-label="Close the panel"
+          data-tip="Close the panel"
+          onClick={onClose}
+        >
+          ×
+        </button>
+      )}
+    </>
+  );
+}
+
 /** One view in the workspace, under its encodings. */
-export function Panel({
-  id,
-  view,
-  name,
-  study,
-  settings,
-  hand,
-  fresh,
-  picked,
-  onOffer,
-  onEarlier,
-  onClose,
-}: Props): JSX.Element {
+export function Panel(props: Props): JSX.Element {
+  const { id, view, name, study, settings, hand, fresh, picked, onOffer } = props;
   const { scroll, selection, columns } = useLinks();
   const element = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
@@ -78,49 +116,7 @@ export function Panel({
           ))}
           {only.length > 0 && <span class="only">Only {only.join("; ")}</span>}
         </div>
-        {onEarlier && (
-          <button
-            type="button"
-            aria-label="Move earlier"
-            data-tip="Move earlier"
-            onClick={onEarlier}
-          >
-            ←
-          </button>
-        )}
-        {onClose && (
-          <button
-            type="button"
-            aria-label="Full width"
-            data-tip={
-              filtered ? "Full width, or the picture alone beside another view" : "Full width"
-            }
-            aria-pressed={wide}
-            onClick={() => settings.change({ wide: wide ? "no" : "yes" })}
-          >
-            ↔
-          </button>
-        )}
-        <button
-          type="button"
-          aria-label="Fill the window"
-          data-tip={full ? "Back to the workspace" : "Fill the window"}
-          aria-pressed={full}
-          onClick={() => setFull(!full)}
-          onKeyDown={(event) => event.key === "Escape" && setFull(false)}
-        >
-          ⤢
-        </button>
-        {onClose && (
-          <button
-            type="button"
-            aria-label="Close the panel"
-            data-tip="Close the panel"
-            onClick={onClose}
-          >
-            ×
-          </button>
-        )}
+        <PanelButtons {...props} {...{ wide, full, setFull }} />
       </div>
       <div class="panel-body">
         {view ? (
