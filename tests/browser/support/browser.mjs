@@ -7,13 +7,14 @@ import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { PATIENCE_MS } from "../../end_to_end/support/programs.mjs";
 
-export function launchBrowser(...flags) {
+export function launchBrowser(flags = [], env = {}) {
   const executablePath = process.env.PATH.split(delimiter)
     .map((folder) => join(folder, "chromium"))
     .find(existsSync);
   assert.ok(executablePath, "chromium is not on the PATH");
   return chromium.launch({
     executablePath,
+    env: { ...process.env, ...env },
     args: [
       "--disable-gpu",
       "--disable-quic",
