@@ -118,7 +118,7 @@ class AddedColumns final : public Cohort {
   // table can give is no column here, but has() reaches it.
   void describe(const std::string& name, const Visible& visible) {
     const auto in = [&](const std::string& table) {
-      return select_own({table, {name}, "false", visible}).columns[0].info;
+      return select_own({table, {name}, "false", visible, true}).columns[0].info;
     };
     const auto fits = [&](const std::string& table) {
       try {
@@ -186,9 +186,11 @@ class AddedColumns final : public Cohort {
       late.push_back(part);
       for (const std::string& name : names) plan_for(name, plan);
     }
-    Frame frame =
-        base_.select({request.table, plan.stored,
-                      late.empty() ? request.where : join(early, " and "), request.visible});
+    FrameRequest stored = request;
+    stored.columns = plan.stored;
+    if (!late.empty()) stored.where = join(early, " and ");
+    stored.whole |= request.columns.empty();
+    Frame frame = base_.select(stored);
     Known known;
     for (std::size_t i = 0; i < plan.stored.size(); ++i)
       known[lower_case(plan.stored[i])] = std::move(frame.columns[i]);
@@ -218,6 +220,19 @@ class AddedColumns final : public Cohort {
 };
 
 }  // namespace
+
+std::optional<Expression> definition_of(const std::string& name, const v1::Selection& selection,
+                                        std::span<const std::string> conditions,
+                                        std::span<const ColumnInfo> stored) {
+  const auto same = [&](const std::string& other) { return lower_case(other) == lower_case(name); };
+  for (const std::string& definition : selection.derived()) {
+    if (Addition derived = derived_from(definition); same(derived.name)) return derived.expression;
+  }
+  const auto condition = std::ranges::find_if(conditions, same);
+  if (condition == conditions.end() || std::ranges::any_of(stored, same, &ColumnInfo::name))
+    return std::nullopt;
+  return parse_expression(*condition);
+}
 
 std::shared_ptr<const Cohort> add_columns(const Cohort& base, const v1::Selection& selection,
                                           std::span<const std::string> conditions,

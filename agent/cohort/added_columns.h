@@ -7,6 +7,7 @@
 #include <string>
 
 #include "agent/cohort/cohort.h"
+#include "agent/expressions/expression.h"
 #include "cohortmap/v1/report.pb.h"
 
 namespace cohortmap::agent {
@@ -20,5 +21,10 @@ namespace cohortmap::agent {
 std::shared_ptr<const Cohort> add_columns(const Cohort& base, const v1::Selection& selection,
                                           std::span<const std::string> conditions,
                                           const std::function<bool(const ColumnInfo&)>& visible);
+
+// What that cohort works the column out from; nothing for `group` or one of the `stored`.
+std::optional<Expression> definition_of(const std::string& name, const v1::Selection& selection,
+                                        std::span<const std::string> conditions,
+                                        std::span<const ColumnInfo> stored);
 
 }  // namespace cohortmap::agent

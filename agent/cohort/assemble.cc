@@ -8,6 +8,8 @@
 #include "agent/cohort/filter.h"
 #include "agent/cohort/patient_ids.h"
 #include "agent/cohort/row_keys.h"
+#include "agent/mapping/columns_in_use.h"
+#include "agent/mapping/contradictions.h"
 #include "agent/mapping/conventions.h"
 #include "agent/mapping/lab_results.h"
 #include "agent/mapping/typing.h"
@@ -190,6 +192,12 @@ class Assembly {
       if (!is_patient_id(column.info.name, column.source)) continue;
       column.require_sound();
       key_patients_by(table_, column);
+      if (rule_.one_row_per_patient && column.levels->get().size() < table_.rows()) {
+        table_.notes.push_back(
+            {rule_.place + ": one_row_per_patient is true, but the patient_id recurs or is "
+                           "missing. Patients are counted by their ID.",
+             true});
+      }
       table_.patient_id = column.info.name;
       table_.identity.basis = PatientBasis::kDeclaredId;
       found_patients_ = true;
@@ -333,11 +341,12 @@ std::vector<Table> assemble_tables(const Mapping& mapping) {
     under_way.push_back(i);
     Assembly assembly(rules[i]);
     if (rules[i].from.empty()) {
-      assembly.start_from(read_source(rules[i].source));
+      assembly.start_from(read_source(rules[i].source, columns_in_use(mapping, rules[i])));
     } else {
       assembly.start_from(find_table(rules[i].from));
     }
     tables[i] = assembly.finish(find_table);
+    std::ranges::move(contradictions_in(rules[i]), std::back_inserter(tables[i].notes));
     under_way.pop_back();
     built[i] = true;
     return tables[i];

@@ -28,6 +28,12 @@ namespace fs = std::filesystem;
 // A database server can come back without any file changing.
 constexpr std::chrono::seconds kRetryServerAfter{15};
 
+void log_warnings(const Table& table) {
+  for (const Note& note : table.notes) {
+    if (note.warning) log::warning(note.text);
+  }
+}
+
 class StoredCohort final : public Cohort {
  public:
   // `stored` has the offered tables that are not streamed, in the mapping's order.
@@ -40,6 +46,10 @@ class StoredCohort final : public Cohort {
       streamed_.push_back(rule.stream ? std::make_unique<StreamedTable>(rule) : nullptr);
       if (rule.stream) {
         tables_.push_back(streamed_.back()->sample());
+        log_warnings(tables_.back());
+        for (const Column& column : tables_.back().columns) {
+          if (!column.fault.empty()) log::warning(column.fault);
+        }
         version_ = to_hex(sha256_of_parts({version_, fingerprint}));
       } else {
         tables_.push_back(std::move(*next++));
@@ -65,6 +75,10 @@ class StoredCohort final : public Cohort {
       const std::size_t i = find(part.table);
       return streamed_[i] ? streamed_[i]->select(part) : select_frame(tables_[i], part);
     });
+  }
+
+  [[nodiscard]] const StreamedTable* streamed(const std::string& table) const override {
+    return streamed_[find(table)].get();
   }
 
  private:
@@ -209,9 +223,7 @@ class WatchedSource final : public CohortSource {
   [[nodiscard]] std::vector<Table> read_sources(const Mapping& mapping) const {
     std::vector<Table> offered;
     for (Table& table : assemble_tables(mapping)) {
-      for (const Note& note : table.notes) {
-        if (note.warning) log::warning(note.text);
-      }
+      log_warnings(table);
       if (!table.offered) continue;
       if (!settings_.site_mode_only) log_withheld_columns(table);
       const std::uint64_t rows = table.rows();

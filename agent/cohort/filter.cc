@@ -12,10 +12,18 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr std::uint32_t kSampledRows = 256;
+constexpr std::uint32_t kGlimpsedRows = 5000;
 // A projection costs four to twelve bytes a row and a sort, so a column has to earn it.
 constexpr std::uint32_t kUsesBeforeProjection = 3;
 // Above this share of the rows, a scan is faster than putting a projection's rows back in order.
 constexpr double kMostSelectivityForProjection = 0.25;
+
+// At most `most` of the rows, evenly spaced.
+Rows spread_rows(std::uint32_t rows, std::uint32_t most) {
+  Rows some(std::min(rows, most));
+  for (std::size_t i = 0; i < some.size(); ++i) some[i] = i * rows / some.size();
+  return some;
+}
 
 struct Predicate {
   const Expression* condition = nullptr;
@@ -34,8 +42,7 @@ Predicate prepare(const Expression& condition, const Scope& scope, std::uint32_t
   predicate.coded =
       predicate.column != nullptr && predicate.column->values.encoding() != Encoding::kPlain;
   if (!predicate.coded) {
-    Rows sample(std::min(rows, kSampledRows));
-    for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = i * rows / sample.size();
+    const Rows sample = spread_rows(rows, kSampledRows);
     const Values truths = evaluate(condition, scope, sample);
     require_condition(truths);
     predicate.selectivity = (std::ranges::count(truths.numbers, 1) + 0.5) / (sample.size() + 1.0);
@@ -179,9 +186,12 @@ Frame select_frame(const Table& table, const FrameRequest& request) {
   for (const std::string& name : request.columns) columns.push_back(&scope.sound(name));
 
   Frame frame{.patients_recur = table.patients_recur};
-  frame.rows = trim(request.where).empty()
-                   ? row_range(0, table.rows())
-                   : filter_rows(table, scope, parse_expression(request.where));
+  if (trim(request.where).empty()) {
+    frame.rows =
+        request.glimpse ? spread_rows(table.rows(), kGlimpsedRows) : row_range(0, table.rows());
+  } else {
+    frame.rows = filter_rows(table, scope, parse_expression(request.where));
+  }
   const std::span<const PatientKey> keys = table.patients.as<PatientKey>();
   frame.patients.reserve(frame.size());
   for (const std::uint32_t row : frame.rows) frame.patients.push_back(keys[row]);

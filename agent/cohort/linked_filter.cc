@@ -19,11 +19,11 @@ void require(bool sound, const std::string& fault) {
   if (!sound) throw Error::shared(ErrorKind::kInput, fault);
 }
 
+}  // namespace
+
 bool reaches_out(const Expression& part) {
   return part.calls("has") || std::ranges::any_of(part.arguments, reaches_out);
 }
-
-}  // namespace
 
 std::string spelled(const Expression& part) {
   if (part.kind == Expression::Kind::kNumber)
@@ -63,12 +63,18 @@ Frame select_linked(const FrameRequest& request, const Cohort& cohort,
   }
   require(links.size() <= kMostLinks,
           "A filter can use has() " + std::to_string(kMostLinks) + " times.");
-  Frame frame = select({request.table, request.columns, join(own, " and "), request.visible});
+  FrameRequest part = request;
+  part.where = join(own, " and ");
+  Frame frame = select(part);
   for (const auto& [call, wanted] : links) {
     const std::vector<Expression>& arguments = call->arguments;
     require(arguments.size() == 2 && arguments[0].kind == Expression::Kind::kText,
             "has() takes a table and a condition, as in has('diagnoses', code = 'I50').");
-    const Frame other = select({arguments[0].text, {}, spelled(arguments[1]), request.visible});
+    const Frame other = select({.table = arguments[0].text,
+                                .where = spelled(arguments[1]),
+                                .visible = request.visible,
+                                .stop = request.stop,
+                                .whole = true});
     require(cohort.patients(request.table).basis == PatientBasis::kDeclaredId &&
                 cohort.patients(arguments[0].text).basis == PatientBasis::kDeclaredId,
             "has() needs a patient_id for both tables in the site's mapping.");

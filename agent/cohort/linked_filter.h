@@ -8,6 +8,9 @@
 
 namespace cohortmap::agent {
 
+// Whether it has a has().
+bool reaches_out(const Expression& part);
+
 // Runs the request with `select`, which need not know has(). It and `not has()` may stand wherever
 // a top-level `and` joins them to the rest. Tables are linked only by a declared ID, since two
 // that were merely recognised may number different things.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "agent/disclosure/reading_report.h"
+#include "agent/pushdown/plain_rows.h"
 #include "common/analyses/registry.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
@@ -188,10 +190,11 @@ v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, c
   const v1::Question& question = task.question();
   Protection protection = protection_under(configuration.policy, question);
   protection.secret = secret_;
-  const std::shared_ptr<const Cohort> cohort = source_.current();
-  const View view{*cohort, question.selection(), protection.visible};
+  const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
+  const View view{reading, reading.in_own_case(question.selection()), protection.visible};
   const Any request = analysis_for(question.request()).complete(question.request());
-  return sessions_.open(task, {prepare_rows(request, view, work), view, protection}, stamp);
+  return sessions_.open(
+      task, {rows_for_sums(request, reading, view, protection, work), view, protection}, stamp);
 }
 
 void Gate::give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
@@ -219,14 +222,15 @@ void Gate::give_summary(const v1::Task& task, const Configuration& configuration
 v1::Release Gate::summarise(const v1::Question& question, const Policy& policy, const Work& work) {
   const Analysis& analysis = analysis_for(question.request());
   const Any request = analysis.complete(question.request());
-  const std::shared_ptr<const Cohort> cohort = source_.current();
+  const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
   Protection protection = protection_under(policy, question);
   protection.secret = secret_;
   if (policy.differencing) protection.ledger = &ledger_;
-  Screen screen(*cohort, question.selection(), std::move(protection));
+  Screen screen(reading, reading.in_own_case(question.selection()), protection);
   v1::Release release;
   *release.mutable_summary() = agent::summarise(request, screen, work);
   *release.mutable_report() = screen.report();
+  release.mutable_report()->MergeFrom(report_on(reading, protection));
   *release.mutable_report()->mutable_released_at() = to_timestamp(now());
   analysis.check(request, release.summary(), screen.floor());
   if (release.ByteSizeLong() > kLargestSummary) {

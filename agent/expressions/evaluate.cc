@@ -1,5 +1,6 @@
 #include "agent/expressions/evaluate.h"
 
+#include "agent/expressions/any_code.h"
 #include "agent/expressions/functions.h"
 #include "agent/expressions/operators.h"
 
@@ -27,6 +28,7 @@ Values work_out(const Expression& node, const std::function<Values(const std::st
     }
     return result;
   }
+  if (name == "any_code") return any_code(node, column);
   if (name == "not") {
     Values condition = argument(0);
     require_condition(condition);

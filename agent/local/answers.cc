@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "agent/cohort/reading.h"
 #include "agent/local/clusters.h"
 #include "agent/local/graph.h"
 #include "agent/local/own_site.h"
@@ -16,10 +17,10 @@ namespace {
 
 // The results that hold single patients, which no summary or total could give. Nothing for others.
 std::optional<Answer> of_patients(const v1::AskRequest& ask, const std::string& site,
-                                  const Cohort& cohort, Screen& screen, const Work& work) {
+                                  const Reading& reading, Screen& screen, const Work& work) {
   if (ask.request().Is<v1::TableRequest>()) {
-    const v1::TableResult table =
-        list_rows(unpack<v1::TableRequest>(ask.request()), ask.selection(), cohort);
+    const v1::TableResult table = list_rows(unpack<v1::TableRequest>(ask.request()),
+                                            reading.in_own_case(ask.selection()), reading);
     screen.set_total(table.total_rows());
     return Answer{{pack(table)}, provenance_of("table", ask.request(), ask)};
   }
@@ -60,8 +61,10 @@ Answer of_sums(v1::AskRequest ask, const std::string& site, const Cohort& cohort
 
 Any answer_locally(const v1::AskRequest& ask, const std::string& site, const Cohort& cohort,
                    const Work& work) {
-  Screen screen(cohort, ask.selection(), {});
-  std::optional<Answer> answer = of_patients(ask, site, cohort, screen, work);
+  // Views of single patients refer to one another's rows, so none of them takes a sample.
+  const Reading reading(borrowed(cohort), work.stop, Reading::Manner::kAnyCase);
+  Screen screen(reading, reading.in_own_case(ask.selection()), {});
+  std::optional<Answer> answer = of_patients(ask, site, reading, screen, work);
   if (!answer) answer = of_sums(ask, site, cohort, work);
   if (answer->outcome.reports.empty()) {
     v1::SiteReport& report = answer->outcome.reports.emplace_back(screen.report());

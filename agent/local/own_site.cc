@@ -1,5 +1,7 @@
 #include "agent/local/own_site.h"
 
+#include "agent/disclosure/reading_report.h"
+#include "agent/pushdown/plain_rows.h"
 #include "common/analyses/registry.h"
 #include "common/base/clock.h"
 #include "common/base/digest.h"
@@ -31,7 +33,8 @@ std::vector<v1::Member> OwnSite::members() {
 std::vector<Contribution> OwnSite::summaries(std::span<const std::string>, const Analysis& analysis,
                                              const v1::Question& question, std::size_t,
                                              std::size_t) {
-  Screen screen(cohort_, question.selection(), protection_);
+  const Reading reading(borrowed(cohort_), work_.stop, Reading::Manner::kWithinMemory);
+  Screen screen(reading, reading.in_own_case(question.selection()), protection_);
   Contribution part;
   try {
     part.summary =
@@ -42,6 +45,7 @@ std::vector<Contribution> OwnSite::summaries(std::span<const std::string>, const
   }
   part.digest = sha256(part.summary);
   part.report = screen.report();
+  part.report.MergeFrom(report_on(reading, protection_));
   part.report.set_name(name_);
   part.report.set_status(v1::SITE_STATUS_ANSWERED);
   *part.report.mutable_released_at() = to_timestamp(now());
@@ -53,13 +57,14 @@ void OwnSite::exchange(std::span<const std::string>,
   const v1::Task task = task_for(0);
   v1::TaskReply reply;
   if (!question_) {
-    const View view{cohort_, task.question().selection(), protection_.visible};
+    const Reading reading(borrowed(cohort_), work_.stop, Reading::Manner::kWithinMemory);
+    const View view{reading, reading.in_own_case(task.question().selection()), protection_.visible};
     const Any& request = task.question().request();
-    *reply.mutable_offer() =
-        question_
-            .emplace(prepare_rows(analysis_for(request).complete(request), view, work_), view,
-                     protection_)
-            .offer();
+    *reply.mutable_offer() = question_
+                                 .emplace(rows_for_sums(analysis_for(request).complete(request),
+                                                        reading, view, protection_, work_),
+                                          view, protection_)
+                                 .offer();
     return hear(0, &reply, "");
   }
   if (task.has_introduction()) {

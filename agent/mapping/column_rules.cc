@@ -127,6 +127,12 @@ void read_conventions(const Setting& section, Conventions& conventions) {
                                    ? BeyondLimit::kLimit
                                    : BeyondLimit::kLeftOut;
   }
+  if (const Setting partial = section["partial_dates"]) {
+    const std::vector<std::string> choices = words({"first middle last missing"});
+    const auto chosen = std::ranges::find(choices, partial.text());
+    if (chosen == choices.end()) partial.must_be(R"("first", "middle", "last" or "missing")");
+    conventions.partial_dates = static_cast<PartialDates>(1 + (chosen - choices.begin()));
+  }
   if (const Setting bad = section["bad_cells"])
     conventions.skip_bad_cells = bad.one_of("missing", "refuse") == Convention::kFirst;
   section["first_year"].into(conventions.first_year, &Setting::count);

@@ -8,7 +8,7 @@ namespace cohortmap::agent {
 
 // A column, a table and [source] may each have these.
 inline constexpr std::string_view kConventionKeys =
-    " decimal date_order first_year missing beyond_limit bad_cells";
+    " decimal date_order first_year missing beyond_limit bad_cells partial_dates";
 
 // The keys in lists that are parted by spaces.
 std::vector<std::string> words(std::initializer_list<std::string_view> lists);

@@ -27,7 +27,7 @@ constexpr std::string_view kPatientNumbers =
 constexpr std::string_view kCases = " case study hospital ";
 constexpr std::string_view kEncounters =
     " encounter enc visit admission hadm stay icustay episode spell sample specimen accession"
-    " account visitoccurrence row fall aufnahme sejour episodio ricovero opname ";
+    " account visitoccurrence visitdetail row fall aufnahme sejour episodio ricovero opname ";
 constexpr std::string_view kNumberWords =
     "id identifier identifiant ident nbr nr no num number nummer numero numer key ref reference";
 constexpr std::string_view kFillers = " of the s de du del della di da do d van ";
@@ -141,7 +141,7 @@ struct Words {
 
 NameHint numbering_hint(const Words& words) {
   // The second visit has visit number 2, and a hospital's ID is shared by its patients.
-  if (words.is(" hospitalid idhospital ")) return NameHint::kKey;
+  if (words.is(" hospitalid idhospital siteid ")) return NameHint::kKey;
   if (words.numbers(" visit admission episode fall ", false) && !words.joined.ends_with("id") &&
       !words.is(" fallnummer fallnr "))
     return NameHint::kNone;
@@ -201,7 +201,8 @@ NameHint hint_of(std::string_view name) {
   if (names_a_person(words)) return NameHint::kName;
   // "Cell phones" and "phone calls" are amounts, and a contact has a short name.
   const bool amount = words.all.size() > 4 || words.has(" calls visits count n per subscribers ");
-  if (words.is(kContacts) || words.is(" tel mail ") || (words.has(kContacts) && !amount))
+  if (words.is(kContacts) || words.is(" tel mail redcapsurveyidentifier ") ||
+      (words.has(kContacts) && !amount))
     return NameHint::kContact;
   if (words.is(" cp cap cep npa ")) return NameHint::kShortPostcode;
   if (const NameHint hint = birth_hint(words); hint != NameHint::kNone) return hint;

@@ -45,14 +45,6 @@ bool is_email_address(std::string_view text) {
          text.find(' ') == std::string_view::npos;
 }
 
-// As in "2019/2020" and "50000-74999".
-bool is_range(std::string_view text) {
-  const std::size_t dash = text.find_first_of("-/");
-  if (dash == std::string_view::npos || has_leading_zero(text)) return false;
-  return read_plain_number(trim(text.substr(0, dash))) <
-         read_plain_number(trim(text.substr(dash + 1)));
-}
-
 // Seven digits or more, parted by marks or mixed with letters: 850101-1234, +44 20 7946 0000,
 // RSSMRA85T10A562S, a UUID, Patient/1234567.
 bool is_long_token(std::string_view text) {

@@ -1,11 +1,15 @@
 #include "agent/mapping/inference.h"
 
 #include "agent/mapping/conventions.h"
+#include "agent/sources/partial_dates.h"
+#include "common/base/text.h"
 
 namespace cohortmap::agent {
 namespace {
 
 constexpr std::size_t kExactDigits = 15;
+// Past so many numbers without a date, none of them is looked at as a year.
+constexpr std::size_t kEntriesBeforeADate = 300;
 
 // A capital and at least two digits, as in V27 and E11.9.
 bool is_lettered_code(std::string_view text) {
@@ -15,7 +19,8 @@ bool is_lettered_code(std::string_view text) {
 
 // What the cells look like, counted.
 struct Census {
-  std::size_t known = 0, numbers = 0, dates = 0, truths = 0, marks = 0, words = 0;
+  std::size_t known = 0, numbers = 0, dates = 0, partial_dates = 0, truths = 0, marks = 0,
+              words = 0;
   std::size_t distinct_numbers = 0, distinct_words = 0, lettered_codes = 0, icd9_codes = 0;
   std::size_t whole = 0, fewest_digits = SIZE_MAX, most_digits = 0;
   std::size_t first_word = SIZE_MAX;
@@ -30,6 +35,8 @@ Census take_census(Entries entries, std::vector<Readings>& numbers) {
     if (text.empty()) continue;
     census.known += entries.uses[i];
     numbers[i] = read_number(text);
+    if (census.dates > 0 || !numbers[i].any() || i < kEntriesBeforeADate)
+      census.partial_dates += read_partial_date(text) ? entries.uses[i] : 0;
     if (numbers[i].any()) {
       census.numbers += entries.uses[i];
       ++census.distinct_numbers;
@@ -68,7 +75,9 @@ ColumnType decide(Entries entries, NameHint hint, bool may_number_rows, Inferenc
     return unfilled ? ColumnType::kNumeric : ColumnType::kCategorical;
   }
   if (census.truths == cells) return ColumnType::kNumeric;
-  if (census.dates * 4 >= cells * 3) return ColumnType::kDate;
+  // Years or months alone are numbers or categories.
+  if ((census.dates + census.partial_dates) * 4 >= cells * 3 && census.dates * 10 >= cells)
+    return ColumnType::kDate;
 
   const bool lettered =
       census.distinct_words > 0 &&
@@ -97,6 +106,13 @@ ColumnType decide(Entries entries, NameHint hint, bool may_number_rows, Inferenc
 }
 
 }  // namespace
+
+bool is_range(std::string_view text) {
+  const std::size_t dash = text.find_first_of("-/");
+  if (dash == std::string_view::npos || has_leading_zero(text)) return false;
+  return read_plain_number(trim(text.substr(0, dash))) <
+         read_plain_number(trim(text.substr(dash + 1)));
+}
 
 Inference infer_type(Entries entries, NameHint hint, bool may_number_rows) {
   Inference found;

@@ -30,6 +30,9 @@ struct Inference {
 // `may_number_rows` is for an unnamed first column, in which R and pandas write the row's number.
 Inference infer_type(Entries entries, NameHint hint, bool may_number_rows);
 
+// As in "3-5", "2019/2020" and "50000-74999".
+bool is_range(std::string_view text);
+
 inline bool all_digits(std::string_view text) { return std::ranges::all_of(text, is_digit); }
 
 inline bool has_leading_zero(std::string_view text) {

@@ -22,6 +22,27 @@ bool is_unit(std::string_view text) {
          kUnits.find(" " + lower_case(text) + " ") != std::string_view::npos;
 }
 
+// A laboratory marks a few results as high or low. Where most cells have the letter, it is a unit.
+bool has_flags(Entries entries) {
+  std::size_t bare = 0;
+  std::size_t cells = 0;
+  for (std::size_t i = 0; i < entries.texts.size(); ++i) {
+    if (entries.texts[i].empty()) continue;
+    cells += entries.uses[i];
+    bare += is_digit(entries.texts[i].back()) ? entries.uses[i] : 0;
+  }
+  return 2 * bare > cells;
+}
+
+bool take_flag(std::string_view& text) {
+  for (const std::string_view flag : {" HH", " LL", " H", " L"}) {
+    if (!text.ends_with(flag)) continue;
+    text = trim(text.substr(0, text.size() - flag.size()));
+    return true;
+  }
+  return false;
+}
+
 bool take_sign(std::string_view& text) {
   for (const std::string_view sign : {"<=", ">=", "<", ">", "≤", "≥"}) {
     if (!text.starts_with(sign)) continue;
@@ -55,11 +76,14 @@ std::optional<LabResults> read_lab_results(Entries entries, bool quantity) {
   std::size_t plain_cells = 0;
   std::size_t cells = 0;
   std::size_t words = 0;
+  const bool flags = has_flags(entries);
+  bool flagged = false;
   for (std::size_t i = 0; i < entries.texts.size(); ++i) {
     std::string_view text = entries.texts[i];
     if (text.empty() || is_missing_among_numbers(text)) continue;
     cells += entries.uses[i];
     const bool limit = take_sign(text);
+    flagged |= flags && take_flag(text);
     std::string_view unit;
     if (!read_number(text).any()) {
       const std::size_t end = std::min(text.size(), text.find_first_not_of("0123456789.,+- "));
@@ -73,14 +97,14 @@ std::optional<LabResults> read_lab_results(Entries entries, bool quantity) {
         results.unit = unit;
         results.first_with_unit = i;
       }
-      if (lower_case(unit) != lower_case(results.unit)) return std::nullopt;
+      if (lower_case(unit) != lower_case(results.unit)) return LabResults{.in_second_unit = i};
     }
     results.numbers[i] = text;
     if (limit) results.limits.push_back(i);
     plain += limit ? 0 : 1;
     plain_cells += limit ? 0 : entries.uses[i];
   }
-  if (results.limits.empty() && results.unit.empty()) return std::nullopt;
+  if (results.limits.empty() && results.unit.empty() && !flagged) return std::nullopt;
   // A few doses or visits, such as "10 mg" and "3m", are the names of groups.
   const bool groups = plain < kLeastPlainNumbers && !results.unit.empty() &&
                       results.unit.find_first_of("/%") == std::string_view::npos;

@@ -16,9 +16,11 @@ struct LabResults {
   std::vector<std::size_t> limits;        // The entries that had a sign, such as "<".
   std::string_view unit;                  // The one that the entries share, if any has one.
   std::size_t first_with_unit = 0;
+  // If set, this entry has another unit than an earlier one, and nothing else is filled in.
+  std::optional<std::size_t> in_second_unit;
 };
 
-// Nothing if no entry has a sign or a unit, or if they have different units. Unless the column is
+// Nothing if no entry has a sign, a flag or a unit. Unless the column is
 // known to hold a `quantity`, also nothing if it may be bands, as "<30" and ">30" are.
 std::optional<LabResults> read_lab_results(Entries entries, bool quantity);
 

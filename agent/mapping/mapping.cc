@@ -18,7 +18,8 @@ constexpr std::int64_t kFormat = 1;
 
 constexpr std::string_view kReadingKeys =
     " encoding separator sheet header_row first_row last_row catalog value_labels table query"
-    " password_file password_variable postgres odbc stream refresh_minutes patient_id"
+    " password_file password_variable postgres odbc stream rows_in_memory refresh_minutes "
+    "patient_id"
     " quotes may_be_empty one_row_per_patient offer_unlisted where keep";
 constexpr std::string_view kTableKeys = " file from columns join roll_up offer";
 
@@ -61,6 +62,7 @@ void read_reading(const Setting& section, TableRule& rule) {
   if (section["postgres"]) source.postgres = connection_string(section["postgres"]);
   if (section["odbc"]) source.odbc = connection_string(section["odbc"]);
   section["stream"].into(rule.stream, &Setting::flag);
+  section["rows_in_memory"].into(rule.rows_in_memory, &Setting::count);
   if (const Setting minutes = section["refresh_minutes"])
     rule.refresh = std::chrono::minutes(minutes.count());
   section["patient_id"].into(rule.patient_id, &Setting::text);

@@ -21,12 +21,16 @@ enum class Convention : std::uint8_t { kUnknown, kFirst, kSecond };
 // What a result such as "<0.5" or ">90" counts as.
 enum class BeyondLimit : std::uint8_t { kUnsaid, kLimit, kLeftOut };
 
+// Which day a date such as "2014-03" stands for.
+enum class PartialDates : std::uint8_t { kUnsaid, kFirst, kMiddle, kLast, kLeftOut };
+
 struct Conventions {
   Convention decimal = Convention::kUnknown;     // Point, then comma.
   Convention date_order = Convention::kUnknown;  // Day first, then month first.
   int first_year = 0;                            // Of the hundred that two digits can stand for.
   std::vector<std::string> missing;              // Beyond the usual marks.
   BeyondLimit beyond_limit = BeyondLimit::kUnsaid;
+  PartialDates partial_dates = PartialDates::kUnsaid;
   // Whether a few cells that are no number or date count as missing, and do not spoil their column.
   std::optional<bool> skip_bad_cells;
 };

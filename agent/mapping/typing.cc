@@ -10,6 +10,7 @@
 #include "agent/mapping/inference.h"
 #include "agent/mapping/lab_results.h"
 #include "agent/mapping/missing_codes.h"
+#include "agent/sources/partial_dates.h"
 #include "agent/sources/spelling.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
@@ -32,6 +33,14 @@ NameHint hint_for(const RawColumn& raw, const ColumnRule& rule) {
   }
   return given == NameHint::kNone || given == NameHint::kMeasure ? std::min(given, original)
                                                                  : given;
+}
+
+// In a column that is known to hold numbers or dates. HL7's reasons for having no value, which
+// REDCap offers too, are no sign of that, since "UNK" is as often a category.
+bool stands_for_none(std::string_view text) {
+  constexpr std::array<std::string_view, 7> kReasons{"UNK",  "NASK", "ASKU", "NAV",
+                                                     "NAVU", "NI",   "MSK"};
+  return is_missing_among_numbers(text) || std::ranges::count(kReasons, text) > 0;
 }
 
 // Types one column.
@@ -124,6 +133,14 @@ class Typist {
     std::optional<LabResults> results =
         read_lab_results({texts_, uses_}, rule_.type || !rule_.unit.empty());
     if (!results) return;
+    if (results->in_second_unit) {
+      notes_.push_back({where(*results->in_second_unit) +
+                            " is in another unit than the cells before it, so the column " +
+                            "is not read as numbers. Export it in one unit, or with the unit in a "
+                            "column of its own.",
+                        true});
+      return;
+    }
     unit_of_cells_ = results->unit;
     const bool converted = rule_.conversion.scale != 1 || rule_.conversion.offset != 0;
     if (!rule_.unit.empty() && !unit_of_cells_.empty() &&
@@ -208,7 +225,7 @@ class Typist {
     for (std::size_t i = 0; i < readings.size(); ++i) {
       const double value =
           convention == Convention::kSecond ? readings[i].second : readings[i].first;
-      if (texts_[i].empty() || !std::isnan(value) || is_missing_among_numbers(texts_[i])) continue;
+      if (texts_[i].empty() || !std::isnan(value) || stands_for_none(texts_[i])) continue;
       bad.push_back(i);
       cells += uses_[i];
     }
@@ -239,13 +256,18 @@ class Typist {
       const auto [first, second] = readings[i];
       values_[i] = convention == Convention::kSecond ? second : first;
       if (std::isnan(values_[i])) {
-        if (is_missing_among_numbers(texts_[i])) {
+        if (stands_for_none(texts_[i])) {
           marks.insert(quote(texts_[i]));
           continue;
         }
         if (readings[i].any()) {
           return fail(i, "is not written like the other " + kind + "s",
                       "Correct it, or set " + setting + ".");
+        }
+        if (kind == "number" && is_range(texts_[i])) {
+          return fail(i, "is a range",
+                      "Recode it to one number, or list it under missing values. If the column "
+                      "holds bands, set type = \"categorical\".");
         }
         return fail(
             i, "is not a " + kind,
@@ -342,6 +364,38 @@ class Typist {
     }
   }
 
+  // Gives a day to each date of which only the year or the month is known.
+  void complete_dates(std::vector<Readings>& dates) {
+    const PartialDates own = rule_.conventions.partial_dates;
+    const PartialDates rule = own != PartialDates::kUnsaid ? own : conventions_.partial_dates;
+    const bool skipped =
+        rule_.conventions.skip_bad_cells.value_or(conventions_.skip_bad_cells.value_or(false));
+    bool any = false;
+    for (std::size_t i = 0; i < dates.size() && !(skipped && rule == PartialDates::kUnsaid); ++i) {
+      const std::optional<Period> period =
+          dates[i].any() ? std::nullopt : read_partial_date(texts_[i]);
+      if (!period) continue;
+      if (rule == PartialDates::kUnsaid) {
+        return fail(
+            i, "is a date without its day",
+            R"(Say which day of its month or year counts, with partial_dates = "first", "middle" or "last", or set it to "missing".)");
+      }
+      any = true;
+      const double day = rule == PartialDates::kFirst ? period->first
+                         : rule == PartialDates::kLast
+                             ? period->last
+                             : std::floor((period->first + period->last) / 2);
+      dates[i] = {day, day};
+      if (rule == PartialDates::kLeftOut) texts_[i] = {};
+    }
+    if (!any) return;
+    constexpr std::array kOutcomes{"", "count as the first day that they can mean.",
+                                   "count as the middle of their month or year.",
+                                   "count as the last day that they can mean.", "are left out."};
+    caveats_.push_back(quote(rule_.name) + " has dates without a day, which " +
+                       kOutcomes.at(static_cast<std::size_t>(rule)));
+  }
+
   void read_dates() {
     const int first_year =
         rule_.conventions.first_year != 0 ? rule_.conventions.first_year : conventions_.first_year;
@@ -356,6 +410,7 @@ class Typist {
             "Set the earliest year that it can mean under [source], as in first_year = 1930.");
       }
     }
+    complete_dates(dates);
     choose(dates, rule_.conventions.date_order, conventions_.date_order, "date",
            R"(date_order = "dmy" or date_order = "mdy")");
     apply_range();

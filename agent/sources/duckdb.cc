@@ -43,35 +43,48 @@ class Closing {
   void (*close_)(Held*);
 };
 
-struct Declared {
-  SqlType type = SqlType::kOther;
-  bool is_number = false;
-  std::string as_text;  // SQL.
-};
-
-Declared declared(const std::string& type, const std::string& column) {
+// `name` is `unquoted` as SQL has it. Every cell is fetched as text.
+DatabaseColumn column_of(const std::string& type, const std::string& unquoted,
+                         const std::string& name) {
   const auto has = [&](const char* part) { return type.find(part) != std::string::npos; };
-  const std::string text = "CAST(" + column + " AS VARCHAR)";
-  if (type.starts_with("ENUM")) return {SqlType::kOther, false, text};
+  const auto cast = [](const std::string& value, const char* to) {
+    return "CAST(" + value + " AS " + to + ")";
+  };
+  const auto finite = [&](const std::string& value) {
+    return "CASE WHEN isfinite(" + name + ") THEN " + value + " END";
+  };
+  const std::string text = cast(name, "VARCHAR");
+  const auto column = [&](SqlType kind, Stored stored, const std::string& cell,
+                          const std::string& number = {}) {
+    return DatabaseColumn{unquoted, kind, stored, cell, true, number};
+  };
+  if (type.starts_with("ENUM"))
+    return column(SqlType::kOther, Stored::kLabels, "trim(" + text + ", ' ')");
   if (type.ends_with(']') || has("STRUCT") || has("MAP") || has("UNION") || type == "BLOB")
-    return {SqlType::kOther, false, "CAST(NULL AS VARCHAR)"};
-  if (type == "BOOLEAN")
-    return {SqlType::kOther, true, "CAST(CAST(" + column + " AS INT) AS VARCHAR)"};
-  if (type == "VARCHAR") return {SqlType::kText, false, column};
-  const std::string finite = "CASE WHEN isfinite(" + column + ") THEN " + text + " END";
-  if (type == "DATE" || type.starts_with("TIMESTAMP")) return {SqlType::kDate, false, finite};
+    return column(SqlType::kOther, Stored::kUnknown, cast("NULL", "VARCHAR"));
+  if (type == "BOOLEAN") {
+    return column(SqlType::kOther, Stored::kNumber, cast(cast(name, "INT"), "VARCHAR"),
+                  cast(name, "DOUBLE"));
+  }
+  if (type == "VARCHAR") return column(SqlType::kText, Stored::kText, "trim(" + name + ", ' ')");
+  if (type == "DATE" || type.starts_with("TIMESTAMP"))
+    return column(SqlType::kDate, Stored::kDate, finite(text),
+                  finite("epoch_us(" + name + ") / 864e8"));
   // To DuckDB NaN is the largest number, so a filter may let more rows through, but never fewer.
-  if (type == "DOUBLE") return {SqlType::kNumber, true, finite};
-  if (type == "FLOAT") return {SqlType::kOther, true, finite};
-  const bool number = type.ends_with("INT") || type.ends_with("INTEGER") || has("DECIMAL");
-  return {number ? SqlType::kNumber : SqlType::kOther, number, text};
+  if (type == "DOUBLE")
+    return column(SqlType::kNumber, Stored::kNumber, finite(text), finite(name));
+  if (type == "FLOAT")
+    return column(SqlType::kOther, Stored::kNumber, finite(text), finite(cast(text, "DOUBLE")));
+  if (type.ends_with("INT") || type.ends_with("INTEGER") || has("DECIMAL"))
+    return column(SqlType::kNumber, Stored::kNumber, text, cast(name, "DOUBLE"));
+  return column(SqlType::kOther, Stored::kUnknown, text);
 }
 
 class DuckDb final : public Database {
  public:
   explicit DuckDb(const fs::path& path)
-      : origin_((path.has_filename() ? path : path.parent_path()).filename().string()),
-        duck_(duckdb::library(origin_)),
+      : Database((path.has_filename() ? path : path.parent_path()).filename().string()),
+        duck_(duckdb::library(origin())),
         database_(duck_.close),
         connection_(duck_.disconnect) {
     const bool folder = is_directory(path);
@@ -83,46 +96,48 @@ class DuckDb final : public Database {
     run("SET lock_configuration = true");
   }
 
-  Fetched fetch(const Statement& statement, std::size_t most_rows) override {
+  [[nodiscard]] std::string only_table() override {
+    return the_one_table(
+        fetch("SELECT table_name FROM information_schema.tables ORDER BY 1").table);
+  }
+
+  [[nodiscard]] std::string hash_of(const std::string& value) const override {
+    return "CAST(hash(" + value + ") >> 1 AS BIGINT)";
+  }
+
+ private:
+  using EachCell = std::function<void(std::size_t, std::string_view)>;
+
+  void read(const Statement& statement, Fetched& into) override {
     // The line break ends a comment that closes the query.
     const std::string query = "(" + statement.sql + "\n)";
-    Fetched fetched{{.origin = origin_}};
     std::vector<std::string> texts;
     std::string name;
     select({"SELECT column_name, column_type FROM (DESCRIBE SELECT * FROM " + query + ")",
             statement.parameters},
            [&](std::size_t field, std::string_view text) {
              if (field == 0) return void(name = text);
-             const Declared column = declared(std::string(text), quote_name(name));
-             fetched.add_column(name, column.type, column.is_number);
-             if (text.starts_with("ENUM")) fetched.table.columns.back().stored = Stored::kLabels;
-             texts.push_back(column.as_text);
+             into.add_column(column_of(std::string(text), name, quote_name(name)));
+             texts.push_back(into.columns.back().cell);
            });
     select({"SELECT " + join(texts, ", ") + " FROM " + query +
-                (most_rows > 0 ? " LIMIT " + std::to_string(most_rows) : ""),
+                (into.room() != SIZE_MAX ? " LIMIT " + std::to_string(into.room()) : ""),
             statement.parameters},
-           [&](std::size_t column, std::string_view text) { fetched.add_cell(column, text); });
-    fetched.table.settle_names();
-    return fetched;
+           [&](std::size_t column, std::string_view text) { into.add_cell(column, text); });
   }
+
+  void cancel() override { duck_.interrupt(connection_.held); }
 
   [[nodiscard]] std::string placeholder(std::size_t number) const override {
     return "$" + std::to_string(number);
   }
 
-  [[nodiscard]] std::string only_table() const override {
-    std::vector<std::string> names;
-    select({"SELECT table_name FROM information_schema.tables ORDER BY 1"},
-           [&](std::size_t, std::string_view name) { names.emplace_back(name); });
-    return the_one_table(origin_, names);
-  }
-
- private:
-  using EachCell = std::function<void(std::size_t, std::string_view)>;
-
   [[noreturn]] void fail(const char* message) const {
     const std::string detail = printable(message == nullptr ? "" : message);
-    throw unreadable(origin_,
+    if (detail.starts_with("Out of Range Error") ||
+        detail.find("expression depth") != std::string::npos)
+      throw BadOperand(unreadable(origin(), "DuckDB refused the query.", detail));
+    throw unreadable(origin(),
                      detail.find("lock") != std::string::npos && detail.starts_with("IO Error")
                          ? kLockedCause
                          : "DuckDB could not read it, or refused the query.",
@@ -149,7 +164,7 @@ class DuckDb final : public Database {
   // Parts may differ in their columns, and a folder such as "year=2020" gives its parts one more.
   void view_parts(const std::vector<fs::path>& parts, bool folder) {
     if (parts.empty())
-      throw unreadable(origin_, "it is a folder, and has no readable file that ends in .parquet.");
+      throw unreadable(origin(), "it is a folder, and has no readable file that ends in .parquet.");
     std::vector<std::string> patterns;
     std::vector<std::string> allowed;
     for (const fs::path& part : parts) {
@@ -168,8 +183,10 @@ class DuckDb final : public Database {
     if (const auto* real = std::get_if<double>(&parameter))
       return void(duck_.bind_double(prepared, number, *real));
     const auto* day = std::get_if<Day>(&parameter);
-    const std::string text =
-        day != nullptr ? spell_date(day->days) : std::get<std::string>(parameter);
+    const auto* cell = std::get_if<Spelled>(&parameter);
+    const std::string text = day != nullptr    ? spell_date(day->days)
+                             : cell != nullptr ? cell->text
+                                               : std::get<std::string>(parameter);
     duck_.bind_varchar_length(prepared, number, text.data(), text.size());
   }
 
@@ -183,7 +200,7 @@ class DuckDb final : public Database {
     if (duck_.prepare(connection_.held, statement.sql.c_str(), &prepared.held) != 0)
       fail(duck_.prepare_error(prepared.held));
     if (each != nullptr && duck_.prepared_statement_type(prepared.held) != duckdb::kSelectStatement)
-      throw unreadable(origin_, "the query must be a single SELECT.");
+      throw unreadable(origin(), "the query must be a single SELECT.");
     for (std::size_t i = 0; i < statement.parameters.size(); ++i)
       bind(prepared.held, i + 1, statement.parameters[i]);
     Closing<duckdb::Result> result(duck_.destroy_result);
@@ -192,13 +209,13 @@ class DuckDb final : public Database {
     for (bool more = true; more;) {
       Closing<Handle> chunk(duck_.destroy_data_chunk);
       more = (chunk.held = duck_.fetch_chunk(result.held)) != nullptr;
-      if (more && each != nullptr) read(chunk.held, duck_.column_count(&result.held), *each);
+      if (more && each != nullptr) read_chunk(chunk.held, duck_.column_count(&result.held), *each);
     }
     // A part that is damaged further in ends the chunks just as the last row does.
     if (const char* message = duck_.result_error(&result.held)) fail(message);
   }
 
-  void read(Handle chunk, std::size_t columns, const EachCell& each) const {
+  void read_chunk(Handle chunk, std::size_t columns, const EachCell& each) const {
     std::vector<std::pair<const duckdb::Text*, const std::uint64_t*>> vectors;
     for (std::size_t column = 0; column < columns; ++column) {
       Handle vector = duck_.data_chunk_get_vector(chunk, column);
@@ -218,7 +235,6 @@ class DuckDb final : public Database {
     }
   }
 
-  std::string origin_;
   const duckdb::Library& duck_;
   Closing<Handle> database_;
   Closing<Handle> connection_;

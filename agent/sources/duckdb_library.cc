@@ -34,6 +34,7 @@ Library load(const std::string& origin) {
   find(calls.close, "close");
   find(calls.connect, "connect");
   find(calls.disconnect, "disconnect");
+  find(calls.interrupt, "interrupt");
   find(calls.free, "free");
   find(calls.prepare, "prepare");
   find(calls.prepare_error, "prepare_error");

@@ -33,6 +33,7 @@ struct Library {
   void (*close)(Handle*);
   int (*connect)(Handle, Handle*);
   void (*disconnect)(Handle*);
+  void (*interrupt)(Handle);
   void (*free)(void*);
   int (*prepare)(Handle, const char*, Handle*);
   const char* (*prepare_error)(Handle);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <mutex>
 #include <utility>
 
 #include "agent/sources/database.h"
@@ -131,7 +132,7 @@ class Bindings {
 
 class Odbc final : public Database {
  public:
-  Odbc(std::string connection, const std::string& password) {
+  Odbc(std::string connection, const std::string& password) : Database("ODBC") {
     if (!password.empty()) {
       connection += connection.ends_with(';') ? "PWD={" : ";PWD={";
       for (const char letter : password) connection.append(letter == '}' ? 2 : 1, letter);
@@ -157,10 +158,29 @@ class Odbc final : public Database {
     if (mark[0] > ' ') name_quote_ = mark[0];
   }
 
-  Fetched fetch(const Statement& statement, std::size_t most_rows) override {
+  // Engines differ in their functions, and many take "yes" and "Yes" for one text.
+  [[nodiscard]] bool adds_up() const override { return false; }
+  [[nodiscard]] std::string hash_of(const std::string&) const override { return {}; }
+
+ private:
+  void cancel() override {
+    const std::lock_guard lock(mutex_);
+    if (running_ != SQL_NULL_HANDLE) SQLCancel(running_);
+  }
+
+  void set_running(SQLHANDLE query) {
+    const std::lock_guard lock(mutex_);
+    running_ = query;
+  }
+
+  void read(const Statement& statement, Fetched& into) override {
     Bindings bindings;
     const Handle query(SQL_HANDLE_STMT, link_->get());
-    SQLSetStmtAttr(query.get(), SQL_ATTR_MAX_ROWS, as_attribute(most_rows), 0);
+    set_running(query.get());
+    const auto end = [](Odbc* odbc) { odbc->set_running(SQL_NULL_HANDLE); };
+    const std::unique_ptr<Odbc, decltype(end)> ending(this, end);
+    if (into.room() != SIZE_MAX)
+      SQLSetStmtAttr(query.get(), SQL_ATTR_MAX_ROWS, as_attribute(into.room()), 0);
     for (const Parameter& parameter : statement.parameters) bindings.bind(query, parameter);
     std::string sql = statement.sql;
     const SQLRETURN outcome = SQLExecDirect(query.get(), as_chars(sql.data()), SQL_NTS);
@@ -169,7 +189,6 @@ class Odbc final : public Database {
     SQLSMALLINT columns = 0;
     query.check(SQLNumResultCols(query.get(), &columns));
     if (columns == 0) throw unreadable("ODBC", "the query must be a single SELECT.");
-    Fetched fetched{{.origin = "ODBC"}};
     std::vector<bool> binary;
     for (SQLSMALLINT i = 1; i <= columns; ++i) {
       std::array<char, 1024> name{};
@@ -179,28 +198,30 @@ class Odbc final : public Database {
       std::array<char, 128> engine_name{};
       SQLColAttribute(query.get(), i, SQL_DESC_TYPE_NAME, engine_name.data(), engine_name.size(),
                       nullptr, nullptr);
-      const SqlType known = type_of(type, engine_name.data());
-      fetched.add_column(name.data(), known, known == SqlType::kNumber || type == SQL_REAL);
+      DatabaseColumn column{name.data(), type_of(type, engine_name.data())};
+      if (type == SQL_REAL) column.stored = Stored::kNumber;
+      column.cell = quote_name(column.name);
+      column.cell_is_text = column.type == SqlType::kText;
+      if (column.cell_is_text) column.cell = "LTRIM(RTRIM(" + column.cell + "))";
+      if (column.type == SqlType::kNumber) column.number = column.cell;
+      into.add_column(std::move(column));
       binary.push_back(type == SQL_BINARY || type == SQL_VARBINARY || type == SQL_LONGVARBINARY);
     }
     std::string text;
-    while (most_rows == 0 || fetched.table.rows() < most_rows) {
+    while (into.room() > 0) {
       const SQLRETURN status = SQLFetch(query.get());
       if (status == SQL_NO_DATA) break;
       query.check(status);
       for (SQLSMALLINT i = 0; i < columns; ++i) {
         text.clear();
         if (!binary[i]) read_cell(query, i + 1, text);
-        fetched.add_cell(i, text);
+        into.add_cell(i, text);
       }
     }
-    fetched.table.settle_names();
-    return fetched;
   }
 
   [[nodiscard]] char name_quote() const override { return name_quote_; }
 
- private:
   // A long value comes in pieces. Reading stops just past the limit, which the caller reports.
   static void read_cell(const Handle& query, SQLUSMALLINT column, std::string& text) {
     std::array<char, 4096> piece;
@@ -219,6 +240,8 @@ class Odbc final : public Database {
   Handle environment_{SQL_HANDLE_ENV, SQL_NULL_HANDLE};
   std::unique_ptr<Handle> link_;
   char name_quote_ = '"';
+  std::mutex mutex_;
+  SQLHANDLE running_ = SQL_NULL_HANDLE;
 };
 
 }  // namespace

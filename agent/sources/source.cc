@@ -13,23 +13,37 @@
 namespace cohortmap::agent {
 namespace {
 
-using namespace std::string_view_literals;
-
 constexpr std::size_t kSignatureBytes = 512;
 
-RawTable read_database(const Source& source) {
+using Wanted = std::function<bool(const std::string&)>;
+
+std::string select_wanted(Database& database, const Source& source, const Wanted& wanted) {
+  const std::string from = " FROM " + relation(database, source);
+  const Fetched none = database.fetch("SELECT *" + from + " WHERE 1 = 0");
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < none.columns.size(); ++i) {
+    const std::string& name = none.table.columns[i].name;
+    if (wanted(name))
+      names.push_back(database.quote_name(none.columns[i].name) + " AS " +
+                      database.quote_name(name));
+  }
+  return "SELECT " + (names.empty() ? "*" : join(names, ", ")) + from;
+}
+
+RawTable read_database(const Source& source, const Wanted& wanted) {
   const std::unique_ptr<Database> database = open_database(source);
-  RawTable table = database->fetch({select_all(*database, source)}).table;
+  RawTable table =
+      database
+          ->fetch(wanted ? select_wanted(*database, source, wanted) : select_all(*database, source))
+          .table;
   if (table.rows() == 0 && !source.may_be_empty)
     throw unreadable(table.origin, "the table or query has no rows.");
   return table;
 }
 
 RawTable read_file_source(const Source& source) {
-  if (needs_duckdb(source.file)) return read_database(source);
   const std::string start = read_bytes(source.file, kSignatureBytes);
   const std::string extension = lower_case(source.file.extension().string());
-  if (start.starts_with("SQLite format 3\0"sv)) return read_database(source);
   if (start.starts_with("PK\3\4")) return read_xlsx(read_bytes(source.file), source);
   if (start.starts_with("\xd0\xcf\x11\xe0")) return read_xls(read_bytes(source.file), source);
   if (start.starts_with("$FL2") || start.starts_with("$FL3"))
@@ -49,8 +63,17 @@ RawTable read_file_source(const Source& source) {
 
 }  // namespace
 
-RawTable read_source(const Source& source, const std::function<bool(const std::string&)>&) {
-  RawTable table = source.file.empty() ? read_database(source) : read_file_source(source);
+RawTable read_source(const Source& source, const Wanted& wanted) {
+  if (is_database(source))
+    return read_database(source,
+                         !source.file.empty() && needs_duckdb(source.file) ? wanted : nullptr);
+  RawTable table = read_file_source(source);
+  if (!source.query.empty() || !source.table.empty()) {
+    table.notes.push_back(
+        {table.origin + " is not a database, so " + (source.query.empty() ? "table" : "query") +
+             " has no effect and all its rows are read. To choose rows, use where.",
+         true});
+  }
   table.settle_names();
   return table;
 }

@@ -38,7 +38,7 @@ struct Source {
 };
 
 // Reads the whole table. A file's format is told from its first bytes. If `wanted` is set, a
-// database or a Parquet file is asked only for the columns whose names it accepts.
+// Parquet or DuckDB file is asked only for the columns whose names it accepts.
 RawTable read_source(const Source& source,
                      const std::function<bool(const std::string&)>& wanted = {});
 

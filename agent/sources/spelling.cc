@@ -108,6 +108,10 @@ double read_offset(std::string_view text) {
 // The time that follows a date, in seconds.
 double read_time(std::string_view text) {
   if (text.empty()) return 0;
+  // ISO 8601 lets a time end with its hour.
+  if (text.size() == 3 && text[0] == 'T' && is_digit(text[1]) && is_digit(text[2]) &&
+      whole(text.substr(1)) < 24)
+    return whole(text.substr(1)) * 3600.0;
   if (!take(text, "T") && !take(text, ", ") && !take(text, " ") && !take(text, ":"))
     return kMissing;
   const std::string_view hours = take_while(text, is_digit);
@@ -237,10 +241,8 @@ std::string spell_time(double seconds) {
 }
 
 bool is_missing_mark(std::string_view text) {
-  constexpr std::array<std::string_view, 12> kMarks = {"?",   ".",   "NA",   "N/A",  "n/a", "#N/A",
-                                                       "NaN", "nan", "NULL", "null", "\\N", "<NA>"};
   if (text.empty()) return true;
-  return text.size() <= 4 && !is_digit(text[0]) && std::ranges::find(kMarks, text) != kMarks.end();
+  return text.size() <= 4 && !is_digit(text[0]) && std::ranges::count(kMissingMarks, text) > 0;
 }
 
 bool is_formula_error(std::string_view text) {
@@ -251,10 +253,25 @@ bool is_formula_error(std::string_view text) {
 }
 
 bool is_missing_among_numbers(std::string_view text) {
-  constexpr std::array<std::string_view, 16> kMarks = {
-      "x",  "-",    "--",  "\u2013", "\u2014", "..",   "...",  "*",
-      "na", "n.a.", "n/a", "nan",    "nat",    "none", "null", "#null!"};
-  return text.size() <= 6 && std::ranges::find(kMarks, lower_case(text)) != kMarks.end();
+  constexpr std::array<std::string_view, 17> kMarks = {"x",
+                                                       "-",
+                                                       "--",
+                                                       "\u2013",
+                                                       "\u2014",
+                                                       "..",
+                                                       "...",
+                                                       "*",
+                                                       "na",
+                                                       "n.a.",
+                                                       "n/a",
+                                                       "nan",
+                                                       "nat",
+                                                       "none",
+                                                       "null",
+                                                       "#null!",
+                                                       "[not completed]"};
+  return (text.size() <= 6 || text[0] == '[') &&
+         std::ranges::find(kMarks, lower_case(text)) != kMarks.end();
 }
 
 }  // namespace cohortmap::agent

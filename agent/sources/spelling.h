@@ -1,6 +1,7 @@
 // How people and programs spell numbers, dates and missing values. Nothing depends on the locale.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -54,7 +55,10 @@ std::string spell_date(double days);
 // "14:05:00".
 std::string spell_time(double seconds);
 
-// Marks such as "NA" and "?", which mean "missing" in any column.
+inline constexpr std::array<std::string_view, 12> kMissingMarks = {
+    "?", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N", "<NA>"};
+
+// Those, and an empty text, mean "missing" in any column.
 bool is_missing_mark(std::string_view text);
 
 // Marks such as "X" and "None", which mean "missing" among numbers but can be real categories.

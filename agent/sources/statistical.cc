@@ -262,6 +262,13 @@ RawTable read_statistical(const Source& source, Package package) {
     const readstat_error_t status = reader(parser.get(), file.c_str(), &reading);
     if (reading.failure) std::rethrow_exception(reading.failure);
     if (status == READSTAT_OK) return;
+    // ReadStat before 1.1.9 lacks two of the run-length codes, and gets a row of another width.
+    if (package == Package::kSas && status == READSTAT_ERROR_ROW_WIDTH_MISMATCH) {
+      throw unreadable(file.filename().string(),
+                       "a compressed row cannot be unpacked: SAS used a form of COMPRESS=CHAR that "
+                       "this machine's ReadStat does not know, or the file is damaged. Save it "
+                       "again with COMPRESS=NO, or export it as a transport or CSV file.");
+    }
     throw unreadable(
         file.filename().string(),
         std::string(readstat_error_message(status)) +

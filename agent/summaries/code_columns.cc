@@ -94,10 +94,8 @@ CodeColumns::CodeColumns(const v1::CodesRequest& request, const Frame& frame, Sp
       return spellings_in(cell, spellings.scheme()).size() != 1;
     };
     if (std::ranges::any_of(column.levels, lists)) {
-      notes.push_back(
-          "Each code in a cell of " + quote(column.info.name) +
-          " counts, unless it is marked as excluded. A filter made from a node reads only "
-          "a cell's first code.");
+      notes.push_back("Each code in a cell of " + quote(column.info.name) +
+                      " counts, unless it is marked as excluded.");
     }
   }
 }

@@ -13,8 +13,6 @@
 namespace cohortmap::agent {
 namespace {
 
-// Keeps 0.3 in the bin that begins at 3 * 0.1.
-constexpr double kRounding = 1e-9;
 constexpr std::size_t kMostKeysKept = 64;
 
 Keyed key_numbers(const FrameColumn& column, const v1::Key& key) {
@@ -41,7 +39,8 @@ Keyed key_levels(const FrameColumn& column) {
   return keyed;
 }
 
-// The value that the level has in the column, or NaN, which no value equals.
+}  // namespace
+
 double value_of_level(const FrameColumn& column, const std::string& level) {
   if (has_levels(column.info.type))
     return static_cast<double>(std::ranges::find(column.levels, level) - column.levels.begin());
@@ -50,10 +49,8 @@ double value_of_level(const FrameColumn& column, const std::string& level) {
   return exact_text(number) == level ? number : NAN;
 }
 
-}  // namespace
-
 double bin_of(double value, double width, bool log) {
-  const double bin = std::floor((log ? std::log10(value) : value) / width + kRounding);
+  const double bin = std::floor((log ? std::log10(value) : value) / width + kBinRounding);
   return std::abs(bin) < 0x1p53 ? bin : NAN;
 }
 

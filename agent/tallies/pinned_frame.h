@@ -15,6 +15,12 @@ namespace cohortmap::agent {
 // In place of a row's key or cell, where it has none.
 inline constexpr std::uint32_t kNowhere = UINT32_MAX;
 
+// Keeps 0.3 in the bin that begins at 3 * 0.1.
+inline constexpr double kBinRounding = 1e-9;
+
+// The value that the level has in the column, or one that no row has.
+double value_of_level(const FrameColumn& column, const std::string& level);
+
 // The whole number i of the bin [i * width, (i + 1) * width); NaN for a value that is in none.
 double bin_of(double value, double width, bool log);
 

@@ -5,8 +5,8 @@
 #include "cohortmap/v1/describe.pb.h"
 #include "common/analyses/describe_totals.h"
 #include "common/base/text.h"
-#include "common/base/text_table.h"
 #include "common/rounds/earlier_agents.h"
+#include "common/rounds/readings.h"
 #include "common/rounds/variables.h"
 #include "common/statistics/moments.h"
 
@@ -15,35 +15,21 @@ namespace {
 
 using SiteColumn = v1::DescribeSummary::Column;
 
-double median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
-}
-
-// Each site is held against the median of the others, which one odd site does not move.
 void warn_of_distant_sites(v1::ColumnDescription& column) {
   if (column.type() != v1::VARIABLE_TYPE_NUMERIC) return;
+  std::vector<v1::ColumnAtSite*> sites;
+  std::vector<v1::Gauge> gauges;
   for (v1::ColumnAtSite& site : *column.mutable_sites()) {
-    std::vector<double> means;
-    std::vector<double> sds;
-    for (const v1::ColumnAtSite& other : column.sites()) {
-      if (&other == &site || !other.problem().empty()) continue;
-      means.push_back(other.mean());
-      sds.push_back(other.sd());
-    }
-    if (!site.problem().empty() || means.empty()) continue;
-    const double mean = median(means);
-    const double sd = median(sds);
-    const bool shifted = std::abs(site.mean() - mean) > 2 * sd + 1e-9 * std::abs(mean);
-    const bool stretched = !column.discrete() && (site.sd() > 5 * sd || 5 * site.sd() < sd);
-    if (!shifted && !stretched) continue;
-    const auto spread = [&](double m, double s) {
-      return number_text(m, sd) + " ± " + number_text(s, sd);
-    };
-    site.set_warning(spread(site.mean(), site.sd()) + " here, against " + spread(mean, sd) +
-                     " at the other sites. Check the unit, and whether 0 or another code stands "
-                     "for \"not measured\".");
+    if (!site.problem().empty()) continue;
+    sites.push_back(&site);
+    v1::Gauge& gauge = gauges.emplace_back();
+    gauge.set_mean(site.mean());
+    gauge.set_sd(site.sd());
+    gauge.set_discrete(column.discrete());
   }
+  const std::vector<std::string> warnings = warnings_of_distance(gauges);
+  for (std::size_t i = 0; i < sites.size(); ++i)
+    sites[i]->set_warning(std::string(trim(warnings[i] + " " + sites[i]->warning())));
 }
 
 // An agent of protocol 1 counts patients under levels that they do not have. Those levels go.
@@ -114,6 +100,8 @@ v1::ColumnDescription describe_column(std::span<const SiteColumn* const> at_site
     site.set_missing(from.missing_patients());
     site.set_few_missing(from.few_missing());
     site.set_problem(from.problem() + agreed.misfits[i]);
+    if (summaries[i].report.sampled())
+      site.set_warning("These figures are of a sample of the site's patients.");
     column.set_missing(column.missing() + site.missing());
     column.set_few_missing(column.few_missing() || site.few_missing());
     if (!site.problem().empty()) continue;

@@ -45,6 +45,18 @@ AgreedVariable agree_on_column(std::span<v1::Offer::Column* const> at_sites, boo
   return agreed;
 }
 
+// Where one site tells two levels apart by their letter case, all must.
+void agree_on_case(std::span<v1::Offer::Column* const> at_sites) {
+  const auto objects = [](const v1::Offer::Column* one) {
+    return one != nullptr && one->problem().empty() && !one->any_case() &&
+           one->variable().type() == v1::VARIABLE_TYPE_CATEGORICAL;
+  };
+  if (std::ranges::none_of(at_sites, objects)) return;
+  for (v1::Offer::Column* one : at_sites) {
+    if (one != nullptr) one->set_any_case(false);
+  }
+}
+
 }  // namespace
 
 void check_offer(const v1::Offer& offer, const Columns& columns, std::uint32_t least_floor) {
@@ -74,6 +86,7 @@ Agreement agree_on(std::vector<FromSite<v1::Offer>> offers, const Columns& colum
     const bool needed = std::ranges::any_of(std::span(columns.names).first(columns.needed),
                                             [&](auto& one) { return lower_case(one) == name; });
     const AgreedVariable agreed = agree_on_column(at_sites, columns.ranked);
+    agree_on_case(at_sites);
     if (!agreed.variable.name().empty()) agreement.variables.push_back(agreed.variable);
     for (std::size_t site = 0; site < offers.size(); ++site) {
       if (agreed.misfits[site].empty()) continue;

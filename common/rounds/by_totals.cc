@@ -52,7 +52,7 @@ void require_sites(const Absentees& absentees, std::size_t sites, bool all) {
   require_answers(parts, sites, all);
 }
 
-v1::Protection protection_of(Session& session) {
+v1::Protection protection_of(const Analysis& analysis, Session& session) {
   const Agreement& agreement = session.agreement();
   v1::Protection protection;
   protection.set_kind(v1::PROTECTION_KIND_TOTALS);
@@ -61,7 +61,9 @@ v1::Protection protection_of(Session& session) {
   protection.mutable_caveats()->Add(session.caveats().begin(), session.caveats().end());
   if (agreement.offers.size() < privacy::kFewestForMasks) {
     protection.set_reason(
-        "This analysis has no summaries. With fewer than three sites masks hide nothing, so each "
+        std::string(analysis.has_summaries() ? "A site's summary would be of a sample."
+                                             : "This analysis has no summaries.") +
+        " With fewer than three sites masks hide nothing, so each "
         "site added the whole noise, and took part only with enough patients of its own.");
   }
   return protection;
@@ -69,7 +71,7 @@ v1::Protection protection_of(Session& session) {
 
 Outcome finish(const Asking& asking, Session& session, const Absentees& absentees) {
   Outcome outcome{asking.analysis.total_packed(asking.request, session, asking.seed)};
-  outcome.protection = protection_of(session);
+  outcome.protection = protection_of(asking.analysis, session);
   for (const auto& from : session.agreement().offers) {
     v1::SiteReport& report = outcome.reports.emplace_back(from.summary.report());
     report.set_name(from.site);
@@ -139,12 +141,12 @@ std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
   return outcome;
 }
 
-std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites) {
+std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites,
+                                                 std::size_t fewest) {
   // Whoever asks the same at the same time waits, and then gets the same rounds with the same
   // noise.
   const auto alone = sites.lock(answer_key(asking, "", {}));
   if (std::optional<Outcome> outcome = recall_totals(asking, sites)) return std::move(*outcome);
-  const bool has_fallback = asking.analysis.has_summaries();
   Absentees absentees;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
     const std::vector<Site> asked = sites.asked();
@@ -159,8 +161,7 @@ std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& si
     }
     require_sites(absentees, asked.size(), asking.require_all);
     try {
-      Session session(asking, sites, std::move(candidates), absentees,
-                      has_fallback ? privacy::kFewestForMasks : 1);
+      Session session(asking, sites, std::move(candidates), absentees, fewest);
       Outcome outcome = finish(asking, session, absentees);
       keep(asking, outcome, asked, session.agreement(), absentees, sites);
       return outcome;

@@ -21,7 +21,8 @@ inline constexpr const char* kRestlessSites =
     "Sites kept dropping out or changing their data during the rounds of totals.";
 
 // Starts again without any site that drops out. Where it cannot finish, it gives one of those
-// reasons. Fewer than three sites are enough for an analysis that has no summaries.
-std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites);
+// reasons. It takes at least `fewest` sites.
+std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites,
+                                                 std::size_t fewest);
 
 }  // namespace cohortmap

@@ -6,6 +6,7 @@
 #include "common/base/version.h"
 #include "common/privacy/roster.h"
 #include "common/rounds/by_totals.h"
+#include "common/rounds/readings.h"
 #include "common/wire/release_rules.h"
 #include "common/wire/resources.h"
 
@@ -29,6 +30,37 @@ std::string sites_against_totals(const Asking& asking, v1::ProtectionKind wanted
   return willing < privacy::kFewestForMasks ? kTooFewSites : "";
 }
 
+// Sums that a site's database makes are of all its rows, where its summary is of a sample. That
+// outweighs masks that hide nothing, as it does for an analysis without summaries.
+std::optional<Outcome> in_place_of_samples(const Asking& asking, const Outcome& sampled,
+                                           Sites& sites) {
+  const auto refuses = [](const Site& site) {
+    return site.absence.empty() && !accepts_totals(*site.state);
+  };
+  if (std::ranges::none_of(sampled.reports, &v1::SiteReport::sampled) ||
+      !asking.analysis.suits_databases(asking.question.request()) ||
+      std::ranges::any_of(sites.asked(), refuses))
+    return std::nullopt;
+  auto found = ask_by_totals(asking, sites, 1);
+  if (found.index() != 0) return std::nullopt;
+  return std::get<0>(std::move(found));
+}
+
+// No result keeps the gauges. One that sets the sites side by side has its own warnings.
+Outcome with_readings(Outcome outcome, const Analysis& analysis) {
+  std::vector<std::string> caveats{caveat_of_samples(outcome.reports)};
+  if (analysis.name() != "describe")
+    std::ranges::move(caveats_of_gauges(outcome.reports), std::back_inserter(caveats));
+  for (const std::string& caveat : caveats) {
+    if (!caveat.empty()) outcome.protection.add_caveats(caveat);
+  }
+  for (v1::SiteReport& report : outcome.reports) {
+    if (report.sampled()) outcome.protection.set_lowered(true);
+    report.clear_gauges();
+  }
+  return outcome;
+}
+
 Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& sites) {
   const Analysis& analysis = asking.analysis;
   std::string reason = analysis.against_totals(asking.request);
@@ -42,7 +74,8 @@ Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& s
     std::optional<Outcome> outcome = recall_totals(asking, sites);
     if (!outcome && analysis.has_summaries()) reason = sites_against_totals(asking, wanted, sites);
     if (!outcome && reason.empty()) {
-      auto found = ask_by_totals(asking, sites);
+      auto found =
+          ask_by_totals(asking, sites, analysis.has_summaries() ? privacy::kFewestForMasks : 1);
       found.index() == 0 ? void(outcome = std::get<0>(std::move(found)))
                          : void(reason = std::get<1>(found));
     }
@@ -57,7 +90,8 @@ Outcome choose_and_ask(const Asking& asking, v1::ProtectionKind wanted, Sites& s
   }
   Outcome outcome = ask_by_summaries(asking, sites);
   outcome.protection.set_reason(reason);
-  return outcome;
+  if (reason != kTooFewSites) return outcome;
+  return in_place_of_samples(asking, outcome, sites).value_or(std::move(outcome));
 }
 
 }  // namespace
@@ -109,7 +143,7 @@ Answer run_question(const Analysis& analysis, const Any& request, const v1::AskR
   reject_unknown_fields(ask.selection());
   const Asking asking{analysis, request, question_for(analysis, request, ask), ask.seed(),
                       ask.require_all()};
-  return {choose_and_ask(asking, ask.protection(), sites),
+  return {with_readings(choose_and_ask(asking, ask.protection(), sites), analysis),
           provenance_of(analysis.name(), request, ask)};
 }
 

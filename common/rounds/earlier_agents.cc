@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "cohortmap/v1/codes.pb.h"
 #include "common/base/text.h"
+#include "common/terminology/node_filter.h"
 
 namespace cohortmap {
 namespace {
@@ -35,6 +37,16 @@ bool inflates_commonest(const v1::SiteReport& report, const v1::Variable& variab
 void mark_if_lowered(v1::SiteReport& report) {
   if (says(report, kFolded) || says(report, kMisplaced) || says(report, "by only a few patients."))
     report.set_lowered(true);
+}
+
+v1::Question for_earlier_agent(v1::Question question) {
+  question.mutable_selection()->set_where(
+      terminology::for_first_codes(question.selection().where()));
+  if (v1::CodesRequest codes; question.request().UnpackTo(&codes)) {
+    codes.set_compare(terminology::for_first_codes(codes.compare()));
+    question.mutable_request()->PackFrom(codes);
+  }
+  return question;
 }
 
 std::string misplaced_levels_caveat(std::span<const v1::SiteReport> reports) {

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "cohortmap/v1/report.pb.h"
+#include "cohortmap/v1/site_link.pb.h"
 #include "cohortmap/v1/variable.pb.h"
 
 namespace cohortmap {
@@ -20,6 +21,9 @@ bool inflates_commonest(const v1::SiteReport& report, const v1::Variable& variab
 
 // Sets `lowered` where only the sentences say it.
 void mark_if_lowered(v1::SiteReport& report);
+
+// The question in words that such an agent knows.
+v1::Question for_earlier_agent(v1::Question question);
 
 // Empty unless some site counted rare levels with the commonest.
 std::string misplaced_levels_caveat(std::span<const v1::SiteReport> reports);

@@ -174,6 +174,7 @@ v1::Introduction Session::introduce(std::uint32_t position) const {
     (*introduction.mutable_neighbours())[other] = offers[other].summary.credential();
   for (const v1::Offer::Column& column : offers[position].summary.columns()) {
     if (!column.problem().empty()) introduction.add_set_aside(column.variable().name());
+    if (column.any_case()) introduction.add_any_case(column.variable().name());
   }
   return introduction;
 }

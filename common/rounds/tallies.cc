@@ -113,7 +113,10 @@ Shape shape_of(const v1::Tally& tally, bool patients_recur) {
 
 std::uint32_t bucket_of(std::string_view value, const v1::Search& search) {
   std::uint64_t hash = mix(search.salt() + std::uint64_t{1});
-  for (const char letter : value) hash = mix(hash + static_cast<unsigned char>(letter) + 1);
+  // In every other pass the spellings of a level share a bucket, so they are heavy together, and
+  // the commonest is spelled.
+  for (const char letter : search.salt() % 2 == 0 ? lower_case(value) : std::string(value))
+    hash = mix(hash + static_cast<unsigned char>(letter) + 1);
   return hash % search.buckets();
 }
 

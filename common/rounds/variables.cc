@@ -38,6 +38,30 @@ std::string commonest(const std::map<std::string, int>& votes) {
   return best == votes.end() ? "" : best->first;
 }
 
+bool tells_case_apart(const v1::Variable* version) {
+  if (version == nullptr) return false;
+  std::set<std::string> lowered;
+  return !std::all_of(
+      version->levels().begin(), version->levels().end(),
+      [&](const std::string& level) { return lowered.insert(lower_case(level)).second; });
+}
+
+// Keeps one spelling of each level: the one that most sites have.
+void merge_letter_cases(std::span<const v1::Variable* const> versions, v1::Variable& variable) {
+  if (std::ranges::any_of(versions, tells_case_apart)) return;
+  std::map<std::string, std::map<std::string, int>> spellings;
+  for (const std::string& level : variable.levels()) spellings[lower_case(level)][level] = 0;
+  for (const v1::Variable* version : versions) {
+    for (const std::string& level :
+         (version != nullptr ? *version : v1::Variable::default_instance()).levels()) {
+      const auto known = spellings.find(lower_case(level));
+      if (known != spellings.end() && known->second.contains(level)) ++known->second[level];
+    }
+  }
+  variable.clear_levels();
+  for (const auto& [lowered, votes] : spellings) variable.add_levels(commonest(votes));
+}
+
 }  // namespace
 
 AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked) {
@@ -88,16 +112,26 @@ AgreedVariable agree(std::span<const v1::Variable* const> versions, bool ranked)
     }
   }
   auto& levels = *variable.mutable_levels();
-  if (variable.type() == v1::VARIABLE_TYPE_CATEGORICAL) std::sort(levels.begin(), levels.end());
+  if (variable.type() != v1::VARIABLE_TYPE_CATEGORICAL) return agreed;
+  merge_letter_cases(versions, variable);
+  std::sort(levels.begin(), levels.end());
   return agreed;
 }
 
 std::vector<std::size_t> level_positions(const v1::Variable& site, const v1::Variable& agreed) {
-  std::map<std::string_view, std::size_t> known;
-  for (int at = 0; at < agreed.levels_size(); ++at) known.emplace(agreed.levels(at), at);
+  std::map<std::string, std::size_t> known;
+  std::map<std::string, std::size_t> in_any_case;
+  for (int at = 0; at < agreed.levels_size(); ++at) {
+    known.emplace(agreed.levels(at), at);
+    in_any_case.emplace(lower_case(agreed.levels(at)), at);
+  }
   std::vector<std::size_t> positions;
-  for (const std::string& level : site.levels())
-    positions.push_back(known.contains(level) ? known[level] : agreed.levels_size());
+  for (const std::string& level : site.levels()) {
+    positions.push_back(
+        known.contains(level)
+            ? known[level]
+            : in_any_case.try_emplace(lower_case(level), agreed.levels_size()).first->second);
+  }
   return positions;
 }
 

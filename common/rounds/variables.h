@@ -12,7 +12,8 @@ namespace cohortmap {
 
 // The sites' versions of one variable, as one.
 struct AgreedVariable {
-  // With the levels of all the sites that fit: sorted, or in their ordinal order.
+  // With the levels of all the sites that fit: sorted, or in their ordinal order. Categories
+  // that differ only in letter case are one, unless some site has both.
   v1::Variable variable;
   // For each version, why it does not fit; empty if it does.
   std::vector<std::string> misfits;

@@ -34,6 +34,9 @@ std::string without_zeros(const std::string& code) {
   return code.substr(std::min(code.find_first_not_of('0'), code.size() - 1));
 }
 
+// Up to the condition.
+std::string any_code(Scheme scheme) { return "any_code('" + scheme_name(scheme) + "', "; }
+
 std::string icd_condition(Scheme scheme, const std::string& code, const std::string& column) {
   const bool numeric = code[0] <= '9';
   const std::string text = numeric ? column : "lower(" + column + ")";
@@ -81,6 +84,15 @@ std::vector<std::string> names_under(const Terminology& terminology, NodeId top)
 
 }  // namespace
 
+std::string for_first_codes(std::string filter) {
+  for (const Scheme scheme : {Scheme::kIcd9, Scheme::kIcd10, Scheme::kIcd10Cm}) {
+    const std::string call = any_code(scheme);
+    for (std::size_t at = 0; (at = filter.find(call, at)) != std::string::npos;)
+      filter.replace(at, call.size(), "(");
+  }
+  return filter;
+}
+
 std::string node_filter(const Terminology& terminology, NodeId node,
                         std::span<const std::string> columns) {
   const bool listed = terminology.scheme() == Scheme::kListed;
@@ -89,10 +101,11 @@ std::string node_filter(const Terminology& terminology, NodeId node,
   std::vector<std::string> conditions;
   for (const std::string& name : columns) {
     const std::string column = column_name(name);
-    conditions.push_back(node == kRoot ? column + " is not missing"
-                         : listed
-                             ? "lower(" + column + ") in (" + names + ")"
-                             : icd_condition(terminology.scheme(), terminology[node].code, column));
+    conditions.push_back(
+        node == kRoot ? column + " is not missing"
+        : listed      ? "lower(" + column + ") in (" + names + ")"
+                      : any_code(terminology.scheme()) +
+                       icd_condition(terminology.scheme(), terminology[node].code, column) + ")");
     if (conditions.size() * conditions.back().size() > kLongestFilter) {
       throw Error::shared(ErrorKind::kInput,
                           quote(terminology[node].code) +

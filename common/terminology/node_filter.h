@@ -13,4 +13,7 @@ namespace cohortmap::terminology {
 std::string node_filter(const Terminology& terminology, NodeId node,
                         std::span<const std::string> columns);
 
+// For an agent of protocol 1, which takes a cell for one code and lacks any_code().
+std::string for_first_codes(std::string filter);
+
 }  // namespace cohortmap::terminology

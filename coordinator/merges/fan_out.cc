@@ -5,6 +5,7 @@
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/rounds/earlier_agents.h"
 #include "common/wire/enum_word.h"
 
 namespace cohortmap::coordinator {
@@ -51,7 +52,8 @@ class FanOut {
       return fail(i, v1::SITE_STATUS_REFUSED, lack);
     v1::Task task;
     task.set_researcher(errand_.researcher);
-    *task.mutable_question() = errand_.question;
+    *task.mutable_question() =
+        state->protocol() == 1 ? for_earlier_agent(errand_.question) : errand_.question;
     if (held != nullptr) task.set_held_stamp(held->stamp);
     if (!call_.ask(sites_[i].name, std::move(task))) return fall_back(i, kTooBusy);
     waiting_[sites_[i].name] = i;

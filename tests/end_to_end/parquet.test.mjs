@@ -1,24 +1,12 @@
 // Parquet and DuckDB files, written here with synthetic values by DuckDB's binding for Node.
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { Consortium, EXACT } from "./support/consortium.mjs";
+import { inDuckDb, withDuckDb } from "./support/duckdb.mjs";
 import { STROKE } from "./support/pooled.mjs";
-import { fails, fileOf, needs, programs, result, root, run, scratch } from "./support/programs.mjs";
-
-const binding = join(root, "node_modules/@duckdb/node-bindings-linux-x64/duckdb.node");
-const skip = !existsSync(binding) && "DuckDB's library is not installed for this processor";
-
-async function inDuckDb(sql, file) {
-  const duckdb = createRequire(import.meta.url)(binding);
-  const database = await duckdb.open(file);
-  const connection = await duckdb.connect(database);
-  await duckdb.query(connection, sql);
-  duckdb.disconnect_sync(connection);
-  duckdb.close_sync(database);
-}
+import { fails, fileOf, needs, programs, result, run, scratch } from "./support/programs.mjs";
 
 async function parquet(query, name = "cohort.parquet", options = "", folder = scratch()) {
   const path = join(folder, name);
@@ -32,7 +20,7 @@ const refused = (file, cause) => fails(run("cohortmap", ["table", "--local", fil
 const NUMBERED = `SELECT 'P' || i AS patient, i AS age, ['F', 'M'][1 + i % 2] AS sex,
   DATE '2020-01-01' + i::INT AS seen FROM range(60) t(i)`;
 
-describe("Parquet", { skip }, () => {
+describe("Parquet", withDuckDb, () => {
   it("keeps its declared types, under any file name", async () => {
     const file = await parquet(
       `SELECT * FROM (VALUES
@@ -90,6 +78,24 @@ describe("Parquet", { skip }, () => {
     }
   });
 
+  it("is asked only for the columns that the mapping uses", async () => {
+    const query = `SELECT i AS id, i % 90 AS age, md5(i::TEXT) AS broken FROM range(5000) t(i)`;
+    const bytes = readFileSync(await parquet(query, "x", ", COMPRESSION uncompressed"));
+    // The last column's values, each of which begins with its length.
+    const file = fileOf(
+      "holed.parquet",
+      bytes.fill(255, bytes.length - 100_000, bytes.length - 5000),
+    );
+    await refused(mapping(file, 'patient_id = "id"'), /DuckDB could not read/);
+    for (const lines of ['keep = ["age"]', "offer_unlisted = false\n[columns]\nage = {}"]) {
+      const { rows } = await table(mapping(file, `patient_id = "id"\n${lines}`), "--limit", "2");
+      assert.deepEqual(rows, [
+        ["0", 0],
+        ["1", 1],
+      ]);
+    }
+  });
+
   it("is refused if it is cut short or damaged further in, or if a folder has none", async () => {
     const bytes = readFileSync(
       await parquet("SELECT hash(i) AS x FROM range(400000) t(i)", "x", ", ROW_GROUP_SIZE 50000"),
@@ -140,7 +146,7 @@ describe("Parquet", { skip }, () => {
   });
 });
 
-describe("a DuckDB file", { skip }, () => {
+describe("a DuckDB file", withDuckDb, () => {
   it("gives its one table, or the one that is named, and stays as it was", async () => {
     const file = join(scratch(), "warehouse.db");
     await inDuckDb(`CREATE TABLE people AS ${NUMBERED}`, file);

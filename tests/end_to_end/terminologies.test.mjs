@@ -370,7 +370,24 @@ test("each code in a cell is a use, unless it is marked as excluded", async () =
     found.unknown.map(({ code }) => code),
     ["I10 or not"],
   );
-  assert.match(found.sites[0].withheld.join(), /only a cell's first code/);
+  assert.match(found.sites[0].withheld.join(), /Each code in a cell/);
+
+  const question = counting("icd10", cells);
+  for (const [code, rows] of [
+    ["N18", ["I50.13;N18.3"]],
+    ["I50.1", ["I50.13;N18.3"]],
+    ["H00-H59", ["E11.30+ H36.0*"]],
+    ["I10.9", ["I10.90 G", "J45.9 A, I10.90"]],
+    ["J00-J99", []],
+  ]) {
+    const where = await output("cohortmap", [...question, "--filter-for", code]);
+    const table = await result(["table", ...question.slice(1, 3), "--where", where]);
+    assert.deepEqual(
+      table.rows.map(([cell]) => cell),
+      rows,
+      code,
+    );
+  }
 });
 
 test("ClaML gives labels to chapters, and to codes that a modifier makes", async () => {

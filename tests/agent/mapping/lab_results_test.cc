@@ -1,3 +1,4 @@
+#include "agent/cohort/assemble.h"
 #include "agent/cohort/check.h"
 #include "agent/mapping/missing_codes.h"
 #include "agent/site_folder.h"
@@ -34,6 +35,82 @@ TEST(BadCells, CountAsMissingOnlyByARuleAndUpToOneInAHundred) {
   EXPECT_THAT(columns(csv + "2l7,\n", rule)[0].problem, HasSubstr("not a number"));
   EXPECT_THAT(columns(csv, rule + "[columns.seen]\nbad_cells = 'refuse'")[1].problem,
               HasSubstr("not a date"));
+}
+
+TEST(PartialDates, CountAsTheDayThatTheSiteChooses) {
+  const std::string csv =
+      "onset\n2014-03-05T12\n2016-02\n2014\n2014---15\nUN-DEC-2013\n00.04.2014\n";
+  const auto under = [&](const std::string& rule) {
+    return read(csv, "source.partial_dates = '" + rule + "'");
+  };
+  EXPECT_EQ(under("first"),
+            "2014-03-05 12:00:00;2016-02-01;2014-01-01;2014-01-01;2013-12-01;2014-04-01");
+  EXPECT_EQ(under("middle"),
+            "2014-03-05 12:00:00;2016-02-15;2014-07-02;2014-07-02;2013-12-16;2014-04-15");
+  EXPECT_EQ(under("last"),
+            "2014-03-05 12:00:00;2016-02-29;2014-12-31;2014-12-31;2013-12-31;2014-04-30");
+  EXPECT_EQ(under("missing"), "2014-03-05 12:00:00;~;~;~;~;~");
+  EXPECT_THAT(SiteFolder().load(csv)->columns("")[0].problem, HasSubstr("a date without its day"));
+  EXPECT_THAT(SiteFolder().load(csv, "source.partial_dates = 'last'")->columns("")[0].caveat,
+              HasSubstr("the last day"));
+  EXPECT_EQ(read("year,month\n2014,2014-03\n2015,2014-04\n"), "2014|'2014-03';2015|'2014-04'");
+}
+
+TEST(MissingValues, IncludeREDCapsMarksAmongNumbersAndDates) {
+  EXPECT_EQ(read("sbp,sent,smoker\n120,[not completed],UNK\n130,[not "
+                 "completed],no\nUNK,2020-01-31,no\n140,,yes\n"),
+            "120|~|'UNK';130|~|'no';~|2020-01-31|'no';140|~|'yes'");
+}
+
+TEST(Settings, ThatContradictEachOtherAreNamedWithTheOneThatCounts) {
+  const SiteFolder folder;
+  const auto report = [&](const std::string& mapping) {
+    std::vector<std::filesystem::path> files;
+    std::string said;
+    const CohortSettings settings{.data = folder.write("site.csv", "id,x\n1,1\n1,2\n"),
+                                  .configuration = folder.write("agent.toml", mapping)};
+    const std::vector<Table> tables = assemble_tables(read_mapping(settings, files));
+    for (const Note& note : tables[0].notes) said += note.warning ? note.text : "";
+    return said;
+  };
+  EXPECT_EQ(report("columns.x = { levels = [1, 'two'], recode = { 2 = 'two' }, missing = [9] }"),
+            "");
+  for (const auto& [mapping, words] :
+       {std::pair{"columns.x = { levels = [1, 2], missing = [2] }", "It is read as missing"},
+        {"columns.x = { recode = { 2 = 3 }, missing = [2] }", "It is recoded"},
+        {"columns.x = { levels = [1, 2], recode = { 7 = 3 } }", "not among its levels"},
+        {"columns.x = { type = 'categorical', range = [0, 1] }", "range has no effect"},
+        {"columns.x = { type = 'categorical', scale = 2 }", "not converted"},
+        {"columns.x = { type = 'text', offer = true }", "never offered"},
+        {"source = { patient_id = 'id', one_row_per_patient = true }", "counted by their ID"},
+        {"source.query = 'SELECT * FROM t WHERE consented'", "all its rows are read"},
+        {"source.postgres = 'host=warehouse'", "The file is read"},
+        {"source.rows_in_memory = 5", "Without stream"}})
+    EXPECT_THAT(report(mapping), HasSubstr(words)) << mapping;
+  EXPECT_THAT(error_of([&] {
+                return folder.load("id\n1\n", "source = { stream = true, patient_id = 'id' }");
+              }).what(),
+              HasSubstr("can be streamed"));
+}
+
+TEST(LabResults, FlagsArePassedOverAndARangeIsNamed) {
+  const auto cohort =
+      SiteFolder().load("k,volume\n4.1,2 L\n6.2 H,3 L\n2.9 L,1 L\n4,4 L\n3.8,5 L\n");
+  EXPECT_EQ(spelled(whole(*cohort)), "4.1|2;6.2|3;2.9|1;4|4;3.8|5");
+  EXPECT_EQ(cohort->columns("")[0].unit, "");
+  EXPECT_EQ(cohort->columns("")[1].unit, "L");
+  EXPECT_THAT(SiteFolder().load("cells\n1\n7\n3-5\n2\n")->columns("")[0].problem,
+              HasSubstr("is a range"));
+}
+
+TEST(Layouts, OfREDCapCDISCAndOMOPKeepTheirKeysApartFromTheirAmounts) {
+  std::string csv = "USUBJID,SITEID,visit_detail_id,redcap_survey_identifier\n";
+  for (int i = 0; i < 40; ++i)
+    csv += "S" + std::to_string(i) + ",70" + std::to_string(i % 2) + "," +
+           std::to_string(9000 + i / 4) + (i % 2 == 0 ? ",Madeup\n" : ",Invented\n");
+  const std::vector<ColumnInfo> columns = SiteFolder().load(csv)->columns("");
+  EXPECT_EQ(columns[1].type, ColumnType::kCategorical);
+  EXPECT_TRUE(!columns[1].withheld && columns[2].withheld && columns[3].withheld);
 }
 
 TEST(LabResults, BandsAndStagesStayCategories) {

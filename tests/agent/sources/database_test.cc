@@ -34,7 +34,8 @@ class SqliteSite : public testing::Test {
   [[nodiscard]] Statement statement(const FrameRequest& request) const {
     std::vector<std::filesystem::path> files;
     const TableRule rule = read_mapping({.data = folder_ / "site.toml"}, files).tables[0];
-    return StreamedTable(rule).statement(request, *open_database(rule.source));
+    const std::unique_ptr<Database> database = open_database(rule.source);
+    return database->statement(StreamedTable(rule).query(*database, request));
   }
 
   SiteFolder folder_;
@@ -106,6 +107,16 @@ TEST_F(SqliteSite, AStreamedTableHasRowsBeyondItsSample) {
   EXPECT_EQ(
       spelled(load("stream = true")->select({.columns = {"id", "sex"}, .where = "id > 24998"})),
       "'24999'|'F';'25000'|'late'");
+}
+
+TEST_F(SqliteSite, AStreamedColumnThatBeginsEmptyHasItsDeclaredType) {
+  execute(R"(CREATE TABLE late (id INT, dose REAL, ward TEXT, seen DATE);
+             WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 20000)
+             INSERT INTO late (id) SELECT i FROM n;
+             INSERT INTO late VALUES (0, 1.5, 'east', '2020-01-02'))");
+  EXPECT_EQ(spelled(load("table = 'late'\nstream = true")
+                        ->select({.columns = {"dose", "ward", "seen"}, .where = "id = 0"})),
+            "1.5|'east'|2020-01-02");
 }
 
 TEST_F(SqliteSite, AViewMayReadJson) {

@@ -172,6 +172,16 @@ TEST(Formats, ASasFileThatStillHoldsDeletedRowsIsRefused) {
   }
 }
 
+TEST(Formats, ASasRowThatCannotBeUnpackedIsRefusedWithTheCure) {
+  std::string bytes = written(readstat_begin_writing_sas7bdat, {2}, [](auto* writer, auto*) {
+    readstat_writer_set_compression(writer, READSTAT_COMPRESS_ROWS);
+  });
+  EXPECT_EQ(rows_or_refusal("a.sas7bdat", bytes), "2");
+  // The code for seven zeros becomes one that ReadStat 1.1.8 lacks.
+  bytes.at(bytes.rfind("\xf5\x80\x40")) = 0x20;
+  EXPECT_THAT(rows_or_refusal("a.sas7bdat", bytes), HasSubstr("again with COMPRESS=NO"));
+}
+
 TEST(Formats, ASasFormatWithAWidthFindsItsLabels) {
   const SiteFolder folder;
   const auto begin_catalog = [](readstat_writer_t* writer, void* bytes, long) {
