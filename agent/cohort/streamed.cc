@@ -68,7 +68,7 @@ StreamedTable::StreamedTable(TableRule rule) : rule_(std::move(rule)) {
   sample_ = assemble_table(first_rows_, rule_);
   sample_.notes.insert(sample_.notes.end(), contradictions.begin(), contradictions.end());
   rule_.patient_id = sample_.patient_id;
-  patient_ = patient_sql(*database);
+  find_patients(*database);
   const std::span<const PatientKey> keys = sample_.patients.as<PatientKey>();
   if (std::set(keys.begin(), keys.end()).size() < keys.size()) rows_when_distinct_ = -1;
 }
@@ -140,10 +140,10 @@ void StreamedTable::doubt_binaries(Database& database, std::vector<ColumnRule*> 
   }
 }
 
-std::string StreamedTable::patient_sql(const Database& database) const {
+void StreamedTable::find_patients(const Database& database) {
   const ColumnRule& rule = rule_of(rule_.patient_id);
   const std::optional<std::size_t> found = source_of(rule);
-  if (!found || !is_unchanged(rule)) return {};
+  if (!found || !is_unchanged(rule)) return;
   const DatabaseColumn& id = sources_[*found];
   const bool number = id.type == SqlType::kNumber;
   const std::string value = number ? database.quote_name(id.name) : id.cell;
@@ -157,8 +157,10 @@ std::string StreamedTable::patient_sql(const Database& database) const {
       values.push_back(bound(read_plain_number(mark)));
     if (!number && id.cell_is_text) values.push_back(bound(mark));
   }
-  if (values.empty()) return value;
-  return "CASE WHEN " + value + " NOT IN (" + join(values, ", ") + ") THEN " + value + " END";
+  patient_ = values.empty() ? value
+                            : "CASE WHEN " + value + " NOT IN (" + join(values, ", ") + ") THEN " +
+                                  value + " END";
+  if (database.adds_up()) patient_hash_ = database.hash_of(patient_, id.type);
 }
 
 const ColumnRule& StreamedTable::rule_of(const std::string& name) const {
@@ -284,8 +286,8 @@ void StreamedTable::scan(Database& database, const std::string& query, const Fra
 Frame StreamedTable::gather(Database& database, const FrameRequest& request,
                             std::uint32_t one_in) const {
   std::vector<std::string> drawn;
-  if (one_in > 1 && database.adds_up() && !patient_.empty())
-    drawn = {"(" + database.hash_of(patient_) + " & " + bound(std::int64_t{one_in - 1}) + ") = 0"};
+  if (one_in > 1 && !patient_hash_.empty())
+    drawn = {"(" + patient_hash_ + " & " + bound(std::int64_t{one_in - 1}) + ") = 0"};
   std::vector<Frame> frames;
   std::uint32_t before = 0;
   scan(database, query(database, request, drawn), request, [&](const Table& batch) {

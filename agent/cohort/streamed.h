@@ -66,7 +66,7 @@ class StreamedTable {
  private:
   void settle_types(Database& database);
   void doubt_binaries(Database& database, std::vector<ColumnRule*> binaries) const;
-  [[nodiscard]] std::string patient_sql(const Database& database) const;
+  void find_patients(const Database& database);
   [[nodiscard]] std::optional<std::size_t> source_of(const ColumnRule& rule) const;
   [[nodiscard]] std::vector<ColumnRule> rules_for(std::vector<std::string> names) const;
   [[nodiscard]] std::vector<std::string> names_for(const FrameRequest& request) const;
@@ -82,6 +82,7 @@ class StreamedTable {
   NameIndex rule_index_;
   std::vector<std::string> shard_keys_;
   std::string patient_;
+  std::string patient_hash_;  // Empty if the agent has to draw a sample itself.
   // The table's rows when each was last seen to be another patient. Negative once an ID has
   // recurred.
   mutable std::atomic<double> rows_when_distinct_ = 0;

@@ -96,7 +96,7 @@ class Database {
   [[nodiscard]] virtual bool adds_up() const { return true; }
 
   // A whole number whose low bits are as good as random, and the same for equal values.
-  [[nodiscard]] virtual std::string hash_of(const std::string& value) const = 0;
+  [[nodiscard]] virtual std::string hash_of(const std::string& value, SqlType type) const = 0;
 
   // How many of the rising `cuts` are at or under `value`, which is not NULL.
   [[nodiscard]] virtual std::string rank_among(const std::string& value,

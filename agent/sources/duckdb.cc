@@ -101,7 +101,7 @@ class DuckDb final : public Database {
         fetch("SELECT table_name FROM information_schema.tables ORDER BY 1").table);
   }
 
-  [[nodiscard]] std::string hash_of(const std::string& value) const override {
+  [[nodiscard]] std::string hash_of(const std::string& value, SqlType) const override {
     return "CAST(hash(" + value + ") >> 1 AS BIGINT)";
   }
 

@@ -160,7 +160,7 @@ class Odbc final : public Database {
 
   // Engines differ in their functions, and many take "yes" and "Yes" for one text.
   [[nodiscard]] bool adds_up() const override { return false; }
-  [[nodiscard]] std::string hash_of(const std::string&) const override { return {}; }
+  [[nodiscard]] std::string hash_of(const std::string&, SqlType) const override { return {}; }
 
  private:
   void cancel() override {

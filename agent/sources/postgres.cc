@@ -148,7 +148,9 @@ class Postgres final : public Database {
   Postgres& operator=(const Postgres&) = delete;
   ~Postgres() override { PQclear(PQexec(connection_.get(), "ROLLBACK")); }
 
-  [[nodiscard]] std::string hash_of(const std::string& value) const override {
+  [[nodiscard]] std::string hash_of(const std::string& value, SqlType type) const override {
+    // postgres_fdw would not have a shard turn a number into text.
+    if (type == SqlType::kNumber) return "hashfloat8(CAST(" + value + " AS float8))";
     return "hashtext(CAST(" + value + " AS text))";
   }
 

@@ -101,7 +101,7 @@ class Sqlite final : public Database {
                              .table);
   }
 
-  [[nodiscard]] std::string hash_of(const std::string& value) const override {
+  [[nodiscard]] std::string hash_of(const std::string& value, SqlType) const override {
     return "cohortmap_hash(" + value + ")";
   }
 

@@ -4,6 +4,8 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { setTimeout as pause } from "node:timers/promises";
+import { sum } from "d3";
 import { Consortium } from "../../end_to_end/support/consortium.mjs";
 import { startCluster } from "../../end_to_end/support/postgres.mjs";
 import { fileOf, run } from "../../end_to_end/support/programs.mjs";
@@ -43,11 +45,25 @@ const QUESTIONS = [
   },
 ];
 
-const seconds = (milliseconds) => `${(milliseconds / 1000).toFixed(1)} s`;
-
 function peakOf(pid) {
   const [, kib] = readFileSync(`/proc/${pid}/status`, "utf8").match(/VmHWM:\s*(\d+)/);
   return `${Math.round(kib / 1024)} MiB`;
+}
+
+/** A server's processes count towards its first one once they have ended. */
+function processorSecondsOf({ folder }) {
+  const [pid] = readFileSync(`${folder}/data/postmaster.pid`, "utf8").split("\n");
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(" ").slice(15, 17);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** What `work` gives, and its time by the clock and on the servers' processors. */
+async function measured(servers, work) {
+  const before = sum(servers, processorSecondsOf);
+  const [result, milliseconds] = await timed(work);
+  await pause(1000);
+  const used = sum(servers, processorSecondsOf) - before;
+  return [result, `${(milliseconds / 1000).toFixed(0)} s (${used.toFixed(0)} s)`];
 }
 
 function withPandas(connection) {
@@ -70,6 +86,7 @@ function withPandas(connection) {
 }
 
 const cluster = startCluster(PASSWORD, TABLE);
+const servers = [cluster.head, ...cluster.shards];
 const consortium = await Consortium.start();
 try {
   const mapping = `[source]\npostgres = "${cluster.head.connection}"\ntable = "stays"\nstream = true
@@ -84,18 +101,16 @@ try {
     assert.equal(status, 0, stderr);
     return JSON.parse(stdout);
   };
-  const [, first] = await timed(() => ask(["bins", "--by", "died"]));
+  const [, first] = await measured(servers, () => ask(["bins", "--by", "died"]));
   console.log(
-    `${ROWS.toLocaleString("en")} rows. A first question, which finds that no ID recurs: ${seconds(first)}`,
+    `${ROWS.toLocaleString("en")} rows. A first question, which finds that no ID recurs: ${first}`,
   );
   console.log("| Question | cohortmap | The agent's peak so far | One query in psql |");
   for (const { words, sql, patients } of QUESTIONS) {
-    const [found, own] = await timed(() => ask(words));
+    const [found, own] = await measured(servers, () => ask(words));
     assert.ok(Math.abs(patients(found) - ROWS) < 100);
-    const [, peer] = await timed(() => cluster.head.sql(sql));
-    console.log(
-      `| \`${words.join(" ")}\` | ${seconds(own)} | ${peakOf(site.process.pid)} | ${seconds(peer)} |`,
-    );
+    const [, peer] = await measured(servers, () => cluster.head.sql(sql));
+    console.log(`| \`${words.join(" ")}\` | ${own} | ${peakOf(site.process.pid)} | ${peer} |`);
   }
   console.log(withPandas(cluster.head.connection));
 } finally {
