@@ -106,13 +106,16 @@ std::size_t Layout::find_header() const {
   for (const Row& row : held_) {
     if (!fixed_width_ || row.cells.size() == usual) widest = std::max(widest, filled(row.cells));
   }
+  const bool indented =
+      std::ranges::all_of(held_, [](const Row& row) { return row.cells[0].empty(); });
   std::size_t header = 0;
   std::size_t fullest = 0;
   for (std::size_t i = 0; i < held_.size(); ++i) {
     const std::vector<std::string>& cells = held_[i].cells;
     const bool has_values = std::ranges::any_of(cells, is_value);
     // R and pandas leave the column of row numbers unnamed.
-    const std::size_t names = std::min(widest, filled(cells) + (cells[0].empty() ? 1 : 0));
+    const std::size_t names =
+        std::min(widest, filled(cells) + (cells[0].empty() && !indented ? 1 : 0));
     if (names * 3 <= widest * 2) continue;
     if (fullest > 0 && has_values) break;
     if (names > fullest) {

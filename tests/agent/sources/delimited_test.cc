@@ -125,6 +125,10 @@ TEST(Delimited, ARowOfLabelsBelowTheHeaderLabelsTheColumns) {
   EXPECT_EQ(SiteFolder().load("q1,q2,q3\nnot asked,refused,f\n" + rows)->select({}).size(), 3);
 }
 
+TEST(Delimited, AnEmptyFirstColumnDoesNotMakeANoteTheHeader) {
+  EXPECT_EQ(read(",notes,above,the,\n,age,sbp,ward,sex\n,61,120,east,F\n"), "61|120|'east'|'F'");
+}
+
 TEST(Delimited, QuotesCanBeOrdinaryCharacters) {
   const std::string rows = "\tn\n1\t\"Odd\" gait\t5\n2\t\"Open\t6\n";
   const std::string expected = R"('1'|'"Odd" gait'|5;'2'|'"Open'|6)";
