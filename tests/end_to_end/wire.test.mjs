@@ -19,12 +19,14 @@ const OF_A_COUNTED_SET =
   /\.(cells|columns)\.(colour_)?(mean|scatter)$|\.edges\.(source|target|multiplicity)$/;
 const OF_A_COUNTED_PART =
   /\.pairs\.(x|y|(mean|scatter)_[xy]|pearson|cr2_(xy|yx)|mi3(_plus)?|chance\.\w+)$|\.bins\.(at|mean)$|\.summary\.(mean|scatter)$/;
+// Of 20 patients or more, and the same under any filter.
+const OF_THE_WHOLE_TABLE = /\.gauges\.(mean|sd)$/;
 const SETTINGS = /\.(protocol|min_cell|recall)$/;
 
 function assertNothingSmall(sent, floor) {
   for (const [path, value] of leaves(sent.map(({ message }) => message))) {
     if (typeof value !== "number" || SETTINGS.test(path) || OF_A_COUNTED_SET.test(path)) continue;
-    if (OF_A_COUNTED_PART.test(path)) continue;
+    if (OF_A_COUNTED_PART.test(path) || OF_THE_WHOLE_TABLE.test(path)) continue;
     assert.match(path, COUNTS);
     assert.ok(value === 0 || value >= floor, `${path} is ${value}`);
   }
@@ -83,6 +85,25 @@ describe("what crosses the wire", () => {
       },
     );
   }
+
+  it("holds rough gauges of whole columns, and none of a few patients or a withheld column", async (t) => {
+    const [consortium, sent] = await recorded(t);
+    const rows = Array.from({ length: 100 }, (_, i) => ({
+      age: i,
+      rare: i < 19 ? i : "",
+      secret: i % 7,
+    }));
+    await consortium.addSite(
+      "north",
+      csvFile("north", rows),
+      `${EXACT}\nvariables = ["age", "rare"]`,
+    );
+    for (const where of ["age < 50", "age != 7"])
+      await consortium.result(["describe", "--where", where]);
+    const gauges = sent.flatMap(({ message }) => message.reply?.release?.report.gauges ?? []);
+    // The ages have a mean of 49.5 and an SD of 29.0, and are rounded to fours.
+    assert.deepEqual(gauges, Array(2).fill({ column: "age", mean: 48, sd: 28, discrete: false }));
+  });
 
   it("holds no identifier, rare level or lone value", async (t) => {
     const [consortium, sent] = await recorded(t);
