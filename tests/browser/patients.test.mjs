@@ -162,7 +162,7 @@ describe("the patients of Cleveland", withHeartFiles, () => {
 
   it("can be judged by their local outlier factor", () =>
     patients("", async (page) => {
-      await page.getByLabel("Isolated").check();
+      await page.getByLabel("Mark outliers").selectOption("lof");
       await settled(page);
       await page.getByLabel("Neighbours to judge by").fill("3");
       await page.keyboard.press("Enter");

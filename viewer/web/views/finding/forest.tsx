@@ -156,12 +156,13 @@ function leadingTerms({ coefficients }: OutcomeModelResult): [Effect[], string] 
 }
 
 export function termsExhibit(result: OutcomeModelResult, outcome: string): Exhibit {
+  const alone = new Set(result.coefficients.map(attributeOf)).size === 1;
   const checks = result.proportionalHazards.map(({ name, p }) => `${name} ${formatP(p)}`);
   return {
     ...exhibit(result, termRows(result), []),
     name: "model",
     title: `What goes with ${outcome}`,
-    caption: `${modelName(result)} Each term is adjusted for the others.${checks.length > 0 ? ` P values of the check of proportional hazards: ${checks.join(", ")}.` : ""}`,
+    caption: `${modelName(result)} ${alone ? "Not adjusted." : "Each term is adjusted for the others."}${checks.length > 0 ? ` P values of the check of proportional hazards: ${checks.join(", ")}.` : ""}`,
   };
 }
 

@@ -1,6 +1,15 @@
 // The kept groups: their names, and their file.
+
 import type { JSX } from "preact";
-import { type Kept, namesGroup, readGroups, writeGroups } from "../../gateway/kept_groups";
+import { useContext } from "preact/hooks";
+import {
+  areGroupsOf,
+  type Kept,
+  namesGroup,
+  readGroups,
+  writeGroups,
+} from "../../gateway/kept_groups";
+import { NamesContext } from "../../study/names";
 import type { Study } from "../../study/study";
 import { counted } from "../../text/format";
 import { DerivedButton } from "../../widgets/derived";
@@ -8,9 +17,35 @@ import { saveFile } from "../../widgets/downloads";
 import { FileButton } from "../../widgets/file_button";
 import { Notice } from "../../widgets/notice";
 import { Panes } from "../../widgets/panes";
+import type { Choices } from "./choices";
 import type { StepProps } from "./controls";
+import { useGraph } from "./questions";
 
-function Names({ study, kept }: { study: Study; kept: Kept }): JSX.Element {
+/** What was said when the groups were kept, unless the researcher has names to put into it. */
+function useWords(
+  study: Study,
+  choices: Choices,
+  kept: Kept,
+): Pick<Kept, "descriptions" | "methods"> {
+  const named = useContext(NamesContext).size > 0;
+  const { result } = useGraph(study, { ...choices, kept: named ? kept : undefined });
+  if (!result || !areGroupsOf(result, kept)) return kept;
+  return {
+    descriptions: result.groups.map(({ description }) => description),
+    methods: result.methods,
+  };
+}
+
+function Names({
+  study,
+  choices,
+  kept,
+}: {
+  study: Study;
+  choices: Choices;
+  kept: Kept;
+}): JSX.Element {
+  const words = useWords(study, choices, kept);
   const { names } = kept.rule;
   const rename = (at: number, input: HTMLInputElement): void => {
     const name = input.value.trim();
@@ -49,7 +84,7 @@ function Names({ study, kept }: { study: Study; kept: Kept }): JSX.Element {
                   onChange={(event) => rename(at, event.currentTarget)}
                 />
               </td>
-              <td>{kept.descriptions[at]}</td>
+              <td>{words.descriptions[at]}</td>
             </tr>
           ))}
         </tbody>
@@ -57,12 +92,13 @@ function Names({ study, kept }: { study: Study; kept: Kept }): JSX.Element {
       {namesGroup(study.cohort.where) && (
         <p class="hint">The filter names a group. Remove it to change them.</p>
       )}
-      <p class="hint">{kept.methods}</p>
+      <p class="hint">{words.methods}</p>
     </div>
   );
 }
 
-export function GroupsStep({ study, choices: { kept }, steps }: StepProps): JSX.Element {
+export function GroupsStep({ study, choices, steps }: StepProps): JSX.Element {
+  const { kept } = choices;
   const open = (_: string, text: string): void => {
     const groups = readGroups(text);
     const derived = [...new Set([...(study.cohort.derived ?? []), ...groups.derived])];
@@ -100,7 +136,7 @@ export function GroupsStep({ study, choices: { kept }, steps }: StepProps): JSX.
       }
     >
       {kept ? (
-        <Names study={study} kept={kept} />
+        <Names study={study} choices={choices} kept={kept} />
       ) : (
         <Notice title="No groups are kept yet">
           <p>

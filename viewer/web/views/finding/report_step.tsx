@@ -27,6 +27,7 @@ import { modelPlots, outcomeName } from "./steps";
 import { TableOne, tableTitle } from "./table_one";
 
 const WIDTH = 860;
+const TITLE = "From groups to a finding";
 
 interface Plate {
   title: string;
@@ -73,7 +74,8 @@ function standalone(article: HTMLElement): Blob {
   for (const mark of still.querySelectorAll("svg, svg *")) {
     for (const name of ["data-tip", "tabindex", "role", "inert"]) mark.removeAttribute(name);
   }
-  const head = `<meta charset="utf-8">\n<title>From groups to a finding</title>\n<style>\n${rules.join("\n")}\n</style>`;
+  still.prepend(Object.assign(document.createElement("h1"), { textContent: TITLE }));
+  const head = `<meta charset="utf-8">\n<title>${TITLE}</title>\n<style>\n${rules.join("\n")}\n</style>`;
   return new Blob([`<!doctype html>\n<html lang="en">\n${head}\n${still.outerHTML}\n</html>\n`], {
     type: "text/html",
   });

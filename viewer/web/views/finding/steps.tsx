@@ -166,8 +166,12 @@ export function CompareStep(props: StepProps): JSX.Element {
 
 function timeAdvice({ columns, event }: Choices): string {
   const roles = rolesOf(columns);
+  // A mean under 1 is more likely a probability.
   const likely = columns.filter(
-    (one) => canBeTime(one) && /follow-up|after the outcome/.test(roles.get(one.name) ?? ""),
+    (one) =>
+      canBeTime(one) &&
+      one.mean > 1 &&
+      /follow-up|after the outcome/.test(roles.get(one.name) ?? ""),
   );
   return [
     event

@@ -42,7 +42,8 @@ export function HistogramDrawing(props: Props): JSX.Element {
   const fitted = (at: number) => (fits[at]?.degree ? fits[at] : undefined);
   const entries = series.map(({ name, colour }, at) => {
     const fit = fitted(at);
-    return { label: fit ? `${name} (${describeFit(fit)})` : name, look: { colour } };
+    // The R² of a few bars says little of the patients in them, so the legend has none.
+    return { label: fit ? `${name} (fit of degree ${fit.degree})` : name, look: { colour } };
   });
   const title = split ? labelOf(split.column) : "";
   const legend = legendOf(
@@ -109,7 +110,7 @@ export function HistogramDrawing(props: Props): JSX.Element {
                 bindings={[x]}
                 axes={[across, axis]}
                 colour={color(colour)?.darker().formatHex() ?? colour}
-                tip={`${name}\nFitted to the bins: ${describeFit(fit)}`}
+                tip={`${name}\nOf the bars, and not of the patients: ${describeFit(fit)}`}
               />
             )
           );

@@ -237,32 +237,22 @@ function Tools({ study, settings, scene, told, waiting }: ToolsProps): JSX.Eleme
 
 export function PathsPage({ study, settings }: ViewProps): JSX.Element {
   const asked = usePaths({ study, settings });
-  const {
-    local,
-    preset,
-    request,
-    question,
-    table,
-    columns,
-    compare,
-    answer,
-    second,
-    linked,
-    pending,
-  } = asked;
+  const { local, preset, request, question, table, columns, answer, pending } = asked;
   const look = chosenLook(settings, preset, local);
-  const both = [usePopulation(answer.result, look), usePopulation(second.result, look)];
+  const both = [usePopulation(answer.result, look), usePopulation(asked.second.result, look)];
   const [main] = both;
   const populations = main ? both.filter((one): one is Population => one !== undefined) : [];
   const [highlight, setHighlight] = useHeld<Highlight>(settings);
   const lit = populations.find(({ result }) => result === highlight?.result);
   useOffer(
-    () => lit && highlight && pickPaths(highlight.result, highlight.members, linked),
+    () => lit && highlight && pickPaths(highlight.result, highlight.members, asked.linked),
     [lit?.result, highlight],
   );
   const scene: Scene = {
     populations,
-    names: [`A: ${filterInWords(study.cohort) || "all patients"}`, `B: ${compare}`].map(shortened),
+    names: [`A: ${filterInWords(study.cohort) || "all patients"}`, `B: ${asked.compare}`].map(
+      shortened,
+    ),
     highlight,
     onHighlight: setHighlight,
     onPick: (period, adding) => settings.change(sortedBy(look.sort.picked, period, adding)),

@@ -156,7 +156,7 @@ export function PathPicture(props: PictureProps): JSX.Element {
   const step = width / axes.periods.length;
 
   const values = layout.valueOverview.filter(({ share }) => share > 0);
-  const names = values.map(({ mark, share }) => `${markName(axes, mark)} ${formatShare(share)}`);
+  const names = values.map(({ mark, share }) => `${markName(axes, mark)}: ${formatShare(share)}`);
   const places = flow(
     names.map((name) => 16 + measureText(name, 11)),
     size.width - LEFT,

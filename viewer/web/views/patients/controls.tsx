@@ -55,20 +55,19 @@ function Sets({ choices: { request, sets }, settings }: Props): JSX.Element {
 
 function OutlierFields({ choices: { overlay, trim, lof }, settings }: Props): JSX.Element {
   const trims: Option[] = [
-    ["0", "Off"],
-    ["2", "2 SD"],
-    ["3", "3 SD"],
-    ["lof", "Isolated"],
+    ["0", "Not marked"],
+    ["2", "2 SD from the centre"],
+    ["3", "3 SD from the centre"],
+    ["lof", "In thin company (LOF)"],
   ];
   return (
     <>
-      <Segments
-        label={overlay ? "Like no group beyond" : "Outliers"}
+      <Select
+        label={overlay ? "Like no group beyond" : "Mark outliers"}
         options={overlay ? trims.slice(1, 3) : trims}
         value={lof > 0 ? "lof" : String(trim)}
         onChange={(chosen) => settings.change({ trim: chosen })}
       />
-      {!overlay && trim > 0 && <p class="hint">Patients this far from their group's centre.</p>}
       {lof > 0 && (
         <>
           <p class="hint">

@@ -16,7 +16,7 @@ import { INK } from "../../figure/palette";
 import { FONT } from "../../figure/type";
 import type { Point } from "../../groups/glyph";
 import { Glyphs } from "./drawing";
-import { marksOf, type Scene } from "./marks";
+import { type Marks, marksOf, type Scene } from "./marks";
 import { painter } from "./paint";
 import type { Places } from "./places";
 import { lassoed } from "./selection";
@@ -40,11 +40,7 @@ const KEY_STEPS: Record<string, Point> = {
   ArrowDown: [0, -60],
 };
 
-function useLasso(
-  props: Props,
-  svg: { current: SVGSVGElement | null },
-  marks: ReturnType<typeof marksOf>,
-) {
+function useLasso(props: Props, svg: { current: SVGSVGElement | null }, marks: Marks) {
   const [loop, setLoop] = useState<Point[]>();
   const drewLoop = useRef(false);
   const beginLoop = (down: PointerEvent): void => {
@@ -84,6 +80,20 @@ function zoomButtons(
   ];
 }
 
+/** The glyphs, and a ring around a single selected dot, which would be lost in a crowd. */
+function Overlaid({ scene, marks }: { scene: Scene; marks: Marks }): JSX.Element {
+  const dot =
+    scene.selected?.size === 1 &&
+    marks.glyphs.length === 0 &&
+    marks.dots.find(({ faint }) => !faint);
+  return (
+    <>
+      <Glyphs scene={scene} marks={marks} />
+      {dot && <circle cx={dot.x} cy={dot.y} r="11" fill="none" stroke={INK} stroke-width="2" />}
+    </>
+  );
+}
+
 function Surface(props: Props & { size: Size }): JSX.Element {
   const { scene, place, size, onPick } = props;
   const { width, height } = size;
@@ -94,7 +104,7 @@ function Surface(props: Props & { size: Size }): JSX.Element {
   const [rest, setRest] = useState(zoomIdentity);
   const places = useMemo(() => place(size), [place, width, height]);
   const marks = useMemo(() => marksOf(scene, places, rest, size), [scene, places, rest]);
-  const glyphs = useMemo(() => <Glyphs scene={scene} marks={marks} />, [marks]);
+  const glyphs = useMemo(() => <Overlaid scene={scene} marks={marks} />, [marks]);
   const zoomer = useMemo(() => zoom<SVGSVGElement, unknown>().scaleExtent([0.5, 400]), []);
   const surface = () => select(svg.current as SVGSVGElement);
 
