@@ -5,6 +5,7 @@
 #include <map>
 #include <mutex>
 #include <numeric>
+#include <optional>
 
 #include "agent/cohort/added_columns.h"
 #include "agent/cohort/definitions.h"
@@ -75,6 +76,18 @@ std::vector<Rows> by_columns(const Frame& rows, std::span<const FrameColumn> col
   });
 }
 
+Frame part_of(const Frame& rolled, const FrameRequest& request) {
+  Frame frame{{}, rolled.rows, rolled.patients, rolled.patients_recur};
+  for (const std::string& name : request.columns) frame.columns.push_back(named(rolled, name));
+  if (trim(request.where).empty()) return frame;
+  const Values truths = worked_out(parse_expression(request.where), rolled);
+  require_condition(truths);
+  Rows kept = rolled.rows;
+  std::erase_if(kept, [&](std::uint32_t row) { return truths[row] != 1; });
+  frame.keep(kept);
+  return frame;
+}
+
 class RolledUp final : public Cohort {
  public:
   RolledUp(const Cohort& base, const v1::Selection& stored, std::vector<Definition> summaries,
@@ -96,7 +109,8 @@ class RolledUp final : public Cohort {
            "The table has no patient ID to roll it up by. In site mode, name the columns, as in "
            "\"cases = sum(n) by region, year\".");
     if (of_patients_ && !visible_) by_ = {id};
-    for (FrameColumn& column : roll("false").columns) infos_.push_back(std::move(column.info));
+    for (FrameColumn& column : roll({.glimpse = true}).columns)
+      infos_.push_back(std::move(column.info));
   }
 
   [[nodiscard]] std::string version() const override { return base_.version(); }
@@ -126,14 +140,21 @@ class RolledUp final : public Cohort {
     return in_full(table) == in_full(table_);
   }
 
-  [[nodiscard]] Frame roll(const std::string& where) const {
+  // Of all the rows, or for a glimpse, of none: a summary of only some would be wrong.
+  [[nodiscard]] Frame roll(const FrameRequest& asked) const {
     std::vector<std::string> inputs = by_;
     for (const Definition& summary : summaries_) {
       for (const std::string& name : columns_in(summary.expression)) {
         if (std::ranges::count(inputs, name) == 0) inputs.push_back(name);
       }
     }
-    const Frame rows = base_.select({table_, inputs, where, visible_});
+    const Frame rows = base_.select({.table = table_,
+                                     .columns = inputs,
+                                     .where = asked.glimpse ? "false" : "",
+                                     .visible = visible_,
+                                     .glimpse = asked.glimpse,
+                                     .stop = asked.stop,
+                                     .whole = true});
     const std::span keys = std::span(rows.columns).first(by_.size());
     const std::vector<Rows> groups = of_patients_ ? by_patient(rows) : by_columns(rows, keys);
 
@@ -160,16 +181,10 @@ class RolledUp final : public Cohort {
   }
 
   [[nodiscard]] Frame select_own(const FrameRequest& request) const {
-    std::call_once(once_, [&] { whole_ = roll(""); });
-    Frame frame{{}, whole_.rows, whole_.patients, whole_.patients_recur};
-    for (const std::string& name : request.columns) frame.columns.push_back(named(whole_, name));
-    if (trim(request.where).empty()) return frame;
-    const Values truths = worked_out(parse_expression(request.where), whole_);
-    require_condition(truths);
-    Rows kept = whole_.rows;
-    std::erase_if(kept, [&](std::uint32_t row) { return truths[row] != 1; });
-    frame.keep(kept);
-    return frame;
+    if (request.glimpse) return part_of(roll(request), request);
+    const std::lock_guard lock(mutex_);
+    if (!whole_) whole_ = roll(request);
+    return part_of(*whole_, request);
   }
 
   std::shared_ptr<const Cohort> extended_;
@@ -180,11 +195,17 @@ class RolledUp final : public Cohort {
   std::vector<std::string> by_;
   bool of_patients_;
   std::vector<ColumnInfo> infos_;
-  mutable std::once_flag once_;
-  mutable Frame whole_;
+  mutable std::mutex mutex_;
+  mutable std::optional<Frame> whole_;
 };
 
 }  // namespace
+
+bool rolls_up(const v1::Selection& selection) {
+  return std::ranges::any_of(selection.derived(), [](const std::string& text) {
+    return is_summary(read_definition(text).expression);
+  });
+}
 
 std::shared_ptr<const Cohort> take_roll_up(const Cohort& base, v1::Selection& selection,
                                            const Visible& visible) {

@@ -9,6 +9,8 @@
 
 namespace cohortmap::agent {
 
+bool rolls_up(const v1::Selection& selection);
+
 // Null unless some of the selection's derived variables are summaries, such as "worst = max(bili)".
 // Then it is the cohort whose table has just those summaries and the columns that they go by. The
 // variables before the first summary are worked out on the stored rows. They and the summaries are

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "agent/cohort/linked_filter.h"
+#include "agent/cohort/rolled_up.h"
 #include "agent/pushdown/streamed_rows.h"
 #include "common/base/text.h"
 
@@ -30,6 +31,7 @@ bool can_stay_in_database(const View& view) {
   const StreamedTable* table = view.stored.streamed(view.selection.table());
   const std::string& where = view.selection.where();
   return table != nullptr && !table->is_small() && !table->patient().empty() &&
+         !rolls_up(view.selection) &&
          (trim(where).empty() || !reaches_out(parse_expression(where)));
 }
 

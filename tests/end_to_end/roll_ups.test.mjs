@@ -1,8 +1,19 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { test } from "node:test";
 import { range } from "d3";
 import { csvFile } from "./support/cohorts.mjs";
-import { assertClose, fails, needs, result, run, shared } from "./support/programs.mjs";
+import {
+  assertClose,
+  fails,
+  fileOf,
+  needs,
+  result,
+  run,
+  scratch,
+  shared,
+} from "./support/programs.mjs";
 import { inR } from "./support/r.mjs";
 
 const deriving = (...definitions) => definitions.flatMap((one) => ["--derive", one]);
@@ -65,6 +76,32 @@ test("without columns, a roll-up has a row for each patient, across sites too", 
       [60, ["worst", "readings", "home"]],
     );
     assertClose(found.columns[0].mean, 309.5, 1e-6);
+  }
+});
+
+test("a table that is too large to hold is rolled up from all its rows, and not from its first", async () => {
+  const database = join(scratch(), "synthetic.db");
+  execFileSync("sqlite3", [
+    database,
+    "CREATE TABLE visits (id INT, sbp REAL); INSERT INTO visits SELECT value % 300, value FROM generate_series(1, 30000)",
+  ]);
+  const site = fileOf(
+    "site.toml",
+    `data = "${database}"\n[source]\ntable = "visits"\npatient_id = "id"\nstream = true`,
+  );
+  for (const scope of [
+    ["--local", site],
+    ["--site", site, "--exact", "--protection", "totals"],
+  ]) {
+    const { patients, columns } = await result([
+      "describe",
+      ...scope,
+      "--columns",
+      "worst",
+      ...deriving("worst = max(sbp)"),
+    ]);
+    assert.equal(patients, 300);
+    assertClose(columns[0].mean, 29850.5, 1e-6);
   }
 });
 
