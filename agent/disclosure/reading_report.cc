@@ -14,15 +14,6 @@ constexpr std::uint32_t kFewestForGauge = 20;
 constexpr std::size_t kMostDiscreteValues = 8;
 constexpr std::size_t kMostGauges = 500;
 
-bool is_discrete(std::span<const double> values) {
-  std::set<double> seen;
-  return std::ranges::all_of(values, [&](double value) {
-    if (std::isnan(value)) return true;
-    seen.insert(value);
-    return value == std::floor(value) && seen.size() <= kMostDiscreteValues;
-  });
-}
-
 void add_gauge(const Frame& frame, const Protection& protection, v1::SiteReport& report) {
   const FrameColumn& column = frame.columns[0];
   const std::vector<std::uint32_t> known = rows_with_value(column);
@@ -45,6 +36,15 @@ void add_gauge(const Frame& frame, const Protection& protection, v1::SiteReport&
 }
 
 }  // namespace
+
+bool is_discrete(std::span<const double> values) {
+  std::set<double> seen;
+  return std::ranges::all_of(values, [&](double value) {
+    if (std::isnan(value)) return true;
+    seen.insert(value);
+    return value == std::floor(value) && seen.size() <= kMostDiscreteValues;
+  });
+}
 
 v1::SiteReport report_on(const Reading& reading, const Protection& protection) {
   v1::SiteReport report;

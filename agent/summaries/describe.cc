@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "agent/disclosure/rare_levels.h"
+#include "agent/disclosure/reading_report.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 
@@ -12,17 +12,6 @@ namespace cohortmap::agent {
 namespace {
 
 using Column = v1::DescribeSummary::Column;
-
-bool is_discrete(std::span<const double> values) {
-  constexpr std::size_t kMostValues = 8;
-  std::set<double> seen;
-  for (const double value : values) {
-    if (std::isnan(value)) continue;
-    seen.insert(value);
-    if (value != std::floor(value) || seen.size() > kMostValues) return false;
-  }
-  return true;
-}
 
 // `unseen` are withheld too, or the levels' sum would give their number away.
 void count_levels(const Frame& frame, std::size_t position, Rows unseen, Screen& screen,

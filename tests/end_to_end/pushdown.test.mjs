@@ -234,29 +234,36 @@ describe("a cohort in a database", { skip: !hasPostgres && "PostgreSQL is not in
       });
     }
 
-    test("in SQLite, which frees the site for the next question", async (t) => {
+    async function freesTheSite(t, file, endless) {
+      const tables = `[tables.endless]\nquery = "${endless}"\nstream = true\n[tables.few]\ntable = "few"`;
+      const mapping = fileOf(
+        "site.toml",
+        `data = "${file}"\n[source]\npatient_id = "id"\n${tables}`,
+      );
+      const consortium = await Consortium.start(t);
+      await consortium.addSite("north", mapping, "noise = false");
+      // As many as the agent works on at once.
+      for (const where of ["age > 1", "age > 2"]) {
+        const question = ["describe", "--table", "endless", "--where", where, "--timeout", "2"];
+        await fails(consortium.run(question), 1, /in time/);
+      }
+      assert.equal((await consortium.result(["describe", "--table", "few"])).patients, 30);
+    }
+
+    test("in SQLite, which frees the site for the next question", (t) => {
       const file = join(scratch(), "site.db");
       execFileSync("sqlite3", [
         file,
-        "CREATE TABLE few (id, age); INSERT INTO few SELECT value, 50 FROM generate_series(1, 30)",
+        "CREATE TABLE few AS SELECT value id, 50 age FROM generate_series(1, 30)",
       ]);
-      const endless =
-        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i AS id, 50 AS age FROM n";
-      const tables = `[tables.endless]\nquery = "${endless}"\nstream = true\n[tables.few]\ntable = "few"`;
-      const consortium = await Consortium.start(t);
-      await consortium.addSite(
-        "north",
-        fileOf("site.toml", `data = "${file}"\n[source]\npatient_id = "id"\n${tables}`),
-        "noise = false",
-      );
-      // As many as the agent works on at once.
-      for (const where of ["age > 1", "age > 2"])
-        await fails(
-          consortium.run(["describe", "--table", "endless", "--where", where, "--timeout", "1"]),
-          1,
-          /in time/,
-        );
-      assert.equal((await consortium.result(["describe", "--table", "few"])).patients, 30);
+      const numbers = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n)";
+      return freesTheSite(t, file, `${numbers} SELECT i AS id, 50 AS age FROM n`);
+    });
+
+    test("in DuckDB, likewise", withDuckDb, async (t) => {
+      const file = join(scratch(), "site.duckdb");
+      await inDuckDb("CREATE TABLE few AS SELECT i AS id, 50 AS age FROM range(30) t(i)", file);
+      await freesTheSite(t, file, "SELECT i AS id, i % 90 AS age FROM range(100000000000000) t(i)");
     });
   });
 });
