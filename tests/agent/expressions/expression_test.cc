@@ -7,6 +7,7 @@
 
 #include "agent/site_folder.h"
 #include "common/base/text_table.h"
+#include "common/rounds/earlier_agents.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -209,6 +210,20 @@ TEST(ExpressionProperty, AnyFilterAgreesWithARowByRowCheck) {
     RC_LOG() << condition.text;
     RC_ASSERT(cohort->select({.where = condition.text}).rows == expected);
   }));
+}
+
+TEST(AnyCode, ReadsEachCodeOfACellAndOnlyTheFirstAtAnEarlierAgent) {
+  const auto cohort = SiteFolder().load("age,dx\n1,N18.3\n2,I50.1|N18.4\n3,N18.3 A\n4,\n");
+  const auto ages = [&](const std::string& where) {
+    return spelled(cohort->select({.columns = {"age"}, .where = where}));
+  };
+  v1::Question question;
+  question.mutable_selection()->set_where("any_code('icd10', starts_with(dx, 'N18'))");
+  EXPECT_EQ(ages(question.selection().where()), "1;2");
+  EXPECT_EQ(ages("not " + question.selection().where()), "3");
+  EXPECT_EQ(for_earlier_agent(question).selection().where(), "(starts_with(dx, 'N18'))");
+  EXPECT_THAT(error_of([&] { return ages("any_code('icd10', dx = age)"); }).what(),
+              testing::HasSubstr("a condition on one column"));
 }
 
 }  // namespace
