@@ -22,5 +22,6 @@ endforeach()
 target_link_libraries(common_tests PRIVATE crypto hwy)
 
 add_subdirectory(bench/graph)
+add_subdirectory(bench/private)
 add_subdirectory(bench/store)
 add_subdirectory(fuzz)

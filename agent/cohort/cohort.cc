@@ -34,6 +34,15 @@ void log_warnings(const Table& table) {
   }
 }
 
+void note_declared(const TableRule& table_rule, Table& table) {
+  for (Column& column : table.columns) {
+    for (const ColumnRule& rule : table_rule.columns) {
+      if (lower_case(rule.name) == lower_case(column.info.name))
+        column.info.declared = {rule.type || !rule.levels.empty(), rule.levels, rule.range};
+    }
+  }
+}
+
 class StoredCohort final : public Cohort {
  public:
   // `stored` has the offered tables that are not streamed, in the mapping's order.
@@ -54,6 +63,7 @@ class StoredCohort final : public Cohort {
       } else {
         tables_.push_back(std::move(*next++));
       }
+      note_declared(rule, tables_.back());
     }
   }
 

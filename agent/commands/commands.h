@@ -15,7 +15,11 @@ cli::Command split_command();
 cli::Command preview_command();
 cli::Command audit_command();
 cli::Command roster_command();
+cli::Command budget_command();
 cli::Command doctor_command();
+
+// What the site's staff are told while its budget is in doubt.
+std::string doubt_about_budget(const State& state);
 
 // What most of them share.
 cli::Flag state_flag();

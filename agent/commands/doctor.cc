@@ -1,10 +1,12 @@
 #include "agent/commands/commands.h"
+#include "agent/commands/guarantee.h"
 #include "agent/link/membership.h"
 #include "agent/mapping/mapping.h"
 #include "agent/site/configuration.h"
 #include "agent/site/served_data.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/privacy/budget.h"
 #include "common/privacy/roster.h"
 #include "common/tls/probe.h"
 #include "common/wire/enum_word.h"
@@ -57,10 +59,15 @@ void examine_policy(const State& state) {
   passed("The policy has a floor of " + std::to_string(policy.min_cell) +
          ", and its protection is " + enum_word(policy.protection) + ".");
   if (policy.protection == v1::PROTECTION_KIND_SUMMARIES) return;
+  const bool privately = policy.protection == v1::PROTECTION_KIND_PRIVATE;
+  if (privately && privacy::Budget(state.folder).in_doubt())
+    throw Error(ErrorKind::kDenied, doubt_about_budget(state));
   if (policy.roster.empty()) {
     return passed(
-        "No roster is pinned, so the masks rest on the coordinator's list of members; see "
-        "`cohortmap-agent roster`.");
+        privately
+            ? kUnpinned
+            : "No roster is pinned, so the masks rest on the coordinator's list of members; see "
+              "`cohortmap-agent roster`.");
   }
   if (privacy::fingerprint(list_members(Membership::read(state))) != policy.roster) {
     throw Error(ErrorKind::kDenied,
@@ -76,6 +83,9 @@ void examine_cohort(const State& state, CohortSettings settings) {
     return passed("The mapping can be read. Give --data to try it on the cohort.");
   const std::shared_ptr<const Cohort> cohort = open_cohort(settings)->current();
   passed("The cohort can be read under its mapping, as " + join(cohort->tables(), ", ") + ".");
+  const Policy policy = read_configuration(state.configuration()).policy;
+  if (policy.protection != v1::PROTECTION_KIND_PRIVATE) return;
+  for (const std::string& term : terms_of_guarantee(policy, *cohort)) passed(term);
 }
 
 void doctor(const cli::Arguments& arguments) {

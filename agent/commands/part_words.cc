@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "common/base/text.h"
+#include "common/privacy/bounded_sum.h"
 #include "common/rounds/tallies.h"
 
 namespace cohortmap::agent {
@@ -81,6 +82,12 @@ std::string tally_text(const v1::Tally& tally) {
   std::string text = "The number of patients";
   if (!tally.where().empty())
     text += " with " + join(texts_of(tally.where(), condition_text), ", ");
+  if (tally.has_spelling()) {
+    return text + ", by " + key_text(tally.spelling().key()) +
+           (tally.spelling().buckets().empty() ? " hashed into buckets."
+                                               : " spelled half a byte at a time.");
+  }
+  if (tally.bound().lengths()) return text + ", by how much each would add to a later round.";
   if (tally.has_search()) {
     return text + ", by " + key_text(tally.search().key()) + " hashed into " +
            with_commas(tally.search().buckets()) + " buckets" +
@@ -112,11 +119,14 @@ std::string place_text(const v1::Axis& axis, int cell) {
     values.push_back(join(parts, " and "));
     if (listed.cells().empty()) break;
   }
+  if (listed.missing() && std::cmp_equal(cell + 1, cells_of(axis))) return "no value";
   return values.empty() ? (listed.values().empty() ? "any value" : "any other value")
                         : list_of(std::move(values));
 }
 
 std::string cell_name(const v1::Tally& tally, std::size_t cell) {
+  if (tally.bound().lengths()) return "up to " + short_text(privacy::end_of_length_cell(cell));
+  if (tally.has_spelling()) return "cell " + std::to_string(cell);
   if (tally.has_search()) {
     const auto& spell = tally.search().spell();
     return "bucket " + std::to_string(spell.empty() ? cell : spell[static_cast<int>(cell)]);
@@ -139,7 +149,9 @@ std::string means_text(const v1::Tally& tally, std::size_t cell, double rows, co
   const bool has_sums = tally.terms() == v1::TERMS_SUMS || tally.terms() == v1::TERMS_SQUARES ||
                         tally.terms() == v1::TERMS_PRODUCTS;
   Texts means;
-  for (int i = 0; i < tally.features_size() && has_sums && !tally.has_own_terms(); ++i) {
+  for (int i = 0; i < tally.features_size() && has_sums && !tally.has_own_terms() &&
+                  !tally.bound().lengths() && rows > 0;
+       ++i) {
     const v1::Feature& feature = tally.features(i);
     const double origin = tally.origins().empty()
                               ? 0
@@ -159,12 +171,13 @@ v1::PartInWords in_words(const v1::PlainPart& part) {
   words.set_roster(part.roster());
   for (int i = 0; i < part.tallies_size(); ++i) {
     const v1::Tally& tally = part.round().tallies(i);
-    const Shape shape = shape_of(tally, part.patients_recur());
+    const Shape shape = sent_shape(tally, shape_of(tally, part.patients_recur()));
     v1::PartInWords::Tally& out = *words.add_tallies();
     out.set_what(printable(tally_text(tally)));
     const double* figures = part.tallies(i).figures().data();
     for (const std::uint32_t cell : part.tallies(i).at()) {
-      std::string text = cell_name(tally, cell) + ": " + with_commas(figures[0]) +
+      std::string text = cell_name(tally, cell) + ": " +
+                         (tally.has_bound() ? short_text(figures[0]) : with_commas(figures[0])) +
                          (figures[0] == 1 ? " patient" : " patients");
       if (figures[shape.counts - 1] != figures[0])
         text += " in " + with_commas(figures[1]) + " rows";

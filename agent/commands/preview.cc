@@ -95,6 +95,11 @@ void preview(const cli::Arguments& arguments) {
   if (policy.protection == v1::PROTECTION_KIND_TOTALS && permitted &&
       analysis.against_totals(request).empty())
     rehearse_rounds({analysis, request, question}, policy, *source->current(), shown);
+  if (policy.protection == v1::PROTECTION_KIND_PRIVATE) {
+    log::warning(
+        "Under `private` only masked sums with noise leave the site. `audit` shows the site's part "
+        "in each.");
+  }
   cli::print(arguments.has("--words") ? preview_text(shown)
                                       : to_json(shown, JsonLayout::kIndented));
 }

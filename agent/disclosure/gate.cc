@@ -9,7 +9,9 @@
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 #include "common/base/version.h"
+#include "common/rounds/sites.h"
 #include "common/wire/resources.h"
 
 namespace cohortmap::agent {
@@ -17,10 +19,6 @@ namespace {
 
 constexpr std::size_t kRecentReleases = 8;
 constexpr std::chrono::milliseconds kWorthReporting(400);
-
-void permit(bool permitted, const std::string& refusal) {
-  if (!permitted) throw Error::shared(ErrorKind::kDenied, refusal);
-}
 
 std::string analysis_name(const v1::Question& question) {
   for (const Analysis* analysis : analyses()) {
@@ -66,6 +64,8 @@ Gate::Gate(State state, CohortSource& source, Masking masking)
       secret_(read_file(state_.secret())),
       ledger_(state_.ledger()),
       audit_(state_.audit_log()),
+      budget_(state_.folder),
+      throwaway_(masking.throwaway),
       sessions_(std::move(masking)) {
   if (secret_.size() < 32) {
     throw Error(ErrorKind::kInput,
@@ -99,6 +99,9 @@ Outgoing Gate::announce() {
     state.set_min_cell(policy.min_cell);
     state.set_noise(policy.noise);
     state.set_protection(policy.protection);
+    if (policy.protection == v1::PROTECTION_KIND_PRIVATE) budget_.begin();
+    if (policy.protection != v1::PROTECTION_KIND_SUMMARIES)
+      *state.mutable_budget() = budget_under(policy);
     state.set_open_to_all(!policy.researchers.names && !policy.questions_per_day);
     for (const std::string& name : analysis_names()) {
       if (policy.analyses.includes(name)) state.add_analyses(name);
@@ -142,6 +145,8 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
     } else if (auto made = sessions_.answer(task, stamp_for(configuration.text),
                                             configuration.policy.roster, stop)) {
       *reply.mutable_part() = std::move(made->part);
+      if (configuration.policy.protection == v1::PROTECTION_KIND_PRIVATE)
+        *reply.mutable_part()->mutable_budget() = budget_under(configuration.policy);
       return release(task, std::move(reply), &made->plain);
     } else {
       reply.mutable_refusal()->set_reason(
@@ -182,14 +187,62 @@ void Gate::check_permission(const v1::Task& task, const Policy& policy) {
   }
 }
 
+v1::Budget Gate::budget_under(const Policy& policy) {
+  v1::Budget budget;
+  budget.set_epsilon_per_question(policy.epsilon_per_question);
+  if (policy.protection != v1::PROTECTION_KIND_PRIVATE) return budget;
+  budget.set_epsilon_budget(policy.epsilon_budget);
+  budget.set_rho_budget(privacy::rho_of(policy.epsilon_budget));
+  budget.set_rho_spent(budget_.spent());
+  budget.set_epsilon_spent(privacy::epsilon_of(budget.rho_spent()));
+  return budget;
+}
+
+// A site on totals takes part too, within its limit for one question, and keeps no budget.
+OpenQuestion Gate::open_privately(const v1::Task& task, const Policy& policy,
+                                  Protection protection) {
+  const v1::Question& question = task.question();
+  permit(
+      privacy::is_epsilon(question.epsilon()) && question.epsilon() <= policy.epsilon_per_question,
+      "The site lets a question spend an epsilon of at most " +
+          exact_text(policy.epsilon_per_question) + ".");
+  const bool keeps_budget = policy.protection == v1::PROTECTION_KIND_PRIVATE;
+  const std::shared_ptr<const Cohort> cohort = source_.current();
+  const std::string lack =
+      throwaway_ ? "" : lack_of_patients(*cohort, question.selection().table());
+  PrivateQuestion::Pay pay = [](privacy::Rho, bool) {};
+  if (keeps_budget) {
+    permit(lack.empty(), lack);
+    budget_.begin();
+    if (budget_.note_at_least(task.rho_spent()))
+      log::warning("The coordinator remembers more spent than the site did, and that now counts.");
+    permit(!budget_.in_doubt(),
+           "The site's record of its budget has been restored, copied or lost. It answers nothing "
+           "until its staff have run `cohortmap-agent budget`.");
+    pay = [this, researcher = task.researcher(), limit = privacy::rho_of(policy.epsilon_budget)](
+              privacy::Rho cost, bool first) { budget_.charge(researcher, cost, first, limit); };
+  }
+  OpenQuestion opened({cohort, question, std::move(protection), std::move(pay)});
+  opened.offer().set_pinned(!policy.roster.empty());
+  v1::SiteReport& report = *opened.offer().mutable_report();
+  if (keeps_budget) *report.mutable_budget() = budget_under(policy);
+  if (!lack.empty() && !cohort->patients(question.selection().table()).known())
+    report.add_withheld("The site has no patient ID, so its bound holds for each row.");
+  return opened;
+}
+
 v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, const Work& work) {
-  permit(configuration.policy.protection == v1::PROTECTION_KIND_TOTALS,
+  const bool privately = task.question().epsilon() != 0;
+  permit(configuration.policy.protection != v1::PROTECTION_KIND_SUMMARIES,
          "The site releases only its own summaries.");
+  permit(privately || configuration.policy.protection == v1::PROTECTION_KIND_TOTALS, kOnlyPrivate);
   check_permission(task, configuration.policy);
   const std::string stamp = stamp_for(configuration.text);
   const v1::Question& question = task.question();
   Protection protection = protection_under(configuration.policy, question);
   protection.secret = secret_;
+  if (privately)
+    return sessions_.open(task, open_privately(task, configuration.policy, protection), stamp);
   const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
   const View view{reading, reading.in_own_case(question.selection()), protection.visible};
   const Any request = analysis_for(question.request()).complete(question.request());
@@ -199,6 +252,8 @@ v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, c
 
 void Gate::give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
                         v1::TaskReply& reply) {
+  permit(configuration.policy.protection != v1::PROTECTION_KIND_PRIVATE, kOnlyPrivate);
+  permit(task.question().epsilon() == 0, "A summary has no differential privacy.");
   check_permission(task, configuration.policy);
   // Taken before the data is read, so a change in between voids the summary and is not hidden.
   const std::string stamp = stamp_for(configuration.text);

@@ -19,6 +19,7 @@
 #include "agent/summaries/summariser.h"
 #include "cohortmap/v1/site_link.pb.h"
 #include "common/base/keyed_mutex.h"
+#include "common/privacy/budget.h"
 
 namespace cohortmap::agent {
 
@@ -55,6 +56,8 @@ class Gate {
                     v1::TaskReply& reply);
   v1::Release summarise(const v1::Question& question, const Policy& policy, const Work& work);
   v1::Offer open(const v1::Task& task, const Configuration& configuration, const Work& work);
+  OpenQuestion open_privately(const v1::Task& task, const Policy& policy, Protection protection);
+  [[nodiscard]] v1::Budget budget_under(const Policy& policy);
   Outgoing release(const v1::Task& task, v1::TaskReply reply, const v1::PlainPart* plain = nullptr);
 
   State state_;
@@ -62,6 +65,8 @@ class Gate {
   std::string secret_;
   Ledger ledger_;
   AuditLog audit_;
+  privacy::Budget budget_;
+  bool throwaway_;
   Sessions sessions_;
 
   KeyedMutex in_flight_;

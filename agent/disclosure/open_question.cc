@@ -98,14 +98,13 @@ v1::Figures own_figures(const Sums& sums, std::uint32_t floor, double sd,
   return own;
 }
 
-// The figures, a word that says whether any was too large, and the check word.
-std::vector<privacy::Word> words_of(std::span<const double> figures, const std::string& digest) {
+// The figures, and a word that says whether any was too large.
+std::vector<privacy::Word> words_of(std::span<const double> figures) {
   const bool fit = std::ranges::all_of(
       figures, [](double figure) { return std::abs(figure) < privacy::kLargestFigure; });
   std::vector<privacy::Word> words(figures.size());
   if (fit) std::ranges::transform(figures, words.begin(), privacy::to_word);
   words.push_back(privacy::to_word(fit ? 0 : 1));
-  words.push_back(privacy::check_word(words, digest));
   return words;
 }
 
@@ -116,6 +115,12 @@ OpenQuestion::OpenQuestion(QuestionRows rows, const View& view, const Protection
       pinned_(std::move(rows.frame), {static_cast<double>(rows.unfiltered),
                                       first_word(sha256(offer_.report().data_version()))}),
       distant_(std::move(rows.distant)) {}
+
+OpenQuestion::OpenQuestion(PrivateQuestion question)
+    : offer_(question.offer()), private_(std::move(question)), pinned_({}) {
+  offer_.set_nonce(random_bytes(16));
+  *offer_.mutable_report()->mutable_released_at() = to_timestamp(now());
+}
 
 void OpenQuestion::sit(Seat seat, const v1::Introduction& introduction) {
   seat_ = std::move(seat);
@@ -140,6 +145,26 @@ OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeySt
   made.plain.set_patients_recur(seat.patients_recur);
   made.plain.set_sites(seat.sites);
   made.plain.set_roster(seat.fingerprint);
+  std::vector<privacy::Word> words;
+  if (private_) {
+    made.plain.set_patients_recur(false);
+    words = private_->answer(round, seat, introduction_, chance, stop, made.plain);
+    words.push_back(0);
+  } else {
+    words = noisy_sums(round, seat, chance, stop, made);
+  }
+  made.part.set_digest(privacy::round_digest(seat.roster_digest, round));
+  words.push_back(privacy::check_word(words, made.part.digest()));
+  privacy::mask(words, seat.pairings, made.part.digest());
+  made.part.set_masked(privacy::to_bytes(words));
+  return made;
+}
+
+std::vector<privacy::Word> OpenQuestion::noisy_sums(const v1::Round& round, const Seat& seat,
+                                                    privacy::KeyStream& chance,
+                                                    const std::stop_token& stop, Answer& made) {
+  for (const v1::Tally& tally : round.tallies())
+    require(!tally.has_bound() && !tally.has_spelling(), "A round is malformed: it is private.");
   std::vector<double> figures;
   std::vector<Sums> distant;
   if (distant_)
@@ -163,12 +188,8 @@ OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeySt
     }
     figures.insert(figures.end(), sums.figures.begin(), sums.figures.end());
   }
-  made.part.set_digest(privacy::round_digest(seat.roster_digest, round));
   made.part.set_noise_variance(seat.noise_variance);
-  std::vector<privacy::Word> words = words_of(figures, made.part.digest());
-  privacy::mask(words, seat.pairings, made.part.digest());
-  made.part.set_masked(privacy::to_bytes(words));
-  return made;
+  return words_of(figures);
 }
 
 }  // namespace cohortmap::agent

@@ -11,6 +11,7 @@
 #include "agent/tallies/question_rows.h"
 #include "cohortmap/v1/stored.pb.h"
 #include "common/privacy/key_stream.h"
+#include "agent/disclosure/private_question.h"
 
 namespace cohortmap::agent {
 
@@ -18,6 +19,7 @@ namespace cohortmap::agent {
 class OpenQuestion {
  public:
   OpenQuestion(QuestionRows rows, const View& view, const Protection& protection);
+  explicit OpenQuestion(PrivateQuestion question);
 
   // The caller adds the stamp and the credential.
   [[nodiscard]] v1::Offer& offer() { return offer_; }
@@ -34,7 +36,12 @@ class OpenQuestion {
   Answer answer(const v1::Round& round, privacy::KeyStream& chance, const std::stop_token& stop);
 
  private:
+  std::vector<privacy::Word> noisy_sums(const v1::Round& round, const Seat& seat,
+                                        privacy::KeyStream& chance, const std::stop_token& stop,
+                                        Answer& made);
+
   v1::Offer offer_;
+  std::optional<PrivateQuestion> private_;  // If set, it has the rows.
   PinnedFrame pinned_;
   std::shared_ptr<DistantRows> distant_;
   v1::Introduction introduction_;

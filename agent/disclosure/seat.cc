@@ -10,10 +10,6 @@
 namespace cohortmap::agent {
 namespace {
 
-void permit(bool permitted, const std::string& refusal) {
-  if (!permitted) throw Error::shared(ErrorKind::kDenied, refusal);
-}
-
 void expect(bool sound, const std::string& fault) {
   permit(sound, "The site refuses the question's roster: " + fault + ".");
 }
@@ -49,7 +45,11 @@ std::uint32_t position_of(const v1::Offer& own, const v1::Roster& roster) {
 
 }  // namespace
 
-Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own,
+void permit(bool permitted, const std::string& refusal) {
+  if (!permitted) throw Error::shared(ErrorKind::kDenied, refusal);
+}
+
+Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own, double epsilon,
                const std::string& pinned, privacy::MaskKey& key) {
   const v1::Roster& roster = introduction.roster();
   check_lists(roster);
@@ -69,8 +69,16 @@ Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own,
          "this question to answer by itself.");
   // Whoever picks the roster could pick the members that collude with them.
   const std::size_t suspects = pinned.empty() ? seat.sites : roster.members_size();
-  if (roster.noise()) seat.noise_variance = privacy::noise_share(masked ? seat.sites : 1, suspects);
-  for (const std::uint32_t other : privacy::neighbours(position, privacy::ring_of(roster))) {
+  if (roster.noise()) seat.noise_variance = privacy::noise_share(seat.sites, suspects);
+  // Masks cancel only among sites that saw this roster, so all of them add the same share.
+  expect(roster.epsilon() == epsilon, "it is of a question with another epsilon");
+  if (epsilon > 0) {
+    seat.honest = roster.honest();
+    expect(seat.honest >= 1 && seat.honest <= privacy::honest_among(seat.sites, suspects),
+           "it shares the noise among too many sites");
+  }
+  for (const std::uint32_t other :
+       privacy::neighbours(position, privacy::ring_of(roster), privacy::reach_of(roster))) {
     const auto credential = introduction.neighbours().find(other);
     expect(credential != introduction.neighbours().end(), "a neighbour's key is missing");
     seat.pairings.push_back(

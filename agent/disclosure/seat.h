@@ -16,11 +16,16 @@ struct Seat {
   std::string fingerprint;  // Of the consortium's members.
   std::vector<privacy::Pairing> pairings;
   double noise_variance = 0;  // This site's share of the noise on a count.
+  std::uint32_t honest = 1;   // Under `private`, among how many sites the noise is shared.
 };
 
+// Throws a shareable kDenied with the refusal unless it is permitted.
+void permit(bool permitted, const std::string& refusal);
+
 // Throws kDenied unless the roster holds this offer once, gives at least the protection that the
-// offer asked for, and has the `pinned` fingerprint, where that is not empty.
-Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own,
+// offer asked for, and has the `pinned` fingerprint, where that is not empty. `epsilon` is
+// that of the question as the site opened it.
+Seat take_seat(const v1::Introduction& introduction, const v1::Offer& own, double epsilon,
                const std::string& pinned, privacy::MaskKey& key);
 
 }  // namespace cohortmap::agent

@@ -25,7 +25,7 @@ v1::Offer Sessions::open(const v1::Task& task, OpenQuestion question, const std:
     open_.erase(
         std::ranges::min_element(open_, {}, [](auto& entry) { return entry.second->used; }));
   open_[task.session()].reset(new Session{std::move(question), task.researcher(),
-                                          task.question().selection().SerializeAsString(), moment});
+                                          task.question().selection().SerializeAsString(), task.question().epsilon(), moment});
   return offer;
 }
 
@@ -47,7 +47,7 @@ std::optional<OpenQuestion::Answer> Sessions::answer(const v1::Task& task, const
   if (question.offer().stamp() != stamp || session->researcher != task.researcher())
     return std::nullopt;
   if (!question.seated() && task.has_introduction())
-    question.sit(take_seat(task.introduction(), question.offer(), pinned, key_),
+    question.sit(take_seat(task.introduction(), question.offer(), session->epsilon, pinned, key_),
                  task.introduction());
   v1::Round content = task.round();
   content.clear_number();

@@ -18,6 +18,8 @@ struct Masking {
   // Gives the 32 bytes from which one round's noise is drawn. It is told what the round is about,
   // which only a throwaway consortium's makes use of.
   std::function<std::string(const std::string&)> noise_key;
+  // In a throwaway consortium, each row is a patient unless an ID is declared or recognised.
+  bool throwaway = false;
 };
 
 // Any number of threads may use it.
@@ -40,6 +42,7 @@ class Sessions {
     OpenQuestion question;
     std::string researcher;
     std::string selection;
+    double epsilon;
     std::chrono::steady_clock::time_point used;  // Guarded by the sessions' mutex.
     std::mutex mutex;
   };

@@ -32,7 +32,8 @@ Masking masking_of(const State& state, const Membership& membership) {
   return {membership.identity.key,
           [seed = read_file(state.noise_seed())](const std::string& round) {
             return sha256_of_parts({seed, round});
-          }};
+          },
+          true};
 }
 
 class Link {

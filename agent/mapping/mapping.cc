@@ -214,6 +214,8 @@ std::optional<Mapping> read_documents(const CohortSettings& settings,
                                            "value_labels patient_id"})
                                   : words({kReadingKeys, kConventionKeys}));
     read_reading(root["source"], shared);
+    if (const Setting kind = root["policy"]["protection"]; kind && document.path != dictionary)
+      shared.conventions.never_spoil = lower_case(kind.text()) == "private";
     if (root["source"]) shared.place = root["source"].place();
     if (root["tables"]) tables = root["tables"].entries();
   }

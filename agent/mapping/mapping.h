@@ -33,6 +33,8 @@ struct Conventions {
   PartialDates partial_dates = PartialDates::kUnsaid;
   // Whether a few cells that are no number or date count as missing, and do not spoil their column.
   std::optional<bool> skip_bad_cells;
+  // Under `private`, any number of them do: a column's problem would tell of one patient's value.
+  bool never_spoil = false;
 };
 
 // The dictionary's unit is scale * the site's + offset.

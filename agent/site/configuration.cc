@@ -2,6 +2,7 @@
 
 #include "agent/mapping/setting.h"
 #include "common/wire/release_rules.h"
+#include "common/privacy/accounting.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -10,7 +11,13 @@ v1::ProtectionKind protection_of(const Setting& setting) {
   const std::string word = lower_case(setting.text());
   if (word == "totals") return v1::PROTECTION_KIND_TOTALS;
   if (word == "summaries") return v1::PROTECTION_KIND_SUMMARIES;
-  setting.fail("It is \"totals\" or \"summaries\".");
+  if (word == "private") return v1::PROTECTION_KIND_PRIVATE;
+  setting.fail(R"(It is "private", "totals" or "summaries".)");
+}
+
+double epsilon_in(const Setting& setting) {
+  if (!privacy::is_epsilon(setting.number())) setting.must_be("a number from 0.01 to 1000");
+  return setting.number();
 }
 
 std::string fingerprint_of(const Setting& setting) {
@@ -25,13 +32,22 @@ std::string fingerprint_of(const Setting& setting) {
 
 Policy read_policy(const Setting& section) {
   section.allow_only({"min_cell", "noise", "differencing", "analyses", "variables", "researchers",
-                      "questions_per_day", "chains", "derive", "protection", "roster"});
+                      "questions_per_day", "chains", "derive", "protection", "roster", "epsilon_per_question", "epsilon_budget"});
   Policy policy;
   if (const Setting kind = section["protection"]) policy.protection = protection_of(kind);
   if (const Setting roster = section["roster"]) policy.roster = fingerprint_of(roster);
   if (const Setting floor = section["min_cell"]) policy.min_cell = floor.whole(1, kLargestFloor);
+  if (const Setting most = section["epsilon_per_question"])
+    policy.epsilon_per_question = epsilon_in(most);
+  if (const Setting budget = section["epsilon_budget"]) {
+    if (policy.protection != v1::PROTECTION_KIND_PRIVATE)
+      budget.fail(R"(A budget holds only with protection = "private". Set that, or remove this.)");
+    policy.epsilon_budget = epsilon_in(budget);
+  }
   section["derive"].into(policy.derive, &Setting::flag);
   section["noise"].into(policy.noise, &Setting::flag);
+  if (!policy.noise && policy.protection == v1::PROTECTION_KIND_PRIVATE)
+    section["noise"].fail(R"(protection = "private" always adds noise. Remove one of the two.)");
   section["differencing"].into(policy.differencing, &Setting::flag);
   section["chains"].into(policy.chains, &Setting::flag);
   section["analyses"].into(policy.analyses.names, &Setting::texts);
@@ -91,7 +107,11 @@ std::string_view starter_configuration() {
 [policy]
 # "totals" adds this site's sums to the other sites' under masks, so that a small site counts too.
 # "summaries" releases only figures that pass the floor at this site alone.
+# "private" is totals with differential privacy. It needs patient_id or one_row_per_patient.
 protection = "totals"
+# Under "private": what one question may spend, and what all of them may together.
+# epsilon_per_question = 1
+# epsilon_budget = 20
 # Take part in totals only among these members. `cohortmap-agent roster` shows them.
 # roster = "0000-0000-0000-0000-0000-0000-0000-0000"
 # No statistic describes fewer patients than this.

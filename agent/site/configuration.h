@@ -24,6 +24,8 @@ struct Policy {
   // A file from before there was a choice has no such key, and keeps the protection that it had.
   v1::ProtectionKind protection = v1::PROTECTION_KIND_SUMMARIES;
   std::string roster;  // The pinned fingerprint of the consortium's members; empty for none.
+  double epsilon_per_question = 1;
+  double epsilon_budget = 20;  // Under `private`, for the cohort's life.
   std::uint32_t min_cell = 10;
   bool noise = true;
   bool differencing = true;

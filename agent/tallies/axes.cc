@@ -29,7 +29,8 @@ void sort_by_list(const v1::Axis& axis, PinnedFrame& pinned, Positions rows, Cel
   std::unordered_map<std::string_view, std::uint32_t> cell_of;
   for (int i = 0; i < listed.values_size(); ++i)
     cell_of.emplace(listed.values(i), listed.cells().empty() ? i : listed.cells(i));
-  const std::uint32_t rest = listed.rest() ? cells_of(axis) - 1 : kNowhere;
+  const std::uint32_t lacking = listed.rest() ? cells_of(axis) - 1 : kNowhere;
+  const std::uint32_t rest = listed.rest() && listed.missing() ? lacking - 1 : lacking;
   const auto cell_for = [&](std::string_view text) {
     const auto found = cell_of.find(text);
     return found == cell_of.end() ? rest : found->second;
@@ -41,7 +42,7 @@ void sort_by_list(const v1::Axis& axis, PinnedFrame& pinned, Positions rows, Cel
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const auto lacks = [&](const Keyed* key) { return key->of_row[rows[i]] == kNowhere; };
     if (std::ranges::any_of(keys, lacks)) {
-      cells[i] = rest;
+      cells[i] = lacking;
     } else if (keys.size() == 1) {
       cells[i] = of_text[keys[0]->of_row[rows[i]]];
     } else {

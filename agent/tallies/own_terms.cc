@@ -7,6 +7,7 @@
 #include "cohortmap/v1/compare.pb.h"
 #include "cohortmap/v1/outcomes.pb.h"
 #include "cohortmap/v1/stability.pb.h"
+#include "common/statistics/bounded_likelihoods.h"
 #include "common/statistics/likelihoods.h"
 #include "common/statistics/random.h"
 #include "common/wire/messages.h"
@@ -139,6 +140,23 @@ OwnSummariser own_summariser(const v1::Tally& tally, const Shape& shape, const W
             terms[0] = rows;
           },
           ones(1)};
+}
+
+RowSummariser row_summariser(const v1::Tally& tally, const Shape& shape) {
+  if (!tally.own_terms().parameters().Is<v1::BoundedLikelihoodTerms>() || tally.has_search())
+    throw Error::shared(ErrorKind::kInput, "A round's own terms are not sums over single rows.");
+  const auto asked = unpack<v1::BoundedLikelihoodTerms>(tally.own_terms().parameters());
+  const std::vector<double> periods(asked.periods().begin(), asked.periods().end());
+  const std::vector<double> coefficients(asked.coefficients().begin(), asked.coefficients().end());
+  const std::size_t outcomes = periods.empty() ? 1 : 2;
+  const std::size_t size = tally.features_size() - outcomes + BoundedModel{1, periods}.intercepts();
+  expect_fit(std::cmp_greater(tally.features_size(), outcomes) && size <= kMostCoefficients &&
+             std::cmp_equal(asked.coefficients_size(), size * shape.cells) &&
+             shape.terms == bounded_terms(size));
+  return [=](std::size_t cell, std::span<const double> row, std::span<double> terms) {
+    BoundedModel{asked.reach(), periods}.write(
+        row, std::span(coefficients).subspan(cell * size, size), terms);
+  };
 }
 
 }  // namespace cohortmap::agent

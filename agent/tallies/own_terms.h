@@ -25,4 +25,10 @@ struct OwnSummariser {
 // Throws a shareable kInput if the parameters are unknown, or do not fit the tally's shape.
 OwnSummariser own_summariser(const v1::Tally& tally, const Shape& shape, const WholeTable& table);
 
+// Is given a cell's position, one row's features, and the row's terms to fill in.
+using RowSummariser = std::function<void(std::size_t, std::span<const double>, std::span<double>)>;
+
+// For the own terms that each row has by itself, which alone can be bounded. Throws likewise.
+RowSummariser row_summariser(const v1::Tally& tally, const Shape& shape);
+
 }  // namespace cohortmap::agent

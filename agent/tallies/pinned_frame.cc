@@ -61,8 +61,11 @@ Measure::Measure(const FrameColumn* column, const v1::Feature& feature)
       level_(by_level_ && column != nullptr ? value_of_level(*column, feature.level()) : NAN),
       centre_(feature.centre()),
       scale_(feature.scale()),
-      fill_(feature.has_fill() && column != nullptr ? feature.fill() : NAN) {
-  if (by_level_ || column == nullptr || column->levels.empty() ||
+      fill_(feature.has_fill() && column != nullptr ? feature.fill() : NAN),
+      low_(feature.has_low() ? feature.low() : -HUGE_VAL),
+      high_(feature.has_high() ? feature.high() : HUGE_VAL) {
+  // By the type alone, since an error must not tell whether any row has a value.
+  if (by_level_ || column == nullptr || !has_levels(column->info.type) ||
       column->info.type == ColumnType::kOrdinal)
     return;
   throw Error::shared(ErrorKind::kInput,
@@ -75,6 +78,8 @@ double Measure::operator()(std::uint32_t row) const {
     value = fill_;
   } else if (by_level_) {
     value = value == level_ ? 1 : 0;
+  } else {
+    value = std::min(std::max(value, low_), high_);
   }
   return (value - centre_) / scale_;
 }

@@ -49,6 +49,8 @@ class Measure {
   double centre_;
   double scale_;
   double fill_;
+  double low_;
+  double high_;
 };
 
 // What is known of the table, whatever the filter.

@@ -43,12 +43,16 @@ void mark_empty(const View& view, QuestionRows& rows, std::span<const std::size_
   for (std::size_t i = 0; i < positions.size(); ++i) {
     if (!is_empty(rows.frame.columns[i])) continue;
     names.push_back(rows.frame.columns[i].info.name);
-    doubtful.push_back(positions[i]);
+    doubtful.push_back(i);
   }
   if (names.empty()) return;
   const Frame whole = view.with_filter("").select(names);
-  for (std::size_t i = 0; i < doubtful.size(); ++i)
-    rows.columns[doubtful[i]].set_empty(is_empty(whole.columns[i]));
+  for (std::size_t i = 0; i < doubtful.size(); ++i) {
+    const std::size_t at = doubtful[i];
+    rows.columns[positions[at]].set_empty(is_empty(whole.columns[i]));
+    // Then it can be read as whatever the other sites have.
+    if (is_empty(whole.columns[i])) rows.frame.columns[at].info.type = ColumnType::kNumeric;
+  }
 }
 
 }  // namespace

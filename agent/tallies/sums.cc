@@ -9,6 +9,7 @@
 #include "agent/tallies/axes.h"
 #include "agent/tallies/own_terms.h"
 #include "common/base/error.h"
+#include <numeric>
 
 namespace cohortmap::agent {
 namespace {
@@ -155,6 +156,40 @@ void list_in_buckets(const v1::Search& search, const Shape& shape, PinnedFrame& 
   }
 }
 
+void list_spelled(const v1::Spelling& spelling, PinnedFrame& pinned, Positions rows,
+                  const EachEntry& each) {
+  if (pinned.find(spelling.key().column()) == nullptr) return;
+  const Keyed& keyed = pinned.keyed(spelling.key());
+  std::vector<std::uint32_t> starts(kSpellingBuckets + 1, kNowhere);
+  if (spelling.buckets().empty()) std::iota(starts.begin(), starts.end() - 1, 0);
+  std::uint32_t next = 0;
+  for (const std::uint32_t bucket : spelling.buckets())
+    starts[bucket] = std::exchange(next, next + kCellsInByte * bytes_in_bucket(bucket));
+  std::vector<std::uint32_t> start_of;
+  for (const std::string& text : keyed.texts) start_of.push_back(starts[spelling_bucket(text)]);
+  for (const std::uint32_t row : rows) {
+    const std::uint32_t value = keyed.of_row[row];
+    if (value == kNowhere || start_of[value] == kNowhere) continue;
+    std::uint32_t cell = start_of[value];
+    if (spelling.buckets().empty()) {
+      each(row, cell, {});
+      continue;
+    }
+    for (const unsigned char byte : keyed.texts[value]) {
+      each(row, cell + byte / 16, {});
+      each(row, cell + 16 + byte % 16, {});
+      cell += kCellsInByte;
+    }
+  }
+}
+
+// The tally with its features as its terms.
+v1::Tally features_of(v1::Tally tally) {
+  tally.clear_own_terms();
+  tally.set_terms(v1::TERMS_SUMS);
+  return tally;
+}
+
 }  // namespace
 
 double worth_of_feature(const Measure& measure, double mean_square) {
@@ -177,10 +212,22 @@ std::vector<double> worth_of_terms(v1::Terms kind, std::vector<double> worth, st
 
 std::vector<double> list_entries(const v1::Tally& tally, const Shape& shape, PinnedFrame& pinned,
                                  const EachEntry& each) {
-  if (tally.has_own_terms())
-    throw Error::shared(ErrorKind::kInput,
-                        "An analysis's own terms are not sums over single rows.");
   const std::vector<std::uint32_t> rows = pinned.rows_where(tally.where());
+  if (tally.has_own_terms()) {
+    const RowSummariser write = row_summariser(tally, shape);
+    const v1::Tally features = features_of(tally);
+    std::vector<double> terms(shape.terms);
+    list_in_cells(features, shape_of(features, false), pinned, rows,
+                  [&](std::uint32_t row, std::uint32_t cell, std::span<const double> values) {
+                    write(cell, values, terms);
+                    each(row, cell, terms);
+                  });
+    return std::vector(shape.terms, 1.0);
+  }
+  if (tally.has_spelling()) {
+    list_spelled(tally.spelling(), pinned, rows, each);
+    return {};
+  }
   if (tally.has_search()) {
     list_in_buckets(tally.search(), shape, pinned, rows, each);
     return std::vector(shape.terms, 1.0);
@@ -207,9 +254,7 @@ Sums add_up(const v1::Tally& tally, PinnedFrame& pinned, bool patients_recur) {
     return sums;
   }
   const OwnSummariser own = own_summariser(tally, shape, pinned.table());
-  v1::Tally features = tally;
-  features.clear_own_terms();
-  features.set_terms(v1::TERMS_SUMS);
+  const v1::Tally features = features_of(tally);
   std::vector<CellRows> cells(shape.cells);
   const auto collect = [&](std::uint32_t row, std::uint32_t cell, std::span<const double> values) {
     add(row, cell, {});

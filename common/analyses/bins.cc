@@ -95,6 +95,11 @@ class Bins final : public SummarisedAnalysisOf<v1::BinsRequest, v1::BinsSummary,
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
 
+  [[nodiscard]] Outlook outlook_of(const v1::BinsRequest& request,
+                                   const Agreement&) const override {
+    return outlook_of_bins(request);
+  }
+
   [[nodiscard]] Columns columns_of(const v1::BinsRequest& request) const override {
     std::vector<std::string> names(request.by().begin(), request.by().end());
     names.insert(names.end(), request.means().begin(), request.means().end());

@@ -1,10 +1,13 @@
 #include "common/analyses/bins_totals.h"
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
 
 #include "common/analyses/bins.h"
+#include "common/analyses/private_columns.h"
 #include "common/base/text.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/key_search.h"
 #include "common/rounds/survey.h"
 
@@ -13,6 +16,7 @@ namespace {
 
 // Past this, the bins of the axes so far are counted before another is added.
 constexpr std::size_t kMostAtOnce = 20'000;
+constexpr double kSurveyPart = 0.2;  // Under `private`.
 
 struct Candidate {
   std::string key;
@@ -123,12 +127,96 @@ std::vector<Margin> find_margins(const v1::BinsRequest& request, const Condition
   return margins;
 }
 
+// Under `private`: every place within the column's range, whether or not anyone is there.
+Margin margin_within(const SurveyedColumn& column, const v1::BinsRequest& request, int axis) {
+  Margin margin{key_of(request.by(axis))};
+  for (int level = 0; level < column.variable.levels_size(); ++level)
+    margin.places.push_back({column.variable.levels(level), {1.0 * level}});
+  if (has_levels(column.variable) || column.moments.count == 0) return margin;
+  const bool log = std::ranges::count(request.log(), request.by(axis)) > 0;
+  margin.key.set_width(request.widths(axis));
+  margin.key.set_log(log);
+  const auto place = [&](double value) {
+    return std::floor((log ? std::log10(value) : value) / request.widths(axis) + 1e-9);
+  };
+  const double first = place(log ? column.range.smallest : column.range.low);
+  const double count = place(column.range.high) - first + 1;
+  require(!(count > kMostAtOnce),
+          "That makes too many bins to tell from the noise. Choose wider ones.");
+  for (int i = 0; i < count; ++i)
+    margin.places.push_back({std::to_string(std::llround(first + i)), {first + i}});
+  return margin;
+}
+
+v1::BinsSummary bin_privately(const v1::BinsRequest& request, const Conditions& where,
+                              Totals& totals) {
+  const Agreement& agreement = totals.agreement();
+  std::vector<std::string> names(request.by().begin(), request.by().end());
+  names.insert(names.end(), request.means().begin(), request.means().end());
+  const Survey found = survey(totals, where, names, kMostBins, {}, kSurveyPart);
+  v1::BinsSummary summary;
+  for (const SurveyedColumn& column : found.columns) *summary.add_variables() = column.variable;
+  std::vector<Margin> margins;
+  std::vector<v1::Axis> axes;
+  std::size_t cells = 1;
+  for (int axis = 0; axis < request.by_size(); ++axis) {
+    const Margin& margin = margins.emplace_back(margin_within(found.columns[axis], request, axis));
+    if (margin.places.empty()) agreement.require_enough({}, "share a bin of " + quote(names[axis]));
+    axes.push_back(listed_axis({&margin.key, 1}, keys_of(margin.places)));
+    require(
+        (cells *= margin.places.size()) <= kMostAtOnce,
+        "That makes too many bins to tell from the noise. Choose wider ones, or fewer columns.");
+  }
+  std::vector<v1::Tally> tallies{counted(agreement, tally_of(where, axes))};
+  std::vector<PrivateColumn> means;
+  const double rest = totals.share_left() - agreement.count_share * (request.means_size() + 1);
+  for (const SurveyedColumn& column : std::span(found.columns).last(request.means_size())) {
+    require(!has_levels(column.variable),
+            "Column " + quote(column.variable.name()) + " holds categories, which have no mean.");
+    tallies.push_back(
+        means.emplace_back(agreement, column, column.levels(), rest / request.means_size())
+            .tally(where, axes));
+    if (holds_numbers(column)) warn_of_limits(totals);
+  }
+  const std::vector<Total> heard = totals.sum(tallies);
+  double withheld = found.admitted.rows;
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    if (agreement.shown(heard[0].count(cell)) == 0) continue;
+    v1::Bin& bin = *summary.add_bins();
+    bin.set_patients(agreement.shown(heard[0].count(cell)));
+    withheld -= bin.patients();
+    std::size_t span = cells;
+    for (const Margin& margin : margins)
+      bin.add_at(margin.places[cell / (span /= margin.places.size()) % margin.places.size()].at[0]);
+    for (std::size_t i = 0; i < means.size(); ++i) {
+      const ColumnFigures figures = means[i].figures(heard[i + 1], cell);
+      bin.add_mean_patients(
+          figures.moments.count > 0 ? std::min(agreement.shown(figures.known), bin.patients()) : 0);
+      bin.add_mean(figures.moments.mean);
+      bin.add_mean_margin(figures.mean_margin);
+    }
+  }
+  if (summary.bins().empty()) agreement.require_enough({}, "share any one bin");
+  // It is what the bins leave of the survey's count, so it has the noise of them all.
+  const double noise = std::hypot(agreement.noise * std::sqrt(summary.bins_size()),
+                                  agreement.noise_at(0.04 * kSurveyPart));
+  summary.set_withheld_patients(withheld > 3 * noise ? agreement.shown({withheld, withheld}) : 0);
+  summary.set_few_withheld(summary.withheld_patients() == 0);
+  return summary;
+}
+
 }  // namespace
+
+Outlook outlook_of_bins(const v1::BinsRequest& request) {
+  return {request.means().empty() ? 0.78 : 0.45 / (request.means_size() + 1),
+          patients_for_survey(request.by_size() + request.means_size(), kSurveyPart), 4.5};
+}
 
 v1::BinsSummary bin_totals(const v1::BinsRequest& request, Totals& totals) {
   const Agreement& agreement = totals.agreement();
   Conditions where;
   for (const std::string& name : request.by()) where.push_back(has_value(name));
+  if (agreement.is_private()) return bin_privately(request, where, totals);
   v1::BinsSummary summary;
   std::vector<v1::Feature> means;
   const std::vector<Margin> margins = find_margins(request, where, totals, summary, means);

@@ -6,6 +6,7 @@
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
+#include "common/analyses/private_cells.h"
 #include "common/analyses/shared_cells.h"
 #include "common/graph/kmeans.h"
 #include "common/graph/som.h"
@@ -32,8 +33,9 @@ v1::ClustersResult cluster_totals(const v1::KmeansRequest& request, const Space&
   const SharedCells groups = settle(space, centres_of(cells.parts, clustering.groups), totals);
   const std::vector<std::uint32_t> nearest = space.nearest_of(points, groups);
   clustering.groups = {nearest, static_cast<std::uint32_t>(groups.parts.size())};
-  return present_clusters(present_nodes(space.graph_of(groups), request.groups()), points,
-                          clustering);
+  v1::GraphResult described = present_nodes(space.graph_of(groups), request.groups());
+  add_margins(groups, *described.mutable_groups());
+  return present_clusters(std::move(described), points, clustering);
 }
 
 // Every patient goes to the unit with the nearest mean.
@@ -47,8 +49,9 @@ v1::ClustersResult cluster_totals(const v1::SomRequest& request, const Space& sp
     clustering.groups.of.push_back(clustering.groups.count++);
     clustering.places.push_back(of_cells.places[members[unit.start][0]]);
   }
-  return present_clusters(present_nodes(space.graph_of(units), 0), space.points(units.parts),
-                          clustering);
+  v1::GraphResult described = present_nodes(space.graph_of(units), 0);
+  add_margins(units, *described.mutable_groups());
+  return present_clusters(std::move(described), space.points(units.parts), clustering);
 }
 
 std::size_t parts_wanted(const v1::KmeansRequest& request) { return request.groups(); }
@@ -57,6 +60,10 @@ std::size_t parts_wanted(const v1::SomRequest& request) { return request.side() 
 template <typename Request>
 class OnCells
     : public SummarisedAnalysisOf<Request, v1::GraphSummary, v1::MergedGraph, v1::ClustersResult> {
+  [[nodiscard]] Outlook outlook_of(const Request& request, const Agreement&) const final {
+    return outlook_of_groups(request.attributes_size(), parts_wanted(request));
+  }
+
   [[nodiscard]] Columns columns_of(const Request& request) const final {
     return graph_analysis().columns(pack(cells_request(request.attributes())));
   }

@@ -97,6 +97,10 @@ class Codes final : public SummarisedAnalysisOf<v1::CodesRequest, v1::CodesSumma
     request = std::move(kept);
   }
 
+  [[nodiscard]] Outlook outlook_of(const v1::CodesRequest&, const Agreement&) const override {
+    return outlook_of_codes();
+  }
+
   [[nodiscard]] Columns columns_of(const v1::CodesRequest&) const override {
     return {.prepared = true};
   }

@@ -20,6 +20,7 @@ struct CodeCounts {
   std::vector<bool> count_withheld;  // By node; empty for none.
   std::map<std::string, double> unknown;
   double unknown_uses = 0;
+  double noise = 0;  // Under `private`, the SD on each total.
 
   [[nodiscard]] double uses() const { return frequencies.totals[terminology::kRoot]; }
 };

@@ -153,7 +153,7 @@ void compare(const Terminology& terminology, const CodeCounts& first, const Code
     out.set_second_count(second.frequencies.counts[node]);
     out.set_second_total(b.part);
     out.set_second_share(b.part / b.all);
-    const ShareContrast tested = contrast(a, b);
+    const ShareContrast tested = contrast(a, b, first.noise);
     out.set_cohens_h(tested.cohens_h);
     out.set_odds_ratio(tested.odds_ratio);
     out.set_odds_low(tested.odds_low);

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/analyses/private_codes.h"
 #include "common/base/text.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/key_search.h"
 #include "common/rounds/survey.h"
 #include "common/terminology/matching.h"
@@ -17,6 +19,11 @@ using terminology::Terminology;
 using namespace code_rows;
 
 constexpr std::size_t kMostNodes = 30'000;
+// Under `private`: for finding the codes, and for each of the two tallies that count them. A quote
+// takes a patient's uses to have this length, until a round has measured it.
+constexpr double kSearchShare = 0.3;
+constexpr double kUsesShare = 0.32;
+constexpr double kUsualLength = 8;
 
 // The nodes to count: the terminology's first, and then the other keys.
 struct Wanted {
@@ -24,13 +31,10 @@ struct Wanted {
   std::vector<std::string> keys;
 };
 
-Wanted with_ancestors(const KeySearch& search, Terminology& terminology) {
-  std::vector<std::string> codes;
-  std::vector<std::string> others{kAnyCode, {kUnknown}};
-  for (const auto& [key, count] : search.found()) {
-    if (key.starts_with(kKnown)) codes.push_back(key.substr(1));
-    if (key.starts_with(kUnknown) && key.size() > 1) others.push_back(key);
-  }
+// `others` are the keys of spellings that the terminology lacks.
+Wanted with_ancestors(const std::vector<std::string>& codes, std::vector<std::string> others,
+                      Terminology& terminology) {
+  others.insert(others.begin(), {kAnyCode, {kUnknown}});
   extend(terminology, codes);
   std::vector<bool> wanted(terminology.size());
   wanted[terminology::kRoot] = true;
@@ -62,6 +66,7 @@ class Uses {
     std::vector<v1::Tally> tallies{tally_of({}, axes, v1::TERMS_SUMS, weight_)};
     axes.push_back(listed_axis(kOwn, both));
     tallies.push_back(tally_of({}, axes, v1::TERMS_SUMS, weight_));
+    if (agreement_.is_private()) bound_uses(tallies, totals);
     sums_ = totals.sum(tallies);
   }
 
@@ -84,6 +89,20 @@ class Uses {
   }
 
  private:
+  // A patient counts in a node once for each use, so the length is measured. The second tally parts
+  // the first one's cells, which makes no patient's part longer.
+  void bound_uses(std::vector<v1::Tally>& tallies, Totals& totals) const {
+    for (v1::Tally& tally : tallies) tally.mutable_bound()->set_each_row(true);
+    const double length =
+        length_covering(totals.sum_one(lengths_of(agreement_, tallies[0], 0, 1,
+                                                  share_for_lengths(agreement_, 0.04))),
+                        1, kUsualLength);
+    totals.scale_noise(length / kUsualLength);
+    for (v1::Tally& tally : tallies) tally = bounded(agreement_, tally, {{1, length, kUsesShare}});
+    totals.caveat(
+        "The few patients who have the most codes count for less, so totals are a little low.");
+  }
+
   [[nodiscard]] double uses(const Total& sum, std::size_t cell) const {
     const double rows = agreement_.shown(sum.count(cell));
     if (rows == 0 || weight_.empty()) return rows;
@@ -123,7 +142,8 @@ CodeCounts population_of(std::size_t side, std::size_t sides, const Wanted& want
                         side == 0 ? "have a code" : "of the second population have a code"),
                     .frequencies = {std::vector<double>(terminology.size()),
                                     std::vector<double>(terminology.size())},
-                    .count_withheld = std::vector<bool>(terminology.size())};
+                    .count_withheld = std::vector<bool>(terminology.size()),
+                    .noise = agreement.is_private() ? agreement.noise : 0};
   for (std::size_t key = 0; key < wanted.nodes.size(); ++key) {
     // A comparison has no place for a total that is withheld on one side.
     if (agreement.may_hide(uses.count(0, key)) || agreement.may_hide(uses.count(sides - 1, key)))
@@ -148,25 +168,38 @@ CodeCounts population_of(std::size_t side, std::size_t sides, const Wanted& want
 
 }  // namespace
 
+Outlook outlook_of_codes() { return {kUsesShare / (kUsualLength * kUsualLength), 150, 3.7}; }
+
 std::vector<CodeCounts> count_code_totals(const v1::CodesRequest& request, Terminology& terminology,
                                           Totals& totals) {
   const Agreement& agreement = totals.agreement();
-  KeySearch search({}, key_of(kNode), agreement.floor, agreement.noise, kMostNodes);
-  const std::vector<std::string> weighted(request.count_column().empty() ? 0 : 1, kUses);
-  const Survey found = survey(totals, {}, weighted, 0, std::vector<Inquiry*>{&search});
+  std::vector<std::string> codes;
+  std::vector<std::string> unknown;
   std::vector<v1::Feature> weight;
-  for (const SurveyedColumn& column : found.columns) {
-    weight.push_back(number_feature(
-        kUses, 0, std::max(1.0, std::hypot(column.moments.mean, column.moments.sd()))));
+  if (agreement.is_private()) {
+    codes = find_common_codes(terminology, kSearchShare, totals);
+  } else {
+    KeySearch search({}, key_of(kNode), agreement.floor, agreement.noise, kMostNodes);
+    const std::vector<std::string> weighted(request.count_column().empty() ? 0 : 1, kUses);
+    const Survey found = survey(totals, {}, weighted, 0, std::vector<Inquiry*>{&search});
+    for (const SurveyedColumn& column : found.columns) {
+      weight.push_back(number_feature(
+          kUses, 0, std::max(1.0, std::hypot(column.moments.mean, column.moments.sd()))));
+    }
+    for (const auto& [key, count] : search.found()) {
+      if (key.starts_with(kKnown)) codes.push_back(key.substr(1));
+      if (key.starts_with(kUnknown) && key.size() > 1) unknown.push_back(key);
+    }
   }
-  const Wanted wanted = with_ancestors(search, terminology);
+  const Wanted wanted = with_ancestors(codes, std::move(unknown), terminology);
   const std::size_t sides = request.compare().empty() ? 1 : 2;
   const Uses uses(wanted, sides, std::move(weight), totals);
   std::vector<CodeCounts> populations;
   for (std::size_t side = 0; side < sides; ++side)
     populations.push_back(population_of(side, sides, wanted, uses, terminology, agreement));
   if (agreement.floor > 1) {
-    totals.caveat("Codes of fewer than " + with_commas(agreement.floor) + " patients" +
+    totals.caveat("Codes of fewer than " + with_commas(agreement.floor) +
+                  (agreement.is_private() ? " uses" : " patients") +
                   (sides == 1 ? "" : " in either population") +
                   " are withheld. Their uses are in the totals of their ancestors.");
   }

@@ -24,6 +24,8 @@ inline constexpr const char* kAnyCode = "*";
 
 }  // namespace code_rows
 
+Outlook outlook_of_codes();
+
 // Extends the terminology with the codes that it finds.
 std::vector<CodeCounts> count_code_totals(const v1::CodesRequest& request,
                                           terminology::Terminology& terminology, Totals& totals);

@@ -4,12 +4,15 @@
 #include <array>
 #include <cmath>
 #include <deque>
+#include <optional>
 
 #include "common/analyses/compare_table.h"
+#include "common/analyses/private_columns.h"
 #include "common/analyses/quartile_search.h"
 #include "common/analyses/strata.h"
 #include "common/analyses/wording.h"
 #include "common/base/text.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/scale_search.h"
 #include "common/rounds/survey.h"
 #include "common/rounds/variables.h"
@@ -20,6 +23,10 @@ namespace {
 
 constexpr int kMostColumns = 200;
 constexpr std::size_t kMostLevelsShown = 40;
+// Under `private`. The rest is for the sums and the quartiles of numbers.
+constexpr double kSurveyPart = 0.25;
+constexpr double kCountsPart = 0.3;
+constexpr int kQuartileCells = 12;
 
 // One column in one stratum, with its noise and before the floor.
 struct Measured {
@@ -27,8 +34,17 @@ struct Measured {
   Count known;
   Moments moments;
   std::vector<Count> levels;
+  // Under `private`.
+  double mean_margin = 0;
+  Histogram spread;
 
   void add(const Measured& other) {
+    mean_margin = std::hypot(mean_margin * moments.count, other.mean_margin * other.moments.count) /
+                  std::max(moments.count + other.moments.count, 1.0);
+    spread.cuts = other.spread.cuts;
+    spread.counts.resize(other.spread.counts.size());
+    for (std::size_t i = 0; i < spread.counts.size(); ++i)
+      spread.counts[i] += other.spread.counts[i];
     size += other.size;
     known += other.known;
     moments.add(other.moments);
@@ -104,6 +120,42 @@ class Comparison {
         one.levels.push_back(figures.count(at * (levels_.size() + 1) + level));
       // What may be only noise does not count as a level of its own.
       if (!numbers_ && !has_unnamed()) one.levels.pop_back();
+      all.add(one);
+    }
+    measured_.push_back(all);
+  }
+
+  // Under `private`, in place of those two. Numbers have a second tally, for their quartiles, in
+  // one cell of which each row counts.
+  void ask_privately(double share, std::vector<v1::Tally>& tallies) {
+    first_tally_ = tallies.size();
+    tallies.push_back(
+        private_.emplace(agreement_, column_, levels_, share / 2).tally(where_, strata_.axes));
+    if (!numbers_ || column_.moments.count == 0) return;
+    cuts_ = column_.range.histogram.even_cuts(kQuartileCells);
+    cuts_.insert(cuts_.begin(), std::min(column_.range.low, cuts_.front()));
+    cuts_.push_back(std::max(column_.range.high, cuts_.back()));
+    v1::Tally spread = tally_of(where_, strata_.axes);
+    *spread.add_axes() = cut_axis(name(), cuts_);
+    tallies.push_back(bounded(agreement_, std::move(spread), {{1, 1, share / 2}}));
+  }
+
+  void hear_privately(std::span<const Total> heard) {
+    Measured all;
+    for (std::size_t at = 0; at < strata_.levels.size() && private_; ++at) {
+      ColumnFigures figures = private_->figures(heard[first_tally_], at);
+      if (!figures.levels.empty() && !has_unnamed()) figures.levels.pop_back();
+      // Missing values are then one count, and not the difference of several.
+      Measured& one = measured_.emplace_back(Measured{Count(figures.known) += figures.missing,
+                                                      figures.known,
+                                                      figures.moments,
+                                                      figures.levels,
+                                                      figures.mean_margin,
+                                                      {cuts_}});
+      for (std::size_t cell = 0; cell <= cuts_.size() && !cuts_.empty(); ++cell)
+        one.spread.counts.push_back(
+            heard[first_tally_ + 1].count(at * (cuts_.size() + 1) + cell).rows);
+      one.spread.counts = parts_of_whole(one.spread.counts, std::max(one.known.rows, 1.0));
       all.add(one);
     }
     measured_.push_back(all);
@@ -188,7 +240,9 @@ class Comparison {
       made.set_mean(one.moments.mean);
       made.set_sd(one.moments.sd());
       const bool all = at == strata_.levels.size();
-      for (const double value : (all ? searches_.back() : searches_[0]).quartiles(all ? 0 : at))
+      for (const double value :
+           private_ ? rough_quartiles(one)
+                    : (all ? searches_.back() : searches_[0]).quartiles(all ? 0 : at))
         made.add_quartiles(value);
     }
     if (column_.variable.type() == v1::VARIABLE_TYPE_BINARY && !made.levels(0).few() &&
@@ -197,7 +251,21 @@ class Comparison {
       made.set_mean(share.mean);
       made.set_sd(share.sd());
     }
+    if (made.has_mean()) made.set_mean_margin(one.mean_margin);
     return made;
+  }
+
+  // To no more digits than the noise leaves.
+  [[nodiscard]] std::array<double, 3> rough_quartiles(const Measured& one) const {
+    const double digits = column_.range.discrete
+                              ? 0
+                              : std::max(-15.0, std::ceil(-std::log10(column_.moments.sd() / 8)));
+    const double unit = std::pow(10, std::min(std::abs(digits), 100.0));
+    const auto at = [&](double share) {
+      const double value = one.spread.quantile(share);
+      return digits > 0 ? std::round(value * unit) / unit : std::round(value / unit) * unit;
+    };
+    return {at(0.25), at(0.5), at(0.75)};
   }
 
   [[nodiscard]] bool any_missing() const {
@@ -214,6 +282,9 @@ class Comparison {
   std::vector<std::string> levels_;
   std::vector<Measured> measured_;  // For each stratum, and then for all.
   std::deque<QuartileSearch> searches_;
+  std::optional<PrivateColumn> private_;
+  std::size_t first_tally_ = 0;
+  std::vector<double> cuts_;
 };
 
 std::vector<std::string> compared_names(const v1::CompareRequest& request, const Strata& strata,
@@ -253,6 +324,35 @@ v1::Attrition attrition_of(std::array<Count, 4> counts, const Agreement& agreeme
   return attrition;
 }
 
+// `tallies` has three already: the strata's sizes, all the patients, and the complete ones.
+std::vector<Total> measure(std::deque<Comparison>& columns, std::vector<v1::Tally> tallies,
+                           Totals& totals) {
+  for (const Comparison& column : columns)
+    std::ranges::move(column.tallies(), std::back_inserter(tallies));
+  std::vector<Total> heard = totals.sum(tallies);
+  std::vector<Inquiry*> searches;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    columns[i].hear(heard[0], heard[3 + 2 * i], heard[4 + 2 * i]);
+    columns[i].search_quartiles(searches);
+  }
+  pursue(totals, searches);
+  return heard;
+}
+
+std::vector<Total> measure_privately(std::deque<Comparison>& columns, double numbers,
+                                     std::vector<v1::Tally> tallies, Totals& totals) {
+  const Agreement& agreement = totals.agreement();
+  for (v1::Tally& tally : tallies) tally = counted(agreement, tally);
+  const double counts =
+      agreement.count_share * static_cast<double>(columns.size() + tallies.size());
+  for (Comparison& column : columns)
+    column.ask_privately((totals.share_left() - counts) / numbers, tallies);
+  std::vector<Total> heard = totals.sum(tallies);
+  for (Comparison& column : columns) column.hear_privately(heard);
+  if (numbers > 0) warn_of_limits(totals);
+  return heard;
+}
+
 class Compare final : public AnalysisOf<v1::CompareRequest, v1::CompareResult> {
   [[nodiscard]] std::string name() const override { return "compare"; }
 
@@ -271,6 +371,14 @@ class Compare final : public AnalysisOf<v1::CompareRequest, v1::CompareResult> {
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
 
+  [[nodiscard]] Outlook outlook_of(const v1::CompareRequest& request,
+                                   const Agreement& agreement) const override {
+    const std::size_t columns =
+        request.columns().empty() ? agreement.variables.size() : request.columns_size();
+    return {kCountsPart / static_cast<double>(columns + 3),
+            patients_for_survey(columns, kSurveyPart)};
+  }
+
   [[nodiscard]] Columns columns_of(const v1::CompareRequest& request) const override {
     if (request.columns().empty()) return {.unnamed = Columns::Unnamed::kAll, .unfiltered = true};
     Columns columns;
@@ -287,26 +395,23 @@ class Compare final : public AnalysisOf<v1::CompareRequest, v1::CompareResult> {
     const Agreement& agreement = totals.agreement();
     const Strata strata = find_strata(totals, {}, request.by());
     const Conditions where = strata.among({});
-    const Survey found =
-        survey(totals, where, compared_names(request, strata, agreement), kMostLevelsShown);
+    const Survey found = survey(totals, where, compared_names(request, strata, agreement),
+                                kMostLevelsShown, {}, kSurveyPart);
 
     Conditions complete = where;
     for (const SurveyedColumn& column : found.columns)
       complete.push_back(has_value(column.variable.name()));
-    std::vector<v1::Tally> tallies{tally_of(where, strata.axes), unfiltered_rows(),
-                                   tally_of(complete)};
+    // Under `private` no round reaches beyond the filter, so the table begins with those who pass.
+    const bool privately = agreement.is_private();
+    const std::vector<v1::Tally> counts{tally_of(where, strata.axes),
+                                        privately ? v1::Tally() : unfiltered_rows(),
+                                        tally_of(complete)};
     std::deque<Comparison> columns;
-    for (const SurveyedColumn& column : found.columns) {
-      for (v1::Tally& tally : columns.emplace_back(column, where, strata, agreement).tallies())
-        tallies.push_back(std::move(tally));
-    }
-    const std::vector<Total> heard = totals.sum(tallies);
-    std::vector<Inquiry*> searches;
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      columns[i].hear(heard[0], heard[3 + 2 * i], heard[4 + 2 * i]);
-      columns[i].search_quartiles(searches);
-    }
-    pursue(totals, searches);
+    for (const SurveyedColumn& column : found.columns)
+      columns.emplace_back(column, where, strata, agreement);
+    const auto numbers = static_cast<double>(std::ranges::count_if(found.columns, holds_numbers));
+    const std::vector<Total> heard = privately ? measure_privately(columns, numbers, counts, totals)
+                                               : measure(columns, counts, totals);
 
     v1::CompareResult result;
     result.set_by(label_of(strata.variable));
@@ -318,10 +423,10 @@ class Compare final : public AnalysisOf<v1::CompareRequest, v1::CompareResult> {
       level.set_few(level.count() == 0);
       compared += heard[0].count(i);
     }
-    const double all = heard[1].terms()[0];
-    *result.mutable_attrition() =
-        attrition_of({Count{all, all}, found.selected, compared, heard[2].count()}, agreement,
-                     heard[0].noise * std::sqrt(strata.levels.size() + 1));
+    const double all = privately ? heard[1].count().rows : heard[1].terms()[0];
+    *result.mutable_attrition() = attrition_of(
+        {Count{all, all}, privately ? Count{all, all} : found.selected, compared, heard[2].count()},
+        agreement, heard[0].noise * std::sqrt(strata.levels.size() + 1));
     for (const Comparison& column : columns) *result.add_columns() = column.present();
     print_table(agreement.floor, agreement.noise > 0, result);
     return result;

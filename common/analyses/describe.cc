@@ -132,6 +132,11 @@ class Describe final : public SummarisedAnalysisOf<v1::DescribeRequest, v1::Desc
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
 
+  [[nodiscard]] Outlook outlook_of(const v1::DescribeRequest&,
+                                   const Agreement& agreement) const override {
+    return outlook_of_description(agreement);
+  }
+
   [[nodiscard]] Columns columns_of(const v1::DescribeRequest& request) const override {
     return {.names = {request.columns().begin(), request.columns().end()},
             .unnamed = Columns::Unnamed::kAll,

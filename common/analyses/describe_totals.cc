@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/analyses/private_columns.h"
 #include "common/base/text.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/key_search.h"
 #include "common/rounds/survey.h"
 
@@ -12,6 +14,9 @@ namespace {
 
 constexpr std::size_t kMostLevelsListed = 10'000;
 constexpr std::size_t kMostDiscreteValues = 8;
+// Under `private`. The rest is for the sums of numbers.
+constexpr double kSurveyPart = 0.45;
+constexpr double kCountsPart = 0.3;
 
 using ByName = std::map<std::string, v1::ColumnDescription*>;
 
@@ -98,13 +103,63 @@ bool is_discrete(const KeySearch& values, const Agreement& agreement) {
          });
 }
 
+void describe_privately(const ByName& columns, Totals& totals, v1::DescribeResult& result) {
+  const Agreement& agreement = totals.agreement();
+  std::vector<std::string> names;
+  for (const v1::Variable& variable : agreement.variables) names.push_back(variable.name());
+  Survey found = survey(totals, {}, names, kMostLevelsListed, {}, kSurveyPart);
+  const double counts = agreement.count_share * static_cast<double>(names.size() + 1);
+  const auto numbers = static_cast<double>(std::ranges::count_if(found.columns, holds_numbers));
+  std::vector<PrivateColumn> asked;
+  std::vector<v1::Tally> tallies;
+  for (const SurveyedColumn& column : found.columns) {
+    asked.emplace_back(agreement, column, column.levels(),
+                       (totals.share_left() - counts) / numbers);
+    tallies.push_back(asked.back().tally({}, {}));
+  }
+  tallies.push_back(counted(agreement, {}));
+  const std::vector<Total> heard = totals.sum(tallies);
+  result.set_patients(agreement.require_enough(heard.back().count(), "pass the filter"));
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    ColumnFigures figures = asked[i].figures(heard[i], 0);
+    SurveyedColumn& surveyed = found.columns[i];
+    v1::ColumnDescription& column = *columns.at(lower_case(names[i]));
+    const bool by_level = !holds_numbers(surveyed) && !surveyed.range.binary;
+    surveyed.moments = figures.moments;
+    // Numbers whose range is lost in the noise have no statistics, and must not show a mean of 0.
+    surveyed.known = by_level || figures.moments.count > 0 ? figures.known : Count();
+    if (by_level) {
+      surveyed.unnamed = figures.levels.back();
+      surveyed.counts = std::move(figures.levels);
+      warn_of_unseen_levels(totals);
+    }
+    fill_column(surveyed, figures.missing, result.patients(), agreement, column);
+    column.set_discrete(!by_level && surveyed.range.discrete);
+    column.set_mean_margin(figures.mean_margin);
+    if (!holds_numbers(surveyed) || figures.moments.count == 0) continue;
+    column.set_low(surveyed.range.low);
+    column.set_high(surveyed.range.high);
+    warn_of_limits(totals);
+  }
+}
+
 }  // namespace
+
+Outlook outlook_of_description(const Agreement& agreement) {
+  const std::size_t columns = agreement.variables.size();
+  return {kCountsPart / static_cast<double>(columns + 1),
+          patients_for_survey(columns, kSurveyPart)};
+}
 
 v1::DescribeResult describe_totals(const v1::DescribeRequest& request, Totals& totals) {
   const Agreement& agreement = totals.agreement();
   v1::DescribeResult result;
   const ByName columns = list_columns(agreement, result);
   if (columns.empty() && !request.columns().empty()) (void)agreement.variable(request.columns(0));
+  if (agreement.is_private()) {
+    describe_privately(columns, totals, result);
+    return result;
+  }
   std::map<std::string, bool> may_be_discrete;
   const auto by_site = totals.merged<v1::DescribeResult>(request);
   for (const v1::ColumnDescription& own : by_site.columns()) {

@@ -1,8 +1,11 @@
 #include "common/analyses/design.h"
 
+#include <array>
 #include <cmath>
 
 #include "common/analyses/graph_cells.h"
+#include "common/analyses/private_fitting.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/earlier_agents.h"
 #include "common/rounds/survey.h"
 #include "common/rounds/variables.h"
@@ -25,6 +28,32 @@ void add_names(const v1::Variable& variable, Design& design, const std::function
                                ? ""
                                : variable.name() + "=" + variable.levels(level));
   }
+}
+
+// Under `private` the count and the terms are one block, so a patient whose part is shortened
+// weighs less in all of them alike. The patients are then counted by themselves.
+Total sum_products(const Cases& cases, std::vector<v1::Feature>& features, Totals& totals,
+                   Count& patients) {
+  const Agreement& agreement = totals.agreement();
+  if (!agreement.is_private()) {
+    Total total = totals.sum_one(tally_of(cases.where, {}, v1::TERMS_PRODUCTS, features));
+    patients = total.count();
+    return total;
+  }
+  std::vector<v1::Feature*> each;
+  each.reserve(features.size());
+  for (v1::Feature& feature : features) each.push_back(&feature);
+  scale_for_noise(cases.survey.columns, 3, each);
+  const v1::Tally tally = tally_of(cases.where, {}, v1::TERMS_PRODUCTS, features);
+  const std::size_t figures = shape_of(tally, false).stride();
+  const std::vector<Total> first = totals.sum(
+      std::array{lengths_of(agreement, tally, 0, figures, share_for_lengths(agreement, 0.08)),
+                 counted(agreement, tally_of(cases.where))});
+  patients = first[1].count();
+  const double length =
+      length_covering(first[0], 1, 4 + 2.0 * static_cast<double>(features.size()));
+  totals.caveat("The few patients whose values lie far from the rest weigh less.");
+  return totals.sum_one(bounded(agreement, tally, {{figures, length, totals.share_left()}}));
 }
 
 }  // namespace
@@ -103,11 +132,12 @@ Design design_of(Totals& totals, std::span<const std::string> columns) {
   require(features.size() <= kWidestEncoding,
           "The attributes take more than " + std::to_string(kWidestEncoding) +
               " columns, counting each level of a category. Choose fewer.");
-  const Total total = totals.sum_one(tally_of(cases.where, {}, v1::TERMS_PRODUCTS, features));
+  Count patients;
+  const Total total = sum_products(cases, features, totals, patients);
   const std::span<const double> terms = total.terms();
   const std::size_t size = features.size();
   JointMoments& moments = design.moments = JointMoments(size);
-  moments.count = totals.agreement().require_enough(total.count(), "have every chosen column");
+  moments.count = totals.agreement().require_enough(patients, "have every chosen column");
   moments.noise_of_ones = std::sqrt(total.noise);
   for (std::size_t i = 0, at = size; i < size; ++i) {
     moments.mean[i] = features[i].centre() + features[i].scale() * terms[i] / moments.count;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "common/base/text.h"
+#include "common/rounds/bounds.h"
 
 namespace cohortmap {
 namespace {
@@ -53,8 +54,9 @@ void check_times(Totals& totals, const Conditions& where, const v1::Variable& ti
           "Column " + name +
               " must hold the length of follow-up as a number. From two dates, use --derive "
               "\"days = ended - began\".");
-  const Total signs =
-      totals.sum_one(tally_of(where, std::array{cut_axis(time.name(), std::array{0.0})}));
+  const Total signs = totals.sum_one(bounded(
+      totals.agreement(), tally_of(where, std::array{cut_axis(time.name(), std::array{0.0})}),
+      {{1, 1, 0.005}}));
   require(signs.count(0).patients < 0.5 + 4 * signs.noise,
           "Some patients have a negative time in " + name +
               ". Have it corrected, or leave them out with the filter " + time.name() + " >= 0.");

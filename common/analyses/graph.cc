@@ -6,6 +6,7 @@
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
 #include "common/analyses/graph_totals.h"
+#include "common/analyses/private_cells.h"
 #include "common/base/text.h"
 #include "common/rounds/variables.h"
 #include "common/wire/release_rules.h"
@@ -172,6 +173,12 @@ class Graph final : public SummarisedAnalysisOf<v1::GraphRequest, v1::GraphSumma
     request.clear_auto_groups();
     if (request.merge() != v1::MERGE_METHOD_PATIENTS) request.clear_groups();
     if (request.graph() == v1::GRAPH_KIND_MST) request.clear_k();
+  }
+
+  [[nodiscard]] Outlook outlook_of(const v1::GraphRequest& request,
+                                   const Agreement&) const override {
+    return outlook_of_groups(request.attributes_size(),
+                             request.auto_groups() ? 4 : request.groups());
   }
 
   [[nodiscard]] Columns columns_of(const v1::GraphRequest& request) const override {

@@ -7,9 +7,12 @@
 #include "common/analyses/graph_cells.h"
 #include "common/analyses/graph_result.h"
 #include "common/analyses/group_number.h"
+#include "common/analyses/private_cells.h"
+#include "common/analyses/private_columns.h"
 #include "common/analyses/shared_cells.h"
 #include "common/base/text.h"
 #include "common/graph/groups.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/scale_search.h"
 
 namespace cohortmap {
@@ -42,20 +45,24 @@ void link_by_second_nearest(const v1::Axis& groups, const Conditions& where, Tot
                             v1::MergedGraph& graph) {
   std::vector<v1::Axis> axes{groups, groups};
   axes[1].mutable_nearest()->set_second(true);
-  const Total total = totals.sum_one(tally_of(where, axes));
+  const Agreement& agreement = totals.agreement();
+  const Total total = totals.sum_one(counted(agreement, tally_of(where, axes)));
   const std::size_t count = graph.nodes_size();
   EdgeSum edges;
   for (std::size_t a = 0; a < count; ++a) {
     for (std::size_t b = a + 1; b < count; ++b) {
       Count both = total.count(a * count + b);
       both += total.count(b * count + a);
-      if (const std::uint32_t patients = totals.agreement().shown(both)) edges.add(a, b, patients);
+      // It has the noise of two counts, and there are many pairs for that to raise.
+      if (agreement.is_private() && both.rows < 1.6 * agreement.floor) continue;
+      if (const std::uint32_t patients = agreement.shown(both)) edges.add(a, b, patients);
     }
   }
   edges.write(*graph.mutable_edges());
-  totals.caveat(
-      "No site is large enough to link its own patients, so an edge counts the patients who lie "
-      "between its two groups.");
+  totals.caveat(std::string(agreement.is_private()
+                                ? "No site links its own patients"
+                                : "No site is large enough to link its own patients") +
+                ", so an edge counts the patients who lie between its two groups.");
 }
 
 void count_by_site(const v1::Axis& groups, const Conditions& where, Totals& totals,
@@ -127,6 +134,44 @@ void add_colour(const std::string& name, const v1::Axis& groups, const Condition
   }
 }
 
+// Returns the noise on a group's sum, as complete_result() takes it.
+double add_colour_privately(const std::string& name, const v1::Axis& groups,
+                            const Conditions& where, Totals& totals, v1::MergedGraph& graph) {
+  const Agreement& agreement = totals.agreement();
+  const SurveyedColumn column =
+      survey(totals, where, {&name, 1}, kMostLevels, {}, kColourSurveyShare).columns[0];
+  const bool by_level = splits_by_level(column.variable, Role::kColour);
+  if (by_level ? column.counts.empty() : column.moments.count == 0) {
+    totals.caveat("Too few patients have a value for " + quote(name) + ", so they have no colour.");
+    return 0;
+  }
+  if (by_level) warn_of_unseen_levels(totals);
+  const PrivateColumn asked(agreement, column, column.levels(), kColourTermsShare);
+  const Total total = totals.sum_one(asked.tally(where, {&groups, 1}));
+  *graph.mutable_colour() = column.variable;
+  for (int group = 0; group < graph.nodes_size(); ++group) {
+    v1::MergedGraph::Node& node = *graph.mutable_nodes(group);
+    const ColumnFigures figures = asked.figures(total, group);
+    node.set_coloured(std::min(agreement.shown(figures.known), node.cell().patients()));
+    if (node.coloured() == 0) continue;
+    std::vector<Moments> measured{figures.moments};
+    if (by_level) {
+      std::vector<double> parts;
+      for (const Count& level : figures.levels) parts.push_back(level.rows);
+      if (agreement.shown(figures.levels.back()) == 0) parts.pop_back();
+      parts = parts_of_whole(std::move(parts), figures.known.rows);
+      measured.clear();
+      for (const double part : std::span(parts).first(column.counts.size()))
+        measured.push_back(moments_of_share(figures.known.rows, part / figures.known.rows));
+    }
+    for (const Moments& moments : measured) {
+      node.mutable_cell()->add_colour_mean(moments.mean);
+      node.mutable_cell()->add_colour_scatter(moments.scatter * node.coloured() / moments.count);
+    }
+  }
+  return holds_numbers(column) ? total.term_noise(0) : total.noise;
+}
+
 }  // namespace
 
 v1::GraphResult graph_totals(const v1::GraphRequest& request, const v1::MergedGraph& merged,
@@ -153,16 +198,24 @@ v1::GraphResult graph_totals(const v1::GraphRequest& request, const v1::MergedGr
   edges_between(space, merged, groups).write(*graph.mutable_edges());
   if (merged.edges().empty() && groups.parts.size() > 1)
     link_by_second_nearest(axis, space.where(), totals, graph);
-  count_by_site(axis, space.where(), totals, graph);
-  if (!request.colour().empty()) add_colour(request.colour(), axis, space.where(), totals, graph);
+  double noise = totals.agreement().noise;
+  if (totals.agreement().is_private()) {
+    warn_of_limits(totals);
+    if (!request.colour().empty())
+      noise = add_colour_privately(request.colour(), axis, space.where(), totals, graph);
+  } else {
+    count_by_site(axis, space.where(), totals, graph);
+    if (!request.colour().empty()) add_colour(request.colour(), axis, space.where(), totals, graph);
+  }
 
   v1::GraphResult result = present_nodes(graph, count);
+  add_margins(groups, *result.mutable_groups());
   if (request.auto_groups()) *result.mutable_number() = number;
   v1::GroupRule& rule = *result.mutable_rule();
   rule.mutable_where()->Add(space.where().begin(), space.where().end());
   *rule.mutable_nearest() = axis.nearest();
   for (int id = 1; id <= result.groups_size(); ++id) rule.add_names(std::to_string(id));
-  complete_result(request, totals.agreement().noise, true, result);
+  complete_result(request, noise, true, result);
   return result;
 }
 

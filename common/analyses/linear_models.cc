@@ -7,6 +7,7 @@
 #include "common/analyses/design.h"
 #include "common/analyses/graph_cells.h"
 #include "common/base/text.h"
+#include "common/rounds/survey.h"
 #include "common/rounds/variables.h"
 #include "common/statistics/linear.h"
 
@@ -106,6 +107,10 @@ Columns complete_cases(const google::protobuf::RepeatedPtrField<std::string>& na
   return {.names = {names.begin(), names.end()}, .needed = count, .complete = count};
 }
 
+Outlook outlook_of_products(std::size_t columns) {
+  return {0.02, std::max(patients_for_survey(columns), 40.0 * static_cast<double>(columns + 2))};
+}
+
 class Regression final : public SummarisedAnalysisOf<v1::RegressionRequest, v1::MomentsSummary,
                                                      v1::MomentsSummary, v1::RegressionResult> {
   [[nodiscard]] std::string name() const override { return "regression"; }
@@ -130,6 +135,11 @@ class Regression final : public SummarisedAnalysisOf<v1::RegressionRequest, v1::
   }
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
+  [[nodiscard]] Outlook outlook_of(const v1::RegressionRequest& request,
+                                   const Agreement&) const override {
+    return outlook_of_products(request.attributes_size() + 1);
+  }
 
   [[nodiscard]] Columns columns_of(const v1::RegressionRequest& request) const override {
     auto names = request.attributes();
@@ -178,6 +188,10 @@ class Pca final : public SummarisedAnalysisOf<v1::PcaRequest, v1::MomentsSummary
   }
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
+  [[nodiscard]] Outlook outlook_of(const v1::PcaRequest& request, const Agreement&) const override {
+    return outlook_of_products(request.attributes_size());
+  }
 
   [[nodiscard]] Columns columns_of(const v1::PcaRequest& request) const override {
     return complete_cases(request.attributes());

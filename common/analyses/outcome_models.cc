@@ -6,12 +6,13 @@
 
 #include "common/analyses/events.h"
 #include "common/analyses/model_terms.h"
+#include "common/analyses/private_fitting.h"
 #include "common/analyses/strata.h"
 #include "common/analyses/wording.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/variables.h"
-#include "common/statistics/likelihoods.h"
 
 namespace cohortmap {
 namespace {
@@ -48,36 +49,12 @@ void check_request(const v1::CoxRequest& request) {
           "The outcome, the time and the attributes must be different columns.");
 }
 
-// What is fitted, and how the sites are asked about it.
-struct Model {
-  Conditions where;
-  Event event;
-  std::string time;  // Empty for logistic regression.
-  std::vector<ModelTerm> terms;
-
-  [[nodiscard]] bool cox() const { return !time.empty(); }
-  [[nodiscard]] std::size_t size() const { return terms.size() + (cox() ? 0 : 1); }
-
-  [[nodiscard]] v1::Tally tally(std::span<const v1::Axis> axes, v1::LikelihoodTerms asked) const {
-    v1::Tally made = tally_of(where, axes);
-    for (const ModelTerm& term : terms) *made.add_features() = term.feature;
-    if (cox()) *made.add_features() = number_feature(time, 0, 1);
-    *made.add_features() = event.feature;
-    asked.set_cox(cox());
-    *made.mutable_own_terms()->mutable_parameters() = pack(asked);
-    made.mutable_own_terms()->set_count(packed_size(asked.time_scale() > 0 ? 2 * size() : size()));
-    return made;
-  }
-
-  [[nodiscard]] Slope slope(const Tallied& total, std::size_t cell, std::size_t count) const {
-    const double unit = cox() ? 1 : kLogisticInformationUnit;
-    Slope made = unpack_slope(total.terms(cell), count, unit);
-    made.rows = total.count(cell).rows;
-    made.noise = total.noise;
-    made.information_noise = total.noise / unit;
-    return made;
-  }
-};
+Outlook outlook_for(const v1::CoxRequest& request) {
+  require(!request.by_site(),
+          "--by-site needs each site's own figures, which no site gives under `private`.");
+  return outlook_of_model(request.attributes_size(), !request.time().empty(),
+                          !request.within().empty());
+}
 
 // The patients without the event and with it.
 struct Outcomes {
@@ -97,48 +74,6 @@ std::vector<double> first_guess(const Model& model, const Outcomes& outcomes) {
   return start;
 }
 
-// A fit in each cell of the axes.
-class Fitting final : public Inquiry {
- public:
-  Fitting(const Model& model, std::vector<v1::Axis> axes) : model_(model), axes_(std::move(axes)) {}
-
-  // A cell that is not `wanted` still has its place in the rounds, but is not waited for.
-  void add(std::vector<double> start, bool wanted) {
-    cells_.emplace_back(std::move(start));
-    wanted_.push_back(wanted);
-  }
-
-  [[nodiscard]] bool wanted(std::size_t cell) const { return wanted_[cell]; }
-  [[nodiscard]] const Fit& fit(std::size_t cell) const { return cells_[cell].fit(); }
-
-  std::vector<v1::Tally> ask() override {
-    v1::LikelihoodTerms asked;
-    bool any = false;
-    for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
-      any |= is_open(cell);
-      asked.mutable_coefficients()->Add(cells_[cell].at().begin(), cells_[cell].at().end());
-    }
-    if (!any) return {};
-    return {model_.tally(axes_, asked)};
-  }
-
-  void hear(std::span<const Total> totals) override {
-    for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
-      if (is_open(cell)) cells_[cell].hear(model_.slope(totals[0], cell, model_.size()));
-    }
-  }
-
- private:
-  [[nodiscard]] bool is_open(std::size_t cell) const {
-    return wanted_[cell] && !cells_[cell].done();
-  }
-
-  const Model& model_;
-  std::vector<v1::Axis> axes_;
-  std::vector<Newton> cells_;
-  std::vector<bool> wanted_;
-};
-
 class Modelling {
  public:
   Modelling(const v1::CoxRequest& request, Totals& totals)
@@ -148,27 +83,42 @@ class Modelling {
     lay_out();
     const Outcomes outcomes = count_events();
     const Strata strata = find_strata(totals_, model_.where, request_.within());
-    Fitting whole(model_, {});
-    whole.add(first_guess(model_, outcomes), true);
-    Fitting parts(model_, strata.axes);
-    if (!strata.axes.empty()) count_subgroups(strata, parts);
-    pursue(totals_, std::array<Inquiry*, 2>{&whole, &parts});
+    if (agreement_.is_private() && model_.cox())
+      periods_ = choose_periods(model_, time_, outcomes.with.rows, totals_);
+    const bool parted = !strata.axes.empty();
+    const double share =
+        parted ? (totals_.share_left() - agreement_.count_share) / 2 : totals_.share_left();
+    const auto fitting = [&](const std::vector<v1::Axis>& axes) {
+      return agreement_.is_private() ? private_fitting(model_, axes, periods_, share, agreement_)
+                                     : newton_fitting(model_, axes);
+    };
+    const std::unique_ptr<Fitting> whole = fitting({});
+    whole->add(first_guess(model_, outcomes), true);
+    const std::unique_ptr<Fitting> parts = fitting(strata.axes);
+    if (parted) count_subgroups(strata, *parts);
+    pursue(totals_, std::array<Inquiry*, 2>{whole.get(), parts.get()});
 
-    report_whole(whole.fit(0));
+    report_whole(whole->fit(0));
     for (int i = 0; i < result_.subgroups_size(); ++i) {
-      if (parts.wanted(i)) report_part(parts.fit(i), *result_.mutable_subgroups(i));
+      if (parts->wanted(i)) report_part(parts->fit(i), *result_.mutable_subgroups(i));
     }
     for (v1::ChiSquaredTest& test : tests_between(model_.terms, result_.subgroups()))
       *result_.add_interactions() = std::move(test);
-    if (model_.cox()) check_hazards(whole.fit(0));
-    if (request_.by_site()) fit_at_sites(whole.fit(0));
+    if (model_.cox() && agreement_.is_private()) {
+      result_.add_notes(
+          "Under `private` this is a piecewise exponential model. It is not stratified by site, "
+          "and proportional hazards are not tested.");
+    } else if (model_.cox()) {
+      check_hazards(whole->fit(0));
+    }
+    if (request_.by_site()) fit_at_sites(whole->fit(0));
     result_.set_methods(methods());
     return std::move(result_);
   }
 
  private:
   void lay_out() {
-    Cases cases = survey_cases(totals_, model_columns(request_));
+    Cases cases = survey_cases(totals_, model_columns(request_), false, kModelSurveyShare);
     const std::span<const SurveyedColumn> columns = cases.survey.columns;
     model_.where = std::move(cases.where);
     model_.event = event_of(columns[0], agreement_);
@@ -180,6 +130,11 @@ class Modelling {
     const std::vector<std::string> references(request_.reference().begin(),
                                               request_.reference().end());
     model_.terms = terms_of(columns.last(request_.attributes_size()), references, model_.where);
+    if (agreement_.is_private()) {
+      std::vector<v1::Feature*> features;
+      for (ModelTerm& term : model_.terms) features.push_back(&term.feature);
+      scale_for_noise(columns, model_.cox() ? 3 : 5, features);
+    }
     result_.set_outcome(model_.event.name);
     result_.set_time(model_.time);
   }
@@ -187,11 +142,12 @@ class Modelling {
   Outcomes count_events() {
     v1::Tally tally = tally_of(model_.where, {&model_.event.axis, 1});
     const v1::Feature time = measured_feature(time_);
-    if (model_.cox()) {
+    const bool timed = model_.cox() && !agreement_.is_private();
+    if (timed) {
       tally.set_terms(v1::TERMS_SUMS);
       *tally.add_features() = time;
     }
-    const Total total = totals_.sum_one(tally);
+    const Total total = totals_.sum_one(counted(agreement_, tally));
     const Outcomes outcomes(total, 0);
     const std::string event = quote(model_.event.name);
     result_.set_events(agreement_.require_enough(outcomes.with, "have events of " + event));
@@ -203,7 +159,7 @@ class Modelling {
           "Some patients have several rows, which the model takes for different patients, so its "
           "intervals are too narrow. Filter to one row for each patient.");
     }
-    if (model_.cox()) {
+    if (timed) {
       const double mean = time.centre() + time.scale() * total.terms(1)[0] / outcomes.with.rows;
       result_.set_time_scale(std::max(mean, time.scale() / 100));
     }
@@ -222,8 +178,8 @@ class Modelling {
 
   void count_subgroups(const Strata& strata, Fitting& parts) {
     result_.set_within(label_of(strata.variable));
-    const Total total =
-        totals_.sum_one(tally_of(model_.where, std::array{strata.axes[0], model_.event.axis}));
+    const Total total = totals_.sum_one(
+        counted(agreement_, tally_of(model_.where, std::array{strata.axes[0], model_.event.axis})));
     for (std::size_t i = 0; i < strata.levels.size(); ++i) {
       const Outcomes outcomes(total, i);
       parts.add(first_guess(model_, outcomes),
@@ -298,14 +254,21 @@ class Modelling {
     }
     attributes.erase(std::unique(attributes.begin(), attributes.end()), attributes.end());
     std::string text =
-        (model_.cox() ? "A Cox model of the time (" + model_.time + ") to " + model_.event.name +
-                            ", stratified by site and with Efron's method for ties,"
-                      : "A logistic regression of " + model_.event.name) +
+        (!periods_.starts.empty()
+             ? "A piecewise exponential model of the time (" + model_.time + ") to " +
+                   model_.event.name + ", with " + with_commas(periods_.starts.size()) +
+                   (periods_.starts.size() == 1 ? " period" : " periods") +
+                   " and each follow-up ending where one event was expected,"
+         : model_.cox() ? "A Cox model of the time (" + model_.time + ") to " + model_.event.name +
+                              ", stratified by site and with Efron's method for ties,"
+                        : "A logistic regression of " + model_.event.name) +
         " was fitted on " + in_words(attributes) + " in the " + with_commas(result_.patients()) +
         " patients with complete data (" + with_commas(result_.events()) +
         " events). Intervals are 95% Wald intervals" +
         (agreement_.noise > 0 ? " that include the variance of the added noise." : ".");
-    if (model_.cox()) {
+    if (agreement_.is_private()) {
+      text += " Patients with unusual attributes weighed less, whatever their outcome.";
+    } else if (model_.cox()) {
       text +=
           " Proportional hazards were checked by a score test of each attribute's product with "
           "t / (t + " +
@@ -328,6 +291,7 @@ class Modelling {
   const Agreement& agreement_;
   Model model_;
   SurveyedColumn time_;
+  Periods periods_;
   v1::OutcomeModelResult result_;
 };
 
@@ -366,6 +330,11 @@ class Logistic final : public AnalysisOf<v1::LogisticRequest, v1::OutcomeModelRe
     return !unpack<v1::LogisticRequest>(request).by_site();
   }
 
+  [[nodiscard]] Outlook outlook_of(const v1::LogisticRequest& request,
+                                   const Agreement&) const override {
+    return outlook_for(as_general(request));
+  }
+
   [[nodiscard]] Columns columns_of(const v1::LogisticRequest& request) const override {
     return pinned_columns(as_general(request));
   }
@@ -396,6 +365,10 @@ class Cox final : public AnalysisOf<v1::CoxRequest, v1::OutcomeModelResult> {
     require(!request.time().empty() && !request.event().empty(),
             "Choose the length of follow-up with --time, and how it ended with --event.");
     check_request(request);
+  }
+
+  [[nodiscard]] Outlook outlook_of(const v1::CoxRequest& request, const Agreement&) const override {
+    return outlook_for(request);
   }
 
   [[nodiscard]] Columns columns_of(const v1::CoxRequest& request) const override {

@@ -151,6 +151,11 @@ class Paths final : public SummarisedAnalysisOf<v1::PathsRequest, v1::PathsSumma
                 " different periods, from 1 to " + std::to_string(request.periods()) + ".");
   }
 
+  [[nodiscard]] Outlook outlook_of(const v1::PathsRequest& request,
+                                   const Agreement&) const override {
+    return outlook_of_paths(request);
+  }
+
   [[nodiscard]] Columns columns_of(const v1::PathsRequest& request) const override {
     return {.names = {request.value()}, .needed = 1, .prepared = true};
   }

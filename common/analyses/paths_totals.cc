@@ -6,6 +6,7 @@
 
 #include "common/base/text.h"
 #include "common/paths/periods.h"
+#include "common/rounds/bounds.h"
 
 namespace cohortmap {
 namespace {
@@ -14,6 +15,10 @@ using namespace path_rows;
 
 // More slices than this could not be told apart.
 constexpr double kMostSlices = 100;
+// Under `private` a patient has one row, which counts in one cell of each tally. This much is for
+// the counts that the result gives, and this much for the times in each state.
+constexpr double kCountsPart = 0.5;
+constexpr double kStaysPart = 0.12;
 
 struct Group {
   std::vector<int> states;  // Empty for the rare groups, folded together.
@@ -80,6 +85,9 @@ std::vector<Group> find_groups(const v1::PathsRequest& request, int states, Tota
   for (const char* readings : {kAfterEvent, kIncomplete})
     tallies.push_back(
         tally_of({}, {}, v1::TERMS_SUMS, std::vector{number_feature(readings, 0, 1)}));
+  // Readings have no bound, so under `private` the patients who have any stand for them.
+  for (v1::Tally& tally : tallies)
+    tally = counted(agreement, tally, {{static_cast<std::size_t>(tally.features_size())}});
   const std::vector<Total> sums = totals.sum(tallies);
   agreement.require_enough(sums[0].count(),
                            "have a reading of " + quote(request.value()) + " with its time");
@@ -88,8 +96,10 @@ std::vector<Group> find_groups(const v1::PathsRequest& request, int states, Tota
   std::erase_if(groups, [&](const Group& group) { return agreement.shown(group.count) == 0; });
 
   const v1::Axis named = axis_of(groups);
-  Count rest = groups.empty() ? sums[0].count()
-                              : totals.sum_one(tally_of(traced, {&named, 1})).count(groups.size());
+  Count rest =
+      groups.empty()
+          ? sums[0].count()
+          : totals.sum_one(counted(agreement, tally_of(traced, {&named, 1}))).count(groups.size());
   if (agreement.few(rest)) {
     const auto smallest =
         std::ranges::min_element(groups, {}, [](auto& one) { return one.count.patients; });
@@ -172,7 +182,35 @@ void add_stays(std::pair<int, int> stretch, int states, std::span<const Group> g
   }
 }
 
+// Under `private` a group is one slice. A patient's times add up to the stretch, so that is their
+// length.
+void add_mean_stays(std::pair<int, int> stretch, int states, std::span<const Group> groups,
+                    double share, Totals& totals, v1::PathsSummary& summary) {
+  const auto [from, to] = stretch;
+  std::vector<v1::Feature> times;
+  for (int state = 0; state <= states; ++state)
+    times.push_back(number_feature(time_in(from, state), 0, 1));
+  const Total total = totals.sum_one(
+      bounded(totals.agreement(),
+              tally_of({has_value(kGroup)}, std::vector{axis_of(groups)}, v1::TERMS_SUMS, times),
+              {{}, {times.size(), 1.0 * (to - from), share}}));
+  for (int i = 0; i < summary.groups_size(); ++i) {
+    v1::PathStays& out = *summary.mutable_groups(i)->add_stays();
+    out.set_from(from);
+    out.set_to(to);
+    out.set_patients(summary.groups(i).patients());
+    std::vector<double> means;
+    for (const double sum : total.terms(i)) means.push_back(sum / out.patients());
+    for (const double mean : parts_of_whole(std::move(means), to - from)) out.add_periods(mean);
+  }
+}
+
 }  // namespace
+
+Outlook outlook_of_paths(const v1::PathsRequest& request) {
+  const double tallies = request.periods() + 7.0;
+  return {kCountsPart / tallies, 25 * std::sqrt(tallies / kCountsPart), 3.5};
+}
 
 std::string path_rows::group_key(std::span<const int> states) {
   std::vector<std::string> texts;
@@ -223,8 +261,9 @@ PathTotals path_totals(const v1::PathsRequest& request, int states, Totals& tota
   for (int period = 0; period < periods; ++period) {
     const std::vector<v1::Axis> axes{axis_of(groups),
                                      listed_axis(mark(period), numbers_below(marks))};
-    tallies.push_back(tally_of({}, axes));
-    tallies.push_back(tally_of({}, std::span(axes).last(1)));
+    tallies.push_back(bounded(totals.agreement(), tally_of({}, axes),
+                              {{1, 1, (0.98 - kCountsPart - kStaysPart) / periods}}));
+    tallies.push_back(counted(totals.agreement(), tally_of({}, std::span(axes).last(1))));
   }
   const std::vector<Total> sums = totals.sum(tallies);
   for (int period = 0; period < periods; ++period) {
@@ -233,8 +272,15 @@ PathTotals path_totals(const v1::PathsRequest& request, int states, Totals& tota
     add_shares(sums[2 * period + 1], 0, marks, whole);
   }
   if (!request.times()) return made;
-  for (const auto& stretch : stretches_of(request))
-    add_stays(stretch, states, groups, totals, made.grouped);
+  const auto stretches = stretches_of(request);
+  for (const auto& stretch : stretches) {
+    if (totals.agreement().is_private()) {
+      add_mean_stays(stretch, states, groups, kStaysPart / static_cast<double>(stretches.size()),
+                     totals, made.grouped);
+    } else {
+      add_stays(stretch, states, groups, totals, made.grouped);
+    }
+  }
   return made;
 }
 

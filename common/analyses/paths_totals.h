@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cohortmap/v1/paths.pb.h"
+#include "common/rounds/analysis.h"
 #include "common/rounds/totals.h"
 
 namespace cohortmap {
@@ -41,6 +42,8 @@ struct PathTotals {
   v1::PathsSummary grouped;
   v1::PathsSummary whole;  // The same patients as one group.
 };
+
+Outlook outlook_of_paths(const v1::PathsRequest& request);
 
 PathTotals path_totals(const v1::PathsRequest& request, int states, Totals& totals);
 

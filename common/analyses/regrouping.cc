@@ -5,7 +5,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/analyses/private_cells.h"
 #include "common/graph/kmeans.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/scale_search.h"
 
 namespace cohortmap {
@@ -83,6 +85,39 @@ std::vector<Cloud> grow_clouds(const v1::GroupRule& rule, std::size_t wanted, To
   return clouds;
 }
 
+std::vector<Cloud> grow_clouds_privately(const v1::GroupRule& rule, std::span<const double> mean,
+                                         std::span<const double> variances, double share,
+                                         Totals& totals) {
+  const auto cloud_at = [&](const std::vector<double>& offset) {
+    Cloud cloud{0, offset};
+    for (std::size_t d = 0; d < mean.size(); ++d) cloud.mean[d] += mean[d];
+    return cloud;
+  };
+  Ground ground{tally_of({rule.where().begin(), rule.where().end()}), [&](const auto& centres) {
+                  std::vector<Cloud> clouds;
+                  std::ranges::transform(centres, std::back_inserter(clouds), cloud_at);
+                  return axis_of(rule, clouds);
+                }};
+  for (std::size_t d = 0; d < mean.size(); ++d) {
+    v1::Feature& feature = *ground.tally.add_features() =
+        rule.nearest().features(static_cast<int>(d));
+    feature.set_centre(feature.centre() + feature.scale() * mean[d]);
+  }
+  std::vector<Cloud> clouds;
+  std::vector<Moments> between(mean.size());
+  for (const Seedling& grown : grow(ground, totals.agreement().patients, share, totals)) {
+    Cloud& cloud = clouds.emplace_back(cloud_at(grown.centre));
+    cloud.count = std::max(grown.count, 1.0);
+    for (std::size_t d = 0; d < mean.size(); ++d) between[d].add({cloud.count, cloud.mean[d], 0});
+  }
+  for (Cloud& cloud : clouds) {
+    for (std::size_t d = 0; d < mean.size(); ++d)
+      cloud.variance.push_back(
+          std::max(variances[d] - std::pow(between[d].sd(), 2), std::abs(variances[d]) / 50));
+  }
+  return clouds;
+}
+
 graph::Points points_of(std::span<const Cloud> clouds) {
   graph::Points points{clouds[0].mean.size()};
   for (const Cloud& cloud : clouds) {
@@ -130,8 +165,17 @@ void Regrouping::search() {
   step_ = Step::kMove;
 }
 
+// A row counts in one cell.
+void Regrouping::match_at_once(const Agreement& agreement, double share) {
+  const std::array axes{nearest_axis(rule_.nearest()), axis_of(rule_, clouds_)};
+  matching_ = bounded(agreement, tally_of({rule_.where().begin(), rule_.where().end()}, axes),
+                      {{1, 1, share}});
+  step_ = Step::kMatch;
+}
+
 std::vector<v1::Tally> Regrouping::ask() {
   if (step_ == Step::kDone) return {};
+  if (matching_) return {*matching_};
   const v1::Axis found = axis_of(rule_, clouds_);
   if (step_ == Step::kMatch)
     return {resampled_tally(rule_, sample_, std::array{nearest_axis(rule_.nearest()), found})};
@@ -161,7 +205,8 @@ double Regrouping::move(const Total& total) {
 void Regrouping::match(const Total& total) {
   const std::size_t found = clouds_.size();
   const auto both = [&](std::size_t own, std::size_t other) {
-    const double count = total.terms(own * found + other)[0];
+    const double count =
+        matching_ ? total.count(own * found + other).rows : total.terms(own * found + other)[0];
     return count >= 0.5 + 2.5 * total.noise ? count : 0;
   };
   std::vector<double> own_sizes(jaccards_.size());

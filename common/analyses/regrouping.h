@@ -23,6 +23,12 @@ struct Cloud {
 // so that they know nothing of the rule's own centres.
 std::vector<Cloud> grow_clouds(const v1::GroupRule& rule, std::size_t wanted, Totals& totals);
 
+// The same under `private`, with this share of the question's cost. `variances` are those of all
+// the patients, and `mean` is where they lie.
+std::vector<Cloud> grow_clouds_privately(const v1::GroupRule& rule, std::span<const double> mean,
+                                         std::span<const double> variances, double share,
+                                         Totals& totals);
+
 graph::Points points_of(std::span<const Cloud> clouds);
 
 // The cells as a bootstrap sample of their patients might give them.
@@ -39,6 +45,10 @@ class Regrouping final : public Inquiry {
   // With `measure_first`, the cells are measured again in the sample before the search.
   Regrouping(const v1::GroupRule& rule, v1::ResampleTerms sample, std::vector<Cloud> cells,
              bool measure_first, std::uint64_t seed);
+
+  // Under `private` the search is not followed by any step, and its groups are set against the
+  // rule's among all the patients, with this share.
+  void match_at_once(const Agreement& agreement, double share);
 
   std::vector<v1::Tally> ask() override;
   void hear(std::span<const Total> totals) override;
@@ -60,6 +70,7 @@ class Regrouping final : public Inquiry {
   std::uint64_t seed_;
   Step step_ = Step::kMeasure;
   int moves_ = 0;
+  std::optional<v1::Tally> matching_;
   std::vector<std::optional<double>> jaccards_;
 };
 

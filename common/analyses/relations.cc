@@ -91,6 +91,11 @@ class Relations final : public SummarisedAnalysisOf<v1::RelationsRequest, v1::Re
     request.clear_strongest();
   }
 
+  [[nodiscard]] Outlook outlook_of(const v1::RelationsRequest&,
+                                   const Agreement& agreement) const override {
+    return outlook_of_relations(agreement);
+  }
+
   [[nodiscard]] Columns columns_of(const v1::RelationsRequest& request) const override {
     return {.names = {request.attributes().begin(), request.attributes().end()},
             .needed = static_cast<std::size_t>(request.attributes_size()),

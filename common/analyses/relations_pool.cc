@@ -10,6 +10,7 @@
 #include "common/rounds/variables.h"
 #include "common/statistics/linear.h"
 #include "common/statistics/moments.h"
+#include "common/statistics/significance.h"
 
 namespace cohortmap {
 namespace {
@@ -118,7 +119,10 @@ bool pool_pair(std::span<const Share> shares, const Asked& asked, bool several, 
   if (asked.pearson) {
     out.set_pearson(std::clamp(correlations(all)[1], -1.0, 1.0));
     // Fisher's z, two-sided, at 1%.
-    out.mutable_chance()->set_pearson(std::tanh(2.576 / std::sqrt(all.count - 3)));
+    const double noise = shares[0].pair->pearson_noise();
+    out.mutable_chance()->set_pearson(
+        std::tanh(2.576 * std::hypot(1 / std::sqrt(all.count - 3), noise)));
+    out.set_pearson_margin(kNormal95 * noise);
   }
   pool_binned(shares, asked, several, out);
   return true;

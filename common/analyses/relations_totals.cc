@@ -9,6 +9,7 @@
 #include "common/analyses/relations.h"
 #include "common/base/text.h"
 #include "common/relations/all_pairs.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/key_search.h"
 #include "common/rounds/survey.h"
 
@@ -23,6 +24,14 @@ constexpr std::size_t kMostValues = 1000;
 constexpr std::size_t kMostVariablesByValue = 20;
 // A larger table is scored as a sample of this many rows.
 constexpr double kMostRows = 200'000;
+// Under `private`: for the pairs' counts, for their sums, and for their tables.
+constexpr double kCountsPart = 0.05;
+constexpr double kSumsPart = 0.35;
+constexpr double kTablesPart = 0.42;
+
+double pairs_among(std::size_t variables) {
+  return std::max(1.0, static_cast<double>(variables * (variables - 1)) / 2);
+}
 
 // A variable cut into bins, and the value that stands for each.
 struct Grid {
@@ -81,6 +90,37 @@ Grid equal_bins(const v1::Tally& fine, const Total& total, double rows, std::siz
   return grid;
 }
 
+std::vector<Grid> measured_grids(std::span<const SurveyedColumn> columns, double cells_each,
+                                 Totals& totals) {
+  std::vector<v1::Tally> tallies;
+  std::ranges::transform(columns, std::back_inserter(tallies), fine_histogram);
+  const std::vector<Total> histograms = totals.sum(tallies);
+  std::vector<Grid> grids;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const double rows = columns[i].known.rows;
+    grids.push_back(equal_bins(tallies[i], histograms[i], rows, bins_for(rows, cells_each)));
+  }
+  return grids;
+}
+
+// Under `private`, from the survey's histograms, with several times the noise in each cell.
+std::vector<Grid> surveyed_grids(std::span<const SurveyedColumn> columns, double noise,
+                                 double cells_each) {
+  std::vector<Grid> grids;
+  for (const SurveyedColumn& column : columns) {
+    const double rows = column.known.rows * std::min(1.0, kRowsInCell / (8 * noise));
+    Histogram even{column.range.binary ? std::vector{0.5}
+                                       : column.range.histogram.even_cuts(
+                                             static_cast<int>(bins_for(rows, cells_each)))};
+    Grid& grid = grids.emplace_back(Grid{even.cuts});
+    even.cuts.insert(even.cuts.begin(), column.range.histogram.quantile(0.02));
+    even.cuts.push_back(column.range.histogram.quantile(0.98));
+    for (std::size_t cell = 1; cell < even.cuts.size(); ++cell)
+      grid.values.push_back((even.start_of(cell) + even.end_of(cell)) / 2);
+  }
+  return grids;
+}
+
 // Without noise a table can have a cell for every value, and then scores as the rows would. A grid
 // is empty where a variable has too many.
 std::vector<Grid> every_value(std::span<const SurveyedColumn> columns, Totals& totals) {
@@ -118,10 +158,15 @@ struct Table {
     if (counts.noise > 0) cells = parts_of_whole(std::move(cells), rows);
     std::vector<double> xs;
     std::vector<double> ys;
+    // Noise makes a table as uneven as a smaller sample's, so it is scored against chance as one.
+    const double in_cell = rows / static_cast<double>(cells.size());
+    const double worth =
+        counts.noises.empty() ? rows : rows * in_cell / (in_cell + counts.noise * counts.noise);
+    const double most = std::min(worth, kMostRows);
     double running = 0;
     for (std::size_t cell = 0; cell < cells.size() && rows > 0; ++cell) {
-      running += std::max(cells[cell], 0.0) * std::min(1.0, kMostRows / rows);
-      const std::size_t size = std::lround(std::min({running, rows, kMostRows}));
+      running += std::max(cells[cell], 0.0) * std::min(1.0, most / rows);
+      const std::size_t size = std::lround(std::min(running, most));
       xs.resize(size, x->values[cell / y->values.size()]);
       ys.resize(size, y->values[cell % y->values.size()]);
     }
@@ -150,16 +195,13 @@ void score_tables(std::span<const SurveyedColumn> columns, relations::Wanted wan
       std::min(kMostCells, kMostCellsSent / static_cast<double>(totals.agreement().offers.size()));
   const double cells_each = room / summary.pairs_size();
   if (bins_for(0, cells_each) == 0) return;
-  std::vector<v1::Tally> tallies;
-  std::ranges::transform(columns, std::back_inserter(tallies), fine_histogram);
-  const std::vector<Total> histograms = totals.sum(tallies);
-  std::vector<Grid> coarse;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const double rows = columns[i].known.rows;
-    coarse.push_back(equal_bins(tallies[i], histograms[i], rows, bins_for(rows, cells_each)));
-  }
+  const Agreement& agreement = totals.agreement();
+  const double share = kTablesPart / summary.pairs_size();
+  const std::vector<Grid> coarse =
+      agreement.is_private() ? surveyed_grids(columns, agreement.noise_at(share), cells_each)
+                             : measured_grids(columns, cells_each, totals);
   const std::vector<Grid> exact = every_value(columns, totals);
-  tallies.clear();
+  std::vector<v1::Tally> tallies;
   std::vector<Table> tables;
   double most_rows = 0;
   for (const v1::RelationsSummary::Pair& pair : summary.pairs()) {
@@ -175,9 +217,9 @@ void score_tables(std::span<const SurveyedColumn> columns, relations::Wanted wan
     const Table& table =
         tables.emplace_back(Table{&grids[pair.x()], &grids[pair.y()], {}, 1.0 * pair.patients()});
     most_rows = std::max(most_rows, std::min(table.rows, kMostRows));
-    tallies.push_back(
-        tally_of({}, std::vector{cut_axis(columns[pair.x()].variable.name(), table.x->cuts),
-                                 cut_axis(columns[pair.y()].variable.name(), table.y->cuts)}));
+    const std::vector axes{cut_axis(columns[pair.x()].variable.name(), table.x->cuts),
+                           cut_axis(columns[pair.y()].variable.name(), table.y->cuts)};
+    tallies.push_back(bounded(agreement, tally_of({}, axes), {{1, 1, share}}));
   }
   std::vector<Total> counts = totals.sum(tallies);
   for (std::size_t i = 0; i < tables.size(); ++i) tables[i].counts = std::move(counts[i]);
@@ -193,8 +235,22 @@ void score_tables(std::span<const SurveyedColumn> columns, relations::Wanted wan
 void add_pairs(std::span<const SurveyedColumn> columns, Totals& totals,
                v1::RelationsSummary& summary) {
   std::vector<v1::Feature> features;
-  for (const SurveyedColumn& column : columns) features.push_back(measured_feature(column));
-  const Total total = totals.sum_one(tally_of({}, {}, v1::TERMS_PAIRS, features));
+  for (const SurveyedColumn& column : columns) {
+    v1::Feature& feature = features.emplace_back(measured_feature(column));
+    if (column.range.binary) feature.set_scale(std::max(column.moments.sd(), 0.3));
+  }
+  const Agreement& agreement = totals.agreement();
+  v1::Tally tally = tally_of({}, {}, v1::TERMS_PAIRS, features);
+  if (agreement.is_private()) {
+    // A row counts once in each pair. The length of its sums is measured.
+    const double pairs = pairs_among(columns.size());
+    const double length = length_covering(
+        totals.sum_one(lengths_of(agreement, tally, 1, 5, share_for_lengths(agreement, 0.015))), 1,
+        7 * std::sqrt(pairs));
+    tally = bounded(agreement, tally,
+                    {{1, std::sqrt(pairs), pairs * agreement.count_share}, {5, length, kSumsPart}});
+  }
+  const Total total = totals.sum_one(tally);
   for (std::size_t x = 0, cell = 0; x < columns.size(); ++x) {
     for (std::size_t y = x + 1; y < columns.size(); ++y, ++cell) {
       v1::RelationsSummary::Pair& pair = *summary.add_pairs();
@@ -206,7 +262,9 @@ void add_pairs(std::span<const SurveyedColumn> columns, Totals& totals,
       const std::span<const double> sums = total.terms(cell);
       const auto scatter = [&](std::size_t side, std::size_t column) {
         const double squares = sums[2 + side] - sums[side] * sums[side] / rows;
-        return columns[column].moments.varies() && squares > 1e-9 + 4.5 * total.noise ? squares : 0;
+        return columns[column].moments.varies() && squares > 1e-9 + 4.5 * total.term_noise(2)
+                   ? squares
+                   : 0;
       };
       const double xx = scatter(0, x);
       const double yy = scatter(1, y);
@@ -214,9 +272,14 @@ void add_pairs(std::span<const SurveyedColumn> columns, Totals& totals,
       pair.set_mean_y(features[y].centre() + features[y].scale() * sums[1] / rows);
       pair.set_scatter_x(xx * std::pow(features[x].scale(), 2));
       pair.set_scatter_y(yy * std::pow(features[y].scale(), 2));
-      if (xx * yy > 0)
-        pair.set_pearson(
-            std::clamp((sums[4] - sums[0] * sums[1] / rows) / std::sqrt(xx * yy), -1.0, 1.0));
+      if (!(xx * yy > 0)) continue;
+      const double r =
+          std::clamp((sums[4] - sums[0] * sums[1] / rows) / std::sqrt(xx * yy), -1.0, 1.0);
+      pair.set_pearson(r);
+      if (agreement.is_private())
+        pair.set_pearson_noise(
+            total.term_noise(4) *
+            std::sqrt(1 / (xx * yy) + r * r / 4 * (1 / (xx * xx) + 1 / (yy * yy))));
     }
   }
 }
@@ -248,6 +311,12 @@ std::vector<std::string> usable_names(const Agreement& agreement, v1::RelationsS
 }
 
 }  // namespace
+
+Outlook outlook_of_relations(const Agreement& agreement) {
+  const double pairs = pairs_among(agreement.variables.size());
+  return {kCountsPart / pairs,
+          std::max(patients_for_survey(agreement.variables.size()), 120 * std::sqrt(pairs))};
+}
 
 v1::RelationsSummary relation_totals(const v1::RelationsRequest& request, Totals& totals) {
   const Agreement& agreement = totals.agreement();

@@ -5,10 +5,12 @@
 #include <numeric>
 
 #include "common/analyses/graph_cells.h"
+#include "common/analyses/private_cells.h"
 #include "common/graph/ward.h"
 #include "common/rounds/analysis.h"
 #include "common/rounds/scale_search.h"
 #include "common/rounds/variables.h"
+#include "common/statistics/significance.h"
 
 namespace cohortmap {
 namespace {
@@ -76,6 +78,12 @@ Space::Space(Totals& totals, std::span<const std::string> attributes, bool imput
                                   : surveyed.moments;
       if (impute) column.measured.set_fill(moments.mean);
       column.sd = moments.varies() ? unit_of(surveyed.variable, moments.sd(), weighting) : 0;
+      column.variance = moments.sd() * moments.sd();
+      // Under `private` an offset is bounded as a whole, and a constant must not fill that.
+      column.measured.clear_low();
+      column.measured.clear_high();
+      if (column.sd == 0 && totals.agreement().is_private())
+        column.measured.set_scale(std::max(1.0, std::abs(moments.mean)));
       column.share = by_level || surveyed.variable.type() == v1::VARIABLE_TYPE_BINARY;
       column.is_dimension = column.sd > 0 && adds_a_dimension(surveyed.variable, level);
     }
@@ -181,12 +189,16 @@ void Space::measure(std::vector<SharedCell>& cells, Totals& totals) const {
                                            : 0);
     }
   }
-  const Total total = totals.sum_one(tally);
+  hear(tally, totals.sum_one(tally), totals.agreement(), cells);
+}
+
+void Space::hear(const v1::Tally& tally, const Total& total, const Agreement& agreement,
+                 std::vector<SharedCell>& cells) const {
   for (std::size_t at = 0; at < cells.size(); ++at) {
     SharedCell& cell = cells[at];
     cell.count = total.count(at);
-    if (totals.agreement().shown(cell.count) > 0)
-      cell.count.rows = std::max<double>(cell.count.rows, totals.agreement().floor);
+    if (agreement.shown(cell.count) > 0)
+      cell.count.rows = std::max<double>(cell.count.rows, agreement.floor);
     cell.columns.clear();
     if (cell.count.rows < 0.5 + total.noise) continue;
     for (std::size_t i = 0; i < columns_.size(); ++i) {
@@ -194,6 +206,12 @@ void Space::measure(std::vector<SharedCell>& cells, Totals& totals) const {
       const double origin = tally.origins(static_cast<int>(at * columns_.size() + i));
       cell.columns.push_back(column.sd > 0 ? moments_of(total, at, i, column.measured, origin)
                                            : Moments{cell.count.rows, column.measured.centre(), 0});
+      if (!agreement.is_private()) continue;
+      const double scale = column.sd > 0 ? column.measured.scale() : 0;
+      cell.margins.push_back(kNormal95 * scale * total.term_noise(0) / cell.count.rows);
+      // A spread that is lost in the noise must not show as none.
+      double& scatter = cell.columns.back().scatter;
+      scatter = std::max(scatter, scale * scale * total.term_noise(columns_.size()) / 2);
     }
     mend_shares(cell);
   }
@@ -288,6 +306,7 @@ std::vector<Centre> centres_of(std::span<const SharedCell> cells, const graph::P
 SharedCells share_cells(const Space& space, const v1::MergedGraph& merged, std::size_t groups,
                         Totals& totals) {
   const Agreement& agreement = totals.agreement();
+  if (agreement.is_private()) return grow_cells(space, totals);
   const double roomy = space.patients() / std::max(kPatientsInCell, 2.0 * agreement.floor);
   const double needed =
       std::min(2.0 * static_cast<double>(groups), space.patients() / agreement.floor);
@@ -325,6 +344,7 @@ SharedCells share_cells(const Space& space, const v1::MergedGraph& merged, std::
 SharedCells settle(const Space& space, const std::vector<Centre>& centres, Totals& totals,
                    int moves) {
   const Agreement& agreement = totals.agreement();
+  if (agreement.is_private()) return settle_privately(space, centres, totals, moves);
   std::vector<SharedCell> groups;
   groups.reserve(centres.size());
   for (const Centre& centre : centres) groups.push_back({.centre = centre, .start = groups.size()});
@@ -337,6 +357,13 @@ SharedCells settle(const Space& space, const std::vector<Centre>& centres, Total
   std::ranges::stable_sort(groups, std::greater(),
                            [](const SharedCell& group) { return group.count.rows; });
   return {std::move(groups)};
+}
+
+void add_margins(const SharedCells& cells, google::protobuf::RepeatedPtrField<v1::Group>& groups) {
+  for (v1::Group& group : groups) {
+    const std::vector<double>& margins = cells.parts[group.id()].margins;
+    group.mutable_mean_margin()->Add(margins.begin(), margins.end());
+  }
 }
 
 }  // namespace cohortmap

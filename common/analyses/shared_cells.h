@@ -18,7 +18,8 @@ struct SharedCell {
   Centre centre;  // That the patients were nearest to.
   Count count;
   std::vector<Moments> columns;
-  std::size_t start = 0;  // Which of the first centres it comes from.
+  std::size_t start = 0;        // Which of the first centres it comes from.
+  std::vector<double> margins;  // Under `private`, of the columns' means.
 
   [[nodiscard]] Centre mean() const;
 };
@@ -39,6 +40,11 @@ class Space {
   [[nodiscard]] double patients() const { return cases_.survey.admitted.patients; }
   [[nodiscard]] Centre mean() const;
 
+  // The columns: how each is measured, and its variance among all the patients.
+  [[nodiscard]] std::size_t width() const { return columns_.size(); }
+  [[nodiscard]] const v1::Feature& feature(std::size_t i) const { return columns_[i].measured; }
+  [[nodiscard]] double variance(std::size_t i) const { return columns_[i].variance; }
+
   // The means of the sites' own cells, and their weights.
   [[nodiscard]] std::vector<SharedCell> cells_of(const v1::MergedGraph& merged) const;
 
@@ -52,6 +58,10 @@ class Space {
 
   // One round: counts and measures the patients nearest to each cell's centre.
   void measure(std::vector<SharedCell>& cells, Totals& totals) const;
+
+  // Its second half, for a tally of the features' squares about the cells' centres.
+  void hear(const v1::Tally& tally, const Total& total, const Agreement& agreement,
+            std::vector<SharedCell>& cells) const;
 
   // The cell's patients' sum of squares in z-scores, less what noise could make of nothing, and two
   // centres that part them where they vary most.
@@ -74,6 +84,7 @@ class Space {
     double sd = 0;       // As unit_of() gives it; 0 for a constant.
     bool share = false;  // Its values are 0 and 1.
     bool is_dimension = false;
+    double variance = 0;
   };
 
   [[nodiscard]] std::vector<double> z_scores(const Centre& centre) const;
@@ -98,5 +109,8 @@ std::vector<Centre> centres_of(std::span<const SharedCell> cells, const graph::P
 // little or after `moves` moves. A group under the floor is given up. Largest first.
 SharedCells settle(const Space& space, const std::vector<Centre>& centres, Totals& totals,
                    int moves = 8);
+
+// Gives groups that were made of these, in their order, the margins of their means.
+void add_margins(const SharedCells& cells, google::protobuf::RepeatedPtrField<v1::Group>& groups);
 
 }  // namespace cohortmap

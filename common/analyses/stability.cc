@@ -12,6 +12,7 @@
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/graph/kmeans.h"
+#include "common/rounds/bounds.h"
 #include "common/rounds/scale_search.h"
 #include "common/statistics/linear.h"
 
@@ -28,6 +29,11 @@ constexpr int kCoinTosses = 8;
 constexpr std::size_t kNeighbours = 2;
 constexpr int kCloudsDrawn = 3;
 constexpr double kMostDrawn = 4000;
+// Under `private`. The rest is for growing cells.
+constexpr double kCountsPart = 0.02;
+constexpr double kSpreadsPart = 0.08;  // For all the patients', and for the groups'.
+constexpr double kBordersPart = 0.17;
+constexpr double kMatchesPart = 0.3;
 
 std::span<const double> centre_of(const v1::GroupRule& rule, std::size_t group) {
   const std::size_t width = rule.nearest().features_size();
@@ -128,14 +134,29 @@ class Checking {
   }
 
  private:
+  // A row counts in one cell of each tally, and the length of its terms is measured.
+  void bound_spreads(std::span<v1::Tally> tallies) {
+    std::vector<v1::Tally> lengths;
+    for (const v1::Tally& tally : tallies)
+      lengths.push_back(lengths_of(agreement_, tally, 1, shape_of(tally, false).terms,
+                                   share_for_lengths(agreement_, 0.015)));
+    const std::vector<Total> heard = totals_.sum(lengths);
+    for (std::size_t i = 0; i < tallies.size(); ++i) {
+      const double length = length_covering(heard[i], 1, 4 + 2.0 * tallies[i].features_size());
+      tallies[i] = counted(agreement_, tallies[i],
+                           {{shape_of(tallies[i], false).terms, length, kSpreadsPart}});
+    }
+  }
+
   void measure_groups() {
     const std::vector<v1::Feature> features(rule_.nearest().features().begin(),
                                             rule_.nearest().features().end());
     v1::Tally by_group =
         tally_of(where_, std::array{nearest_axis(rule_.nearest())}, v1::TERMS_SQUARES, features);
     *by_group.mutable_origins() = rule_.nearest().centres();
-    const std::vector<Total> heard =
-        totals_.sum(std::array{tally_of(where_, {}, v1::TERMS_PRODUCTS, features), by_group});
+    std::array tallies{tally_of(where_, {}, v1::TERMS_PRODUCTS, features), by_group};
+    if (agreement_.is_private()) bound_spreads(tallies);
+    const std::vector<Total> heard = totals_.sum(tallies);
     result_.set_patients(agreement_.require_enough(heard[0].count(), "are in the groups"));
 
     const double count = result_.patients();
@@ -148,6 +169,8 @@ class Checking {
         covariance[i * width + j] = covariance[j * width + i] =
             (sums[at] - sums[i] * sums[j] / count) / count;
       whole += count * covariance[i * width + i];
+      mean_.push_back(sums[i] / count);
+      variances_.push_back(covariance[i * width + i]);
     }
     double within = 0;
     for (int id = 0; id < rule_.names_size(); ++id) {
@@ -168,7 +191,9 @@ class Checking {
     const std::vector<Border> borders = borders_of(rule_, result_);
     std::vector<v1::Tally> tallies;
     tallies.reserve(borders.size());
-    for (const Border& border : borders) tallies.push_back(border.tally(rule_));
+    for (const Border& border : borders)
+      tallies.push_back(bounded(agreement_, border.tally(rule_),
+                                {{1, 1, kBordersPart / static_cast<double>(borders.size())}}));
     const std::vector<Total> heard = totals_.sum(tallies);
     std::vector<bool> parted(rule_.names_size(), !borders.empty());
     for (std::size_t i = 0; i < borders.size(); ++i) {
@@ -203,15 +228,24 @@ class Checking {
     const double groups = rule_.names_size();
     const double wanted =
         std::max(std::min(result_.patients() / 20.0, std::max(8 * groups, 64.0)), 2 * groups);
-    const std::vector<Cloud> cells = grow_clouds(rule_, static_cast<std::size_t>(wanted), totals_);
+    const bool privately = agreement_.is_private();
+    const std::vector<Cloud> cells =
+        privately ? grow_clouds_privately(rule_, mean_, variances_,
+                                          totals_.share_left() - kMatchesPart, totals_)
+                  : grow_clouds(rule_, static_cast<std::size_t>(wanted), totals_);
     std::deque<Regrouping> samples;
     for (std::uint32_t i = 0; i < request_.resamples(); ++i) {
       v1::ResampleTerms sample;
       sample.set_salt(random_.bits());
       std::vector<Cloud> start = shaken(cells, random_);
       samples.emplace_back(rule_, sample, std::move(start), false, random_.bits());
+      if (privately) samples.back().match_at_once(agreement_, kMatchesPart / request_.resamples());
     }
-    if (std::optional<v1::ResampleTerms> half = halve_sites()) {
+    if (privately) {
+      result_.add_notes(
+          "Under `private` the resamples are of fine cells of patients, and no sites are held "
+          "out.");
+    } else if (std::optional<v1::ResampleTerms> half = halve_sites()) {
       halved_ = true;
       for (const bool side : {true, false}) {
         half->set_side(side);
@@ -301,7 +335,9 @@ class Checking {
     result_.set_methods(
         "Stability was measured by the Jaccard similarity of each group to the most similar group "
         "that k-means found in each of " +
-        with_commas(request_.resamples()) + " Poisson bootstrap samples" +
+        with_commas(request_.resamples()) +
+        (agreement_.is_private() ? " bootstrap samples of fine cells"
+                                 : " Poisson bootstrap samples") +
         (halved_ ? ", and in each of two random halves of the sites" : "") +
         ", with 0.75 as the bar. A group counted as distinct if, in addition, the density of "
         "patients midway to each of its two nearest groups was clearly under 0.7 of that at the "
@@ -316,6 +352,8 @@ class Checking {
   const Agreement& agreement_;
   Random random_;
   bool halved_ = false;
+  std::vector<double> mean_;
+  std::vector<double> variances_;
   v1::StabilityResult result_;
 };
 
@@ -338,6 +376,13 @@ class Stability final : public AnalysisOf<v1::StabilityRequest, v1::StabilityRes
     if (!request.has_resamples()) request.set_resamples(kUsualResamples);
     require(request.resamples() >= 1 && request.resamples() <= kMostResamples,
             "The number of resamples must be from 1 to " + with_commas(kMostResamples) + ".");
+  }
+
+  [[nodiscard]] Outlook outlook_of(const v1::StabilityRequest& request,
+                                   const Agreement&) const override {
+    const double groups = request.rule().names_size();
+    return {kCountsPart,
+            groups * std::max(60.0, 8 * std::sqrt(request.resamples() / kMatchesPart))};
   }
 
   [[nodiscard]] Columns columns_of(const v1::StabilityRequest& request) const override {

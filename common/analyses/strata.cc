@@ -7,7 +7,8 @@
 
 #include "common/base/text.h"
 #include "common/rounds/analysis.h"
-#include "common/rounds/key_search.h"
+#include "common/rounds/name_search.h"
+#include "common/rounds/survey.h"
 
 namespace cohortmap {
 namespace {
@@ -48,9 +49,9 @@ Strata find_strata(Totals& totals, const Conditions& where, const std::string& c
   require(variable.type() <= v1::VARIABLE_TYPE_ORDINAL, advice);
 
   const std::size_t most = numeric ? kMostNumbers : kMostStrata;
-  KeySearch search(where, key_of(variable.name()), agreement.floor, agreement.noise, most);
-  if (ordinal) search.restrict_to({variable.levels().begin(), variable.levels().end()});
-  if (variable.type() == v1::VARIABLE_TYPE_BINARY) search.restrict_to({"0", "1"});
+  const std::unique_ptr<LevelSearch> searching =
+      search_levels(agreement, where, variable, most, kStrataShare);
+  LevelSearch& search = *searching;
   pursue(totals, std::array<Inquiry*, 1>{&search});
 
   double named = 0;
@@ -69,9 +70,11 @@ Strata find_strata(Totals& totals, const Conditions& where, const std::string& c
   }
   if (const std::uint32_t rest = agreement.shown(search.rest());
       rest > 0 || agreement.few(search.rest())) {
-    totals.caveat((rest > 0 ? with_commas(rest) : "A few") + " patients have levels of " + name +
+    totals.caveat((agreement.is_private() ? "About " : "") +
+                  (rest > 0 ? with_commas(rest) : "A few") + " patients have levels of " + name +
                   " that are too rare to show.");
   }
+  if (agreement.is_private()) warn_of_unseen_levels(totals);
   strata.axes.push_back(listed_axis(variable.name(), strata.levels));
   return strata;
 }

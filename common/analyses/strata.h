@@ -23,6 +23,9 @@ struct Strata {
 // Says in a caveat where patients are left out for a level that cannot be named.
 Strata find_strata(Totals& totals, const Conditions& where, const std::string& column);
 
+// Under `private`, what that takes of the question's cost.
+inline constexpr double kStrataShare = 0.08;
+
 // Numbers by their value, so that group 10 follows group 9, and then text.
 bool level_order(const std::string& a, const std::string& b);
 

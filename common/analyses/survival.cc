@@ -9,8 +9,10 @@
 #include "common/analyses/events.h"
 #include "common/analyses/strata.h"
 #include "common/analyses/wording.h"
+#include "common/base/decimal.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/bounds.h"
 #include "common/statistics/life_table.h"
 
 namespace cohortmap {
@@ -25,18 +27,11 @@ constexpr double kMostIntervals = 24'000;
 // A default step is chosen for the follow-up of all but this share of the patients.
 constexpr double kLongTail = 0.05;
 
-// NaN unless it is a number.
-double number_in(const std::string& text) {
-  double number = NAN;
-  const char* end = std::from_chars(text.data(), text.data() + text.size(), number).ptr;
-  return *end == '\0' ? number : NAN;
-}
-
 // 3 * 0.1 becomes 0.3.
 double tidied(double number) {
   std::array<char, 40> text{};
   std::to_chars(text.data(), &text.back(), number, std::chars_format::general, 12);
-  return number_in(text.data());
+  return decimal_in(text.data());
 }
 
 // 1, 2 or 5 times a power of ten.
@@ -82,7 +77,9 @@ Grid choose_grid(const v1::SurvivalRequest& request, const SurveyedColumn& time,
   const Agreement& agreement = totals.agreement();
   double end = request.until();
   double usual_end = end;
-  if (end == 0) {
+  if (end == 0 && agreement.is_private()) {
+    end = usual_end = std::max(time.range.histogram.quantile(1 - kLongTail), 1e-9);
+  } else if (end == 0) {
     const auto followed = follow_up(totals, where, time);
     const auto until_under = [&](double patients) {
       return std::find_if(followed.begin(), followed.end() - 1,
@@ -95,7 +92,7 @@ Grid choose_grid(const v1::SurvivalRequest& request, const SurveyedColumn& time,
     if (agreement.noise > 0 && request.step().empty()) end = usual_end;
   }
   Grid grid{request.step().empty() ? round_step(usual_end / kUsualPoints)
-                                   : number_in(request.step())};
+                                   : decimal_in(request.step())};
   const double steps =
       request.until() > 0 ? std::floor(end / grid.step + 1e-9) : std::ceil(end / grid.step);
   require(steps <= kMostPoints, "That step gives more than " + with_commas(kMostPoints) +
@@ -282,13 +279,17 @@ class Survival final : public AnalysisOf<v1::SurvivalRequest, v1::SurvivalResult
             "Choose the length of follow-up with --time, and how it ended with --event.");
     require(lower_case(request.time()) != lower_case(request.event()),
             "The time and the event must be different columns.");
-    const double step = request.step().empty() ? 1 : number_in(request.step());
+    const double step = request.step().empty() ? 1 : decimal_in(request.step());
     require(step >= 1e-100 && step <= 1e100, "--step needs a number above 0, in the time's unit.");
     require(request.until() == 0 || (request.until() >= 1e-100 && request.until() <= 1e100),
             "--until needs a number above 0, in the time's unit.");
   }
 
   [[nodiscard]] bool suits_databases(const Any&) const override { return true; }
+
+  [[nodiscard]] Outlook outlook_of(const v1::SurvivalRequest&, const Agreement&) const override {
+    return {0.1, patients_for_survey(2)};
+  }
 
   [[nodiscard]] Columns columns_of(const v1::SurvivalRequest& request) const override {
     return columns_with_event({request.event(), request.time(), request.by()});
@@ -303,8 +304,13 @@ class Survival final : public AnalysisOf<v1::SurvivalRequest, v1::SurvivalResult
     check_times(totals, cases.where, time.variable);
     const Strata strata = find_strata(totals, cases.where, request.by());
     const Grid grid = choose_grid(request, time, cases.where, strata.levels.size(), totals);
-    const std::vector<Total> heard =
-        totals.sum(tallies_of(cases.where, strata, time.variable.name(), event, grid));
+    std::array tallies = tallies_of(cases.where, strata, time.variable.name(), event, grid);
+    // A row counts in one cell of each, and its time is within one interval of its origin.
+    const double rest = totals.share_left() - 2 * agreement.count_share;
+    for (const Heard part : {kSizes, kLeaving})
+      tallies.at(part) = counted(agreement, tallies.at(part));
+    tallies[kEnds] = bounded(agreement, tallies[kEnds], {{1, 1, 0.9 * rest}, {1, 1, 0.1 * rest}});
+    const std::vector<Total> heard = totals.sum(tallies);
 
     v1::SurvivalResult result;
     result.set_time(label_with_unit(time.variable));

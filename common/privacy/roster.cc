@@ -7,11 +7,6 @@
 #include "common/base/digest.h"
 
 namespace cohortmap::privacy {
-namespace {
-
-constexpr std::uint32_t kNeighboursEachSide = 16;
-
-}  // namespace
 
 std::string fingerprint(const google::protobuf::RepeatedPtrField<v1::Member>& members) {
   std::string list = "cohortmap roster 1";
@@ -41,22 +36,32 @@ std::vector<std::uint32_t> ring_of(const v1::Roster& roster) {
   return ring;
 }
 
-std::vector<std::uint32_t> neighbours(std::uint32_t position, std::span<const std::uint32_t> ring) {
+std::size_t reach_of(const v1::Roster& roster) {
+  return kUsualReach +
+         (roster.epsilon() > 0 ? roster.members_size() - roster.taking_part_size() : 0);
+}
+
+std::vector<std::uint32_t> neighbours(std::uint32_t position, std::span<const std::uint32_t> ring,
+                                      std::size_t reach) {
   const std::size_t sites = ring.size();
   std::vector<std::uint32_t> near;
-  if (sites <= 2 * kNeighboursEachSide + 1) {
+  if (sites <= 2 * reach + 1) {
     std::ranges::remove_copy(ring, std::back_inserter(near), position);
     return near;
   }
   const std::size_t own = std::ranges::find(ring, position) - ring.begin();
-  for (std::size_t step = 1; step <= kNeighboursEachSide; ++step)
+  for (std::size_t step = 1; step <= reach; ++step)
     near.insert(near.end(), {ring[(own + step) % sites], ring[(own + sites - step) % sites]});
   return near;
 }
 
-double noise_share(std::size_t sites, std::size_t suspects) {
+std::uint32_t honest_among(std::size_t sites, std::size_t suspects) {
   const std::size_t colluding = (suspects + 4) / 5;
-  return kNoise * kNoise / static_cast<double>(sites > colluding ? sites - colluding : 1);
+  return sites >= kFewestForMasks && sites > colluding ? sites - colluding : 1;
+}
+
+double noise_share(std::size_t sites, std::size_t suspects) {
+  return kNoise * kNoise / honest_among(sites, suspects);
 }
 
 }  // namespace cohortmap::privacy

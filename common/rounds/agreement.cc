@@ -41,7 +41,16 @@ AgreedVariable agree_on_column(std::span<v1::Offer::Column* const> at_sites, boo
   for (const v1::Offer::Column* one : at_sites)
     versions.push_back(sound(one) && !(any && one->empty()) ? &one->variable() : nullptr);
   AgreedVariable agreed = agree(versions, ranked);
-  if (agreed.variable.type() != v1::VARIABLE_TYPE_ORDINAL) agreed.variable.clear_levels();
+  // A category's levels and a number's range count only where every site declares them.
+  std::erase(versions, nullptr);
+  const auto all = [&](auto declares) { return std::ranges::all_of(versions, declares); };
+  if (agreed.variable.type() != v1::VARIABLE_TYPE_ORDINAL &&
+      !all([](auto* one) { return !one->levels().empty(); }))
+    agreed.variable.clear_levels();
+  if (!versions.empty() && all([](auto* one) { return one->low() < one->high(); })) {
+    agreed.variable.set_low(std::ranges::min(versions, {}, &v1::Variable::low)->low());
+    agreed.variable.set_high(std::ranges::max(versions, {}, &v1::Variable::high)->high());
+  }
   return agreed;
 }
 

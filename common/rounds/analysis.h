@@ -33,6 +33,16 @@ struct Columns {
   bool unfiltered = false;
 };
 
+// How an analysis will spend under `private`, which is known before it spends anything.
+struct Outlook {
+  // The share of the question's cost for each tally whose counts the result gives.
+  double count_share = 0;
+  // With fewer patients, in units of Agreement::unit_noise, the result would be mostly noise.
+  double least_patients = 0;
+  // A count of fewer SDs than this is withheld. The more counts a result sifts, the more it takes.
+  double sureness = 3;
+};
+
 class Analysis {
  public:
   virtual ~Analysis() = default;
@@ -63,6 +73,9 @@ class Analysis {
 
   // Why a complete request can be answered only from summaries; empty for most.
   [[nodiscard]] virtual std::string against_totals(const Any& /*request*/) const { return ""; }
+
+  // Under `private`. Throws kInput for a request that has no private form.
+  [[nodiscard]] virtual Outlook outlook(const Any& request, const Agreement& agreement) const = 0;
 
   // On summaries. Without them, the rest throw.
 
@@ -132,7 +145,16 @@ class AnalysisOf : public Analysis {
     return pack(total(unpack<Request>(request), totals, seed));
   }
 
+  [[nodiscard]] Outlook outlook(const Any& request, const Agreement& agreement) const final {
+    return outlook_of(unpack<Request>(request), agreement);
+  }
+
  private:
+  // An analysis that gives one also gives each of its tallies a bound; see bounds.h.
+  [[nodiscard]] virtual Outlook outlook_of(const Request& /*request*/, const Agreement&) const {
+    require(false, "This analysis has no private form.");
+    return {};
+  }
   virtual void fill_in(Request& request) const = 0;
   [[nodiscard]] virtual bool needs_sites(const Request& /*request*/) const { return true; }
   virtual void clear_finishing_fields(Request& /*request*/) const {}

@@ -12,6 +12,10 @@ struct Asking {
   v1::Question question;  // As the sites get it.
   std::uint32_t seed = 0;
   bool require_all = false;
+  // If any, nothing may be spent: these epsilons are quoted, unless the rounds are stored at one
+  // of them that is `least_epsilon` or more. They rise.
+  std::vector<double> quoted;
+  double least_epsilon = 0;
 };
 
 // The stage that is reported once for each merge that is computed.

@@ -6,9 +6,12 @@
 #include "common/base/clock.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/base/text_table.h"
 #include "common/base/version.h"
 #include "common/privacy/roster.h"
+#include "common/rounds/purse.h"
 #include "common/rounds/session.h"
+#include "common/statistics/significance.h"
 
 namespace cohortmap {
 namespace {
@@ -19,10 +22,18 @@ constexpr int kMostAttempts = 8;
 std::optional<Contribution> unable(const Site& site, const Asking& asking) {
   if (!site.absence.empty()) return absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence);
   std::string reason = lack_of(asking.analysis, asking.question, *site.state);
-  if (reason.empty() && !accepts_totals(*site.state)) {
+  const v1::SiteState& state = *site.state;
+  const double epsilon = asking.question.epsilon();
+  if (!reason.empty()) return absent(site.name, v1::SITE_STATUS_REFUSED, reason);
+  if (state.protection() <= v1::PROTECTION_KIND_SUMMARIES) {
     reason =
         "The site releases only its own summaries, and this question is on totals. Its policy "
         "would need `protection = \"totals\"`.";
+  } else if (epsilon == 0 && !accepts_totals(state)) {
+    reason = kOnlyPrivate;
+  } else if (epsilon > state.budget().epsilon_per_question()) {
+    reason = "The site lets a question spend an epsilon of at most " +
+             exact_text(state.budget().epsilon_per_question()) + ".";
   }
   if (reason.empty()) return std::nullopt;
   return absent(site.name, v1::SITE_STATUS_REFUSED, reason);
@@ -59,7 +70,12 @@ v1::Protection protection_of(const Analysis& analysis, Session& session) {
   protection.set_floor(agreement.floor);
   protection.set_noise_sd(session.noise());
   protection.mutable_caveats()->Add(session.caveats().begin(), session.caveats().end());
-  if (agreement.offers.size() < privacy::kFewestForMasks) {
+  if (agreement.is_private()) {
+    protection.set_kind(v1::PROTECTION_KIND_PRIVATE);
+    protection.set_delta(privacy::kDelta);
+    protection.set_noise_sd(agreement.noise);
+    protection.set_count_margin(kNormal95 * agreement.noise);
+  } else if (agreement.offers.size() < privacy::kFewestForMasks) {
     protection.set_reason(
         std::string(analysis.has_summaries() ? "A site's summary would be of a sample."
                                              : "This analysis has no summaries.") +
@@ -69,8 +85,8 @@ v1::Protection protection_of(const Analysis& analysis, Session& session) {
   return protection;
 }
 
-Outcome finish(const Asking& asking, Session& session, const Absentees& absentees) {
-  Outcome outcome{asking.analysis.total_packed(asking.request, session, asking.seed)};
+Outcome outcome_of(Any result, const Asking& asking, Session& session, const Absentees& absentees) {
+  Outcome outcome{std::move(result)};
   outcome.protection = protection_of(asking.analysis, session);
   for (const auto& from : session.agreement().offers) {
     v1::SiteReport& report = outcome.reports.emplace_back(from.summary.report());
@@ -80,6 +96,70 @@ Outcome finish(const Asking& asking, Session& session, const Absentees& absentee
   }
   for (const auto& [name, part] : absentees) outcome.reports.push_back(part.report);
   std::ranges::sort(outcome.reports, {}, &v1::SiteReport::name);
+  return outcome;
+}
+
+Outcome finish(const Asking& asking, Session& session, const Absentees& absentees) {
+  return outcome_of(asking.analysis.total_packed(asking.request, session, asking.seed), asking,
+                    session, absentees);
+}
+
+Outcome with_cost(Outcome outcome, double epsilon, privacy::Rho paid) {
+  outcome.protection.set_epsilon(epsilon);
+  outcome.protection.set_spent(privacy::epsilon_of(paid));
+  note_budget(outcome.reports, outcome.protection);
+  return outcome;
+}
+
+// `lost` was spent by attempts that a site dropped out of, and counts against the same epsilon.
+Outcome finish_privately(const Asking& asking, double epsilon, privacy::Rho lost, Session& session,
+                         const Absentees& absentees) {
+  const privacy::Rho rho = privacy::rho_of(epsilon);
+  if (lost > rho / 2) {
+    throw Error(ErrorKind::kUnavailable,
+                "A site dropped out when most of the question's epsilon was spent, and the rest "
+                "is too little to start again. Asking again costs it anew.");
+  }
+  session.plan(rho - lost);
+  session.count_patients();
+  if (lost > rho / 20)
+    session.caveat("A site dropped out, and the question began again with less to spend.");
+  Outcome outcome = finish(asking, session, absentees);
+  outcome.protection.add_caveats(
+      "Differential privacy at ε = " + exact_text(epsilon) + ": counts are within ±" +
+      with_commas(std::llround(std::ceil(outcome.protection.count_margin()))) +
+      " of the truth 95 times in 100, and one under " + with_commas(outcome.protection.floor()) +
+      " cannot be told from zero.");
+  auto& caveats = *outcome.protection.mutable_caveats();
+  std::rotate(caveats.begin(), caveats.end() - 1, caveats.end());
+  return with_cost(std::move(outcome), epsilon, lost + session.paid());
+}
+
+Outcome stored_or_quote(const Asking& asking, Session& session, const Absentees& absentees) {
+  v1::Quote quote;
+  for (auto epsilon = asking.quoted.rbegin(); epsilon != asking.quoted.rend(); ++epsilon) {
+    (void)session.plan(privacy::rho_of(*epsilon));
+    try {
+      if (*epsilon >= asking.least_epsilon)
+        return finish_privately(asking, *epsilon, 0, session, absentees);
+      session.count_patients();
+    } catch (const WouldCost&) {
+    } catch (const Error& error) {
+      // Too few patients for one epsilon, which the quote shows.
+      if (error.kind() != ErrorKind::kInput) throw;
+    }
+    const Agreement& agreement = session.agreement();
+    if (quote.patients() == 0 && agreement.patients != 0)
+      quote.set_patients(std::lround(std::clamp(agreement.patients, 1.0, 4e9)));
+  }
+  const double asked = asking.question.epsilon();
+  session.plan(privacy::rho_of(asked));
+  Outcome outcome = with_cost(outcome_of({}, asking, session, absentees), asked, 0);
+  for (const double epsilon : asking.quoted) {
+    *quote.add_options() = option_of(session.plan(privacy::rho_of(epsilon)), session.agreement(),
+                                     epsilon, outcome.protection.budget());
+  }
+  outcome.result = pack(quote);
   return outcome;
 }
 
@@ -133,12 +213,14 @@ std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
       continue;
     }
     report.set_status(v1::SITE_STATUS_CACHED);
+    if (report.has_budget()) *report.mutable_budget() = site.state->budget();
     if (site.absence.empty()) continue;
     report.set_reason(site.absence + " Its part is " +
                       duration_text(now() - report.released_at().seconds()) + " old.");
   }
   require_sites(absentees, asked.size(), asking.require_all);
-  return outcome;
+  const double epsilon = asking.question.epsilon();
+  return epsilon > 0 ? with_cost(std::move(outcome), epsilon, 0) : outcome;
 }
 
 std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites,
@@ -147,6 +229,8 @@ std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& si
   // noise.
   const auto alone = sites.lock(answer_key(asking, "", {}));
   if (std::optional<Outcome> outcome = recall_totals(asking, sites)) return std::move(*outcome);
+  const double epsilon = asking.question.epsilon();
+  privacy::Rho lost = 0;
   Absentees absentees;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
     const std::vector<Site> asked = sites.asked();
@@ -160,13 +244,15 @@ std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& si
       }
     }
     require_sites(absentees, asked.size(), asking.require_all);
+    Session session(asking, sites, std::move(candidates), absentees, fewest);
     try {
-      Session session(asking, sites, std::move(candidates), absentees, fewest);
-      Outcome outcome = finish(asking, session, absentees);
+      if (!asking.quoted.empty()) return stored_or_quote(asking, session, absentees);
+      Outcome outcome = epsilon > 0 ? finish_privately(asking, epsilon, lost, session, absentees)
+                                    : finish(asking, session, absentees);
       keep(asking, outcome, asked, session.agreement(), absentees, sites);
       return outcome;
     } catch (const StartAgain&) {
-      continue;
+      lost += session.paid();
     } catch (const TooFewSites&) {
       require_sites(absentees, asked.size(), asking.require_all);
       return kTooFewSites;

@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "common/base/version.h"
 #include "common/privacy/roster.h"
+#include "common/rounds/by_private.h"
 #include "common/rounds/by_totals.h"
 #include "common/rounds/readings.h"
 #include "common/wire/release_rules.h"
@@ -20,12 +21,12 @@ std::string sites_against_totals(const Asking& asking, v1::ProtectionKind wanted
   for (const Site& site : sites.asked()) {
     if (!site.absence.empty() || !lack_of(asking.analysis, asking.question, *site.state).empty())
       continue;
+    if (site.state->protection() == v1::PROTECTION_KIND_PRIVATE) continue;
     accepts_totals(*site.state) ? void(++willing) : unwilling.push_back(site.name);
   }
   if (wanted != v1::PROTECTION_KIND_TOTALS && !unwilling.empty()) {
-    const std::size_t count = unwilling.size();
-    return (count > 4 ? with_commas(count) + " sites" : join(unwilling, ", ")) +
-           (count == 1 ? " releases" : " release") + " only summaries.";
+    return site_names_text(unwilling) + (unwilling.size() == 1 ? " releases" : " release") +
+           " only summaries.";
   }
   return willing < privacy::kFewestForMasks ? kTooFewSites : "";
 }
@@ -143,6 +144,11 @@ Answer run_question(const Analysis& analysis, const Any& request, const v1::AskR
   reject_unknown_fields(ask.selection());
   const Asking asking{analysis, request, question_for(analysis, request, ask), ask.seed(),
                       ask.require_all()};
+  if (const std::string reason = reason_for_private(asking, ask, sites); !reason.empty()) {
+    Outcome outcome = ask_privately(asking, ask, sites);
+    outcome.protection.set_reason(reason);
+    return {std::move(outcome), provenance_of(analysis.name(), request, ask)};
+  }
   return {with_readings(choose_and_ask(asking, ask.protection(), sites), analysis),
           provenance_of(analysis.name(), request, ask)};
 }

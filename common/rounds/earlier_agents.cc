@@ -5,6 +5,7 @@
 
 #include "cohortmap/v1/codes.pb.h"
 #include "common/base/text.h"
+#include "common/rounds/sites.h"
 #include "common/terminology/node_filter.h"
 
 namespace cohortmap {
@@ -56,7 +57,7 @@ std::string misplaced_levels_caveat(std::span<const v1::SiteReport> reports) {
   }
   if (names.empty()) return "";
   return "Agents of an earlier release count a few patients under a level that is not theirs (" +
-         (names.size() > 4 ? with_commas(names.size()) + " sites" : join(names, ", ")) +
+         site_names_text(names) +
          "). Counts of that level are withheld, but groups and models include them until the "
          "agents are upgraded.";
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -13,22 +14,30 @@
 
 namespace cohortmap {
 
-class KeySearch final : public Inquiry {
+class LevelSearch : public Inquiry {
  public:
-  // Stops once it has found more than `most`.
-  KeySearch(Conditions where, v1::Key key, std::uint32_t floor, double noise, std::size_t most);
-
   // Counts these values, and looks for no others.
-  void restrict_to(std::vector<std::string> values);
-
-  std::vector<v1::Tally> ask() override;
-  void hear(std::span<const Total> totals) override;
+  virtual void restrict_to(std::vector<std::string> values) = 0;
 
   // Those that are clear of the floor.
   [[nodiscard]] const std::map<std::string, Count>& found() const { return found_; }
 
   // The rows with any other value.
   [[nodiscard]] Count rest() const { return rest_; }
+
+ protected:
+  std::map<std::string, Count> found_;
+  Count rest_;
+};
+
+class KeySearch final : public LevelSearch {
+ public:
+  // Stops once it has found more than `most`.
+  KeySearch(Conditions where, v1::Key key, std::uint32_t floor, double noise, std::size_t most);
+
+  void restrict_to(std::vector<std::string> values) override;
+  std::vector<v1::Tally> ask() override;
+  void hear(std::span<const Total> totals) override;
 
  private:
   enum class Step : std::uint8_t { kCount, kSpell, kDone };
@@ -49,8 +58,6 @@ class KeySearch final : public Inquiry {
   int barren_passes_ = 0;
   std::size_t confirmed_ = 0;
   std::vector<std::string> spelled_;  // So far, for each bucket in search_.spell.
-  std::map<std::string, Count> found_;
-  Count rest_;
 };
 
 }  // namespace cohortmap

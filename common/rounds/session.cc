@@ -7,9 +7,12 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
+#include "common/privacy/bounded_sum.h"
 #include "common/privacy/roster.h"
 #include "common/privacy/words.h"
 #include "common/rounds/agreement.h"
+#include "common/rounds/bounds.h"
+#include "common/rounds/purse.h"
 
 namespace cohortmap {
 namespace {
@@ -52,6 +55,22 @@ std::vector<Total> by_tally(const v1::RoundTotal& whole, std::span<const v1::Tal
   return totals;
 }
 
+// Under `private`, figures come in units of their block's length.
+void rescale(const v1::Bound& bound, const Agreement& agreement, Total& total) {
+  std::vector<double> lengths;
+  for (const v1::Bound::Block& block : bound.blocks()) {
+    if (bound.lengths() && block.rho() == 0) continue;
+    const std::size_t figures = bound.lengths() ? 1 : block.figures();
+    const double share = static_cast<double>(block.rho()) / static_cast<double>(agreement.rho);
+    lengths.insert(lengths.end(), figures, block.length());
+    total.noises.insert(total.noises.end(), figures,
+                        share > 0 ? block.length() * agreement.noise_at(share) : 0);
+  }
+  total.noise = total.noises[0];
+  for (std::size_t i = 0; i < total.figures.size(); ++i)
+    total.figures[i] *= lengths[i % lengths.size()];
+}
+
 }  // namespace
 
 Session::Session(const Asking& asking, Sites& sites, std::vector<std::string> candidates,
@@ -67,7 +86,50 @@ Session::~Session() {
   if (!id_.empty()) sites_.close(candidates_, id_);
 }
 
-const Agreement& Session::agreement() {
+const Agreement& Session::agreement() { return agreed(); }
+
+const Outlook& Session::plan(privacy::Rho rho) {
+  outlook_ = asking_.analysis.outlook(asking_.request, agreed());
+  plan_spending(outlook_, rho, roster_.honest(), roster_.floor(), agreed());
+  used_ = 0;
+  caveats_.clear();
+  return outlook_;
+}
+
+void Session::count_patients() {
+  agreed().patients = sum_one(bounded(agreed(), {}, {{1, 1, kHeadcountShare}})).count().patients;
+  require_enough_patients(outlook_, agreed());
+}
+
+// A little is kept back, for the rounding of many small shares.
+double Session::share_left() const {
+  if (!agreement_ || !agreement_->is_private()) return 0;
+  return std::max(0.0, 0.999 - static_cast<double>(used_) / static_cast<double>(agreement_->rho));
+}
+
+void Session::scale_noise(double factor) {
+  Agreement& agreement = agreed();
+  agreement.noise *= factor;
+  agreement.floor =
+      std::max<double>(roster_.floor(), std::ceil(outlook_.sureness * agreement.noise));
+}
+
+// Before the first round that costs, sites that could not pay for the rest are left out.
+void Session::clear_to_pay(privacy::Rho cost) {
+  if (!asking_.quoted.empty()) throw WouldCost();
+  const std::size_t before = absentees_.size();
+  for (const auto& from : agreed().offers) {
+    const v1::SiteReport& own = from.summary.report();
+    if (paid_ > 0 || !own.has_budget() || left_of(own.budget()) >= agreed().rho - used_) continue;
+    absentees_[from.site] = absent(from.site, v1::SITE_STATUS_REFUSED,
+                                   "The site has too little of its privacy budget left for this "
+                                   "epsilon. Only the site can raise it.");
+  }
+  if (absentees_.size() > before) throw StartAgain();
+  paid_ += cost;
+}
+
+Agreement& Session::agreed() {
   if (!agreement_) open();
   return agreement_.value();  // NOLINT(bugprone-unchecked-optional-access): open() sets it.
 }
@@ -114,11 +176,20 @@ void Session::open() {
   std::vector<FromSite<v1::Offer>> offers(candidates_.size());
   bool again = false;
   report("choosing the patients", 0);
+  const std::vector<Site> known =
+      task.question().epsilon() > 0 ? sites_.asked() : std::vector<Site>();
+  const auto task_for = [&](std::size_t i) {
+    const auto site = std::ranges::lower_bound(known, candidates_[i], {}, &Site::name);
+    if (site != known.end()) task.set_rho_spent(site->state->budget().rho_spent());
+    return task;
+  };
   sites_.exchange(
-      candidates_, [&](std::size_t) { return task; },
+      candidates_, task_for,
       [&](std::size_t i, const v1::TaskReply* reply, const std::string& absence) {
         const auto check = [&] {
           check_offer(reply->offer(), columns_, task.question().min_cell());
+          expect_sound(reply->offer().report().counts_withheld() == (task.question().epsilon() > 0),
+                       "it is under another protection than was asked for");
         };
         if (usable(candidates_[i], reply, absence, check)) {
           offers[i] = {candidates_[i], reply->offer()};
@@ -156,11 +227,20 @@ void Session::make_roster(const Agreement& agreement) {
   }
   roster_.set_floor(agreement.floor);
   roster_.set_noise(agreement.noise > 0);
+  if (asking_.question.epsilon() > 0) {
+    const bool pinned = std::ranges::any_of(agreement.offers,
+                                            [](const auto& from) { return from.summary.pinned(); });
+    roster_.set_epsilon(asking_.question.epsilon());
+    roster_.set_honest(
+        privacy::honest_among(taking_part_.size(), pinned ? members.size() : taking_part_.size()));
+  }
   roster_digest_ = privacy::roster_digest(roster_);
   ring_ = privacy::ring_of(roster_);
   // Tallies name their columns, so unless the analysis makes its own rows, it is no matter.
   v1::Question rows = asking_.question;
   if (!columns_.prepared) rows.clear_request();
+  // A round's bounds say what it costs.
+  if (rows.epsilon() > 0) rows.set_epsilon(roster_.honest());
   population_ = sha256_of_parts({software_version(), "round", rows.SerializeAsString(), stamps,
                                  columns_.ranked ? "ranked" : ""});
 }
@@ -170,7 +250,7 @@ v1::Introduction Session::introduce(std::uint32_t position) const {
   const std::vector<FromSite<v1::Offer>>& offers = agreement_->offers;
   v1::Introduction introduction;
   *introduction.mutable_roster() = roster_;
-  for (const std::uint32_t other : privacy::neighbours(position, ring_))
+  for (const std::uint32_t other : privacy::neighbours(position, ring_, privacy::reach_of(roster_)))
     (*introduction.mutable_neighbours())[other] = offers[other].summary.credential();
   for (const v1::Offer::Column& column : offers[position].summary.columns()) {
     if (!column.problem().empty()) introduction.add_set_aside(column.variable().name());
@@ -202,6 +282,9 @@ v1::RoundTotal Session::run(const v1::Round& round, std::span<const Shape> shape
                       const v1::Part& part = reply->part();
                       check_part(part, digest, round, shapes);
                       expect_sound(privacy::add_bytes(part.masked(), words), "its length is wrong");
+                      if (part.has_budget())
+                        *agreed().offers[i].summary.mutable_report()->mutable_budget() =
+                            part.budget();
                       variances[i] = part.noise_variance();
                       own[i].set_site(taking_part_[i]);
                       *own[i].mutable_tallies() = part.own();
@@ -233,7 +316,8 @@ std::vector<Total> Session::sum(std::span<const v1::Tally> tallies) {
   while (!tallies.empty()) {
     std::vector<Shape> shapes;
     for (std::size_t figures = 0; shapes.size() < tallies.size();) {
-      const Shape shape = shape_of(tallies[shapes.size()], roster_.patients_recur());
+      const v1::Tally& tally = tallies[shapes.size()];
+      const Shape shape = sent_shape(tally, shape_of(tally, roster_.patients_recur()));
       if ((figures += shape.size()) > kMostFigures) break;
       shapes.push_back(shape);
     }
@@ -249,17 +333,28 @@ std::vector<Total> Session::sum_round(std::span<const v1::Tally> tallies,
   round.mutable_tallies()->Add(tallies.begin(), tallies.end());
   const std::string key = sha256_of_parts({population_, round.SerializeAsString()});
   round.set_number(++rounds_);
+  privacy::Rho cost = 0;
+  for (const v1::Tally& tally : agreed().is_private() ? tallies : tallies.first(0))
+    cost += privacy::cost_of(tally.bound(), shape_of(tally, false).stride());
+  require(used_ + cost <= agreed().rho,
+          "This epsilon is too small to share among so many sums. Choose fewer columns.");
   v1::RoundTotal total;
   const std::optional<std::string> kept = sites_.recall(key);
   if (!kept || !total.ParseFromString(*kept)) {
+    if (cost > 0) clear_to_pay(cost);
     total = run(round, shapes);
     sites_.keep(key, taking_part_, total.SerializeAsString());
   }
+  used_ += cost;
   noise_ = std::max(noise_, std::sqrt(total.noise_variance()));
-  return by_tally(total, tallies, shapes);
+  std::vector<Total> totals = by_tally(total, tallies, shapes);
+  for (std::size_t i = 0; i < totals.size() && cost > 0; ++i)
+    rescale(tallies[i].bound(), agreed(), totals[i]);
+  return totals;
 }
 
 std::optional<Any> Session::merged_summaries(const Any& site_request) {
+  if (asking_.question.epsilon() > 0) return std::nullopt;
   v1::Question question = asking_.question;
   *question.mutable_request() = site_request;
   const std::vector<Contribution> parts =

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "common/privacy/accounting.h"
 #include "common/rounds/by_summaries.h"
 
 namespace cohortmap {
@@ -16,6 +17,9 @@ struct StartAgain : std::exception {};
 
 // Too few sites are left for masks to hide anything.
 struct TooFewSites : std::exception {};
+
+// A round is not stored, and the question may spend nothing.
+struct WouldCost : std::exception {};
 
 class Session final : public Totals {
  public:
@@ -32,13 +36,27 @@ class Session final : public Totals {
   void preview(const Any& result) override;
   void caveat(const std::string& sentence) override;
 
+  [[nodiscard]] double share_left() const override;
+  void scale_noise(double factor) override;
+
+  // Under `private`: begins the analysis afresh, with this to spend.
+  const Outlook& plan(privacy::Rho rho);
+
+  // After plan(): the first round, which is kept for every question on these patients.
+  void count_patients();
+
+  // What the rounds that were not stored have cost.
+  [[nodiscard]] privacy::Rho paid() const { return paid_; }
+
   [[nodiscard]] const std::vector<std::string>& caveats() const { return caveats_; }
 
   // The largest of any round.
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
+  Agreement& agreed();
   void open();
+  void clear_to_pay(privacy::Rho cost);
   void make_roster(const Agreement& agreement);
   [[nodiscard]] v1::Introduction introduce(std::uint32_t position) const;
   std::vector<Total> sum_round(std::span<const v1::Tally> tallies, std::span<const Shape> shapes);
@@ -65,6 +83,9 @@ class Session final : public Totals {
   bool introduced_ = false;
   double noise_ = 0;
   std::vector<std::string> caveats_;
+  Outlook outlook_;
+  privacy::Rho used_ = 0;
+  privacy::Rho paid_ = 0;
 };
 
 }  // namespace cohortmap

@@ -13,6 +13,10 @@ constexpr std::size_t kLargestReport = 1U << 18U;
 
 }  // namespace
 
+std::string site_names_text(std::span<const std::string> names) {
+  return names.size() > 4 ? with_commas(names.size()) + " sites" : join(names, ", ");
+}
+
 Contribution absent(const std::string& site, v1::SiteStatus status, const std::string& reason,
                     bool bad_input) {
   Contribution part{.bad_input = bad_input};

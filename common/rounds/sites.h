@@ -81,6 +81,13 @@ struct Outcome {
   v1::Protection protection;
 };
 
+// A few by name, and more by their number.
+std::string site_names_text(std::span<const std::string> names);
+
+// Why a site under `private` is out of any other question.
+inline constexpr const char* kOnlyPrivate =
+    "The site's protection is `private`, so it answers only with differential privacy.";
+
 // The report of a site that is not in the result.
 Contribution absent(const std::string& site, v1::SiteStatus status, const std::string& reason,
                     bool bad_input = false);

@@ -6,6 +6,8 @@
 #include "common/base/digest.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include <bit>
+#include "common/privacy/bounded_sum.h"
 
 namespace cohortmap {
 namespace {
@@ -28,7 +30,7 @@ bool all_finite(const google::protobuf::RepeatedField<double>& numbers) {
 void check_features(const google::protobuf::RepeatedPtrField<v1::Feature>& features) {
   for (const v1::Feature& feature : features) {
     expect(std::isfinite(feature.centre()) && std::isfinite(feature.fill()) &&
-               std::isnormal(feature.scale()) && feature.scale() > 0,
+               std::isnormal(feature.scale()) && feature.scale() > 0 && std::isfinite(feature.low()) && std::isfinite(feature.high()),
            "a feature has no usable scale");
   }
 }
@@ -79,12 +81,20 @@ std::size_t cells_of(const v1::Axis& axis) {
       listed.cells().empty()
           ? listed.values_size()
           : *std::max_element(listed.cells().begin(), listed.cells().end()) + std::size_t{1};
-  return within_limit(named + (listed.rest() ? 1 : 0));
+  return within_limit(named + (!listed.rest() ? 0 : listed.missing() ? 2 : 1));
 }
 
 Shape shape_of(const v1::Tally& tally, bool patients_recur) {
   Shape shape{.counts = patients_recur ? 2U : 1U};
-  if (tally.has_search()) {
+  if (tally.has_spelling()) {
+    expect(!tally.has_search() && !tally.has_own_terms() && !tally.by_site(),
+           "a spelling takes nothing else");
+    shape.cells = tally.spelling().buckets().empty() ? kSpellingBuckets : 0;
+    for (const std::uint32_t bucket : tally.spelling().buckets()) {
+      expect(bucket < kSpellingBuckets, "a spelling is out of range");
+      shape.cells = within_limit(shape.cells + kCellsInByte * bytes_in_bucket(bucket));
+    }
+  } else if (tally.has_search()) {
     const v1::Search& search = tally.search();
     expect(search.buckets() > 0 && search.from() <= search.to() && search.to() <= kLongestKey + 1 &&
                tally.axes().empty() && tally.features().empty() && !tally.by_site(),
@@ -118,6 +128,20 @@ std::uint32_t bucket_of(std::string_view value, const v1::Search& search) {
   for (const char letter : search.salt() % 2 == 0 ? lower_case(value) : std::string(value))
     hash = mix(hash + static_cast<unsigned char>(letter) + 1);
   return hash % search.buckets();
+}
+
+Shape sent_shape(const v1::Tally& tally, const Shape& shape) {
+  return tally.bound().lengths() ? Shape{.cells = privacy::kLengthCells} : shape;
+}
+
+std::uint32_t spelling_bucket(std::string_view value) {
+  static const v1::Search search = [] {
+    v1::Search made;
+    made.set_buckets(kBucketsInClass);
+    return made;
+  }();
+  const std::size_t kind = std::bit_width(value.size() - 1);
+  return std::min<std::size_t>(kind * kBucketsInClass + bucket_of(value, search), kSpellingBuckets);
 }
 
 v1::Condition has_value(const std::string& column) {

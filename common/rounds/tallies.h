@@ -34,8 +34,22 @@ struct Shape {
 std::size_t cells_of(const v1::Axis& axis);
 Shape shape_of(const v1::Tally& tally, bool patients_recur);
 
+// What is sent for a tally of that shape, which differs where it counts lengths.
+Shape sent_shape(const v1::Tally& tally, const Shape& shape);
+
 // Where a search puts a value.
 std::uint32_t bucket_of(std::string_view value, const v1::Search& search);
+
+// A spelling has this many buckets for each of seven classes of length.
+inline constexpr std::uint32_t kBucketsInClass = 128;
+inline constexpr std::uint32_t kSpellingBuckets = 7 * kBucketsInClass;
+inline constexpr std::size_t kCellsInByte = 32;
+
+// kSpellingBuckets for a value that is empty or too long.
+std::uint32_t spelling_bucket(std::string_view value);
+
+// The most that a value in the bucket has.
+inline std::size_t bytes_in_bucket(std::uint32_t bucket) { return 1U << (bucket / kBucketsInClass); }
 
 using Conditions = std::vector<v1::Condition>;
 

@@ -30,6 +30,10 @@ std::uint32_t Agreement::shown(Count count) const {
 
 std::uint32_t Agreement::require_enough(Count count, const std::string& who) const {
   if (const std::uint32_t rows = shown(count); rows > 0) return rows;
+  if (is_private()) {
+    throw Error::shared(ErrorKind::kInput,
+                        "Too few patients " + who + " to be told from the noise at this epsilon.");
+  }
   throw Error::shared(ErrorKind::kInput, floor == 1
                                              ? "No patients " + who + "."
                                              : "Fewer than " + with_commas(floor) + " patients " +

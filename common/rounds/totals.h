@@ -1,6 +1,7 @@
 // The sites of a question as one large site, of which an analysis can ask only for sums.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -40,6 +41,12 @@ struct Tallied {
   std::vector<double> figures;
   // The SD of the noise on a count, and on a term to which a patient adds about 1.
   double noise = 0;
+  // Under `private`, each figure of a cell has noise of its own.
+  std::vector<double> noises;
+
+  [[nodiscard]] double term_noise(std::size_t term) const {
+    return noises.empty() ? noise : noises[shape.counts + term];
+  }
 
   [[nodiscard]] Count count(std::size_t cell = 0) const {
     return {figures[cell * shape.stride()], figures[cell * shape.stride() + shape.counts - 1]};
@@ -64,6 +71,16 @@ struct Agreement {
   std::vector<FromSite<v1::Offer>> offers;
   std::uint32_t floor = 1;
   double noise = 0;  // As Total's is expected to be.
+
+  // Under `private`. A share is a part of `rho`, which is what the question may spend.
+  std::uint64_t rho = 0;
+  double unit_noise = 0;   // On a figure of length 1 that took the whole of it.
+  double count_share = 0;  // Of each tally whose counts a result gives, so all have one margin.
+  double patients = 0;     // About how many pass the filter.
+
+  [[nodiscard]] bool is_private() const { return rho > 0; }
+  [[nodiscard]] double noise_at(double share) const { return unit_noise / std::sqrt(share); }
+  [[nodiscard]] double share_for(double sd) const { return std::pow(unit_noise / sd, 2); }
 
   // In any letter case. Throws kInput with the sites' reason if none has the column.
   [[nodiscard]] const v1::Variable& variable(const std::string& name) const;
@@ -106,6 +123,13 @@ class Totals {
 
   // Adds a sentence to the result's caveats.
   virtual void caveat(const std::string& sentence) = 0;
+
+  // Under `private`, the share that no round has taken yet.
+  [[nodiscard]] virtual double share_left() const = 0;
+
+  // Under `private`, where a patient turns out to add so many times more to the result's counts
+  // than the outlook took them to.
+  virtual void scale_noise(double factor) = 0;
 
   Total sum_one(const v1::Tally& tally) { return std::move(sum({&tally, 1}).front()); }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/statistics/significance.h"
+
 namespace cohortmap {
 namespace {
 
@@ -52,7 +54,7 @@ double fisher(Share first, Share second) {
 
 }  // namespace
 
-ShareContrast contrast(Share first, Share second) {
+ShareContrast contrast(Share first, Share second, double noise) {
   const bool empty_cell =
       std::min({first.part, second.part, first.all - first.part, second.all - second.part}) == 0;
   const double extra = empty_cell ? 0.5 : 0;
@@ -61,9 +63,12 @@ ShareContrast contrast(Share first, Share second) {
   const double c = second.part + extra;
   const double d = second.all - second.part + extra;
   const double odds = a * d / (b * c);
-  const double margin = std::exp(kNormal95 * std::sqrt(1 / a + 1 / b + 1 / c + 1 / d));
+  double variance = 0;
+  for (const double count : {a, b, c, d}) variance += 1 / count + std::pow(noise / count, 2);
+  const double margin = std::exp(kNormal95 * std::sqrt(variance));
   const auto angle = [](Share share) { return 2 * std::asin(std::sqrt(share.part / share.all)); };
-  return {angle(first) - angle(second), odds, odds / margin, odds * margin, fisher(first, second)};
+  return {angle(first) - angle(second), odds, odds / margin, odds * margin,
+          noise > 0 ? normal_p(std::log(odds) / std::sqrt(variance)) : fisher(first, second)};
 }
 
 std::vector<double> adjust_for_discoveries(std::span<const double> p) {

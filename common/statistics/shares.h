@@ -22,7 +22,8 @@ struct ShareContrast {
   double p;  // Two-sided, by Fisher's exact test.
 };
 
-ShareContrast contrast(Share first, Share second);
+// With `noise`, the SD on each count, the interval includes it and the test is Wald's.
+ShareContrast contrast(Share first, Share second, double noise = 0);
 
 // Benjamini and Hochberg's adjustment for the false discovery rate, in the order given.
 std::vector<double> adjust_for_discoveries(std::span<const double> p);

@@ -80,6 +80,7 @@ class QueryService final : public HandlersFirst {
       v1::ListSitesResponse response;
       response.set_researcher(researcher.name);
       response.set_software(software_version());
+      response.set_quotes(true);
       for (const std::string& name : ResourceFolder(consortium_.state.resources()).names())
         response.add_resources(name);
       for (const SiteRecord& record : sites_open_to(consortium_, researcher)) {
@@ -96,6 +97,7 @@ class QueryService final : public HandlersFirst {
         site.set_noise(state->noise());
         if (state->protocol() > 0)
           site.set_protection(std::max(state->protection(), v1::PROTECTION_KIND_SUMMARIES));
+        if (state->has_budget()) *site.mutable_budget() = state->budget();
         *site.mutable_certificate_expires() = to_timestamp(record.certificate_expires);
       }
       stream->Write(response);

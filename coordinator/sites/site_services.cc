@@ -14,6 +14,16 @@ namespace {
 
 using Stream = grpc::ServerReaderWriter<v1::LinkResponse, v1::LinkRequest>;
 
+// What a site spends is written down this often, and when it disconnects.
+constexpr Seconds kBetweenRecords = 60;
+
+// The most that a site has said it spent is kept, to tell it if it is restored from a snapshot.
+void remember_spent(const v1::Budget& earlier, v1::SiteState& state) {
+  if (earlier.rho_spent() <= state.budget().rho_spent()) return;
+  state.mutable_budget()->set_rho_spent(earlier.rho_spent());
+  state.mutable_budget()->set_epsilon_spent(earlier.epsilon_spent());
+}
+
 class EnrolmentService final : public v1::EnrolmentService::Service {
  public:
   EnrolmentService(Consortium& consortium, Seconds lifetime)
@@ -115,8 +125,9 @@ class LinkService final : public v1::SiteLinkService::Service {
              Stream& stream) {
     Switchboard& board = consortium_.switchboard;
     const SiteRecord known{.name = site.name, .state = consortium_.registry.state_of(site.name)};
-    if (consortium_.presence(known).state->stamp() != state.stamp())
-      consortium_.cache.withdraw(site.name, state.stamp());
+    const std::shared_ptr<const v1::SiteState> before = consortium_.presence(known).state;
+    if (before->stamp() != state.stamp()) consortium_.cache.withdraw(site.name, state.stamp());
+    remember_spent(before->budget(), state);
     record(site.name, state);
 
     const auto line =
@@ -130,9 +141,23 @@ class LinkService final : public v1::SiteLinkService::Service {
       while (const auto message = board.next(*line)) stream.Write(*message);
       board.disconnect(*line);
     });
+    Seconds recorded = 0;
     for (v1::LinkRequest message; stream.Read(&message);) {
       const bool changed = message.has_state();
-      if (changed) check_state(state = message.state());
+      if (changed) {
+        check_state(message.state());
+        remember_spent(state.budget(), *message.mutable_state());
+        state = message.state();
+      } else if (message.reply().part().has_budget()) {
+        remember_spent(message.reply().part().budget(), state);
+        v1::LinkRequest news;
+        *news.mutable_state() = state;
+        board.receive(*line, std::move(news));
+        if (now() - recorded >= kBetweenRecords) {
+          record(site.name, state);
+          recorded = now();
+        }
+      }
       if (!board.receive(*line, std::move(message))) return;
       message = {};
       if (!changed) continue;

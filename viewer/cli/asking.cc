@@ -97,8 +97,11 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   if (lower_case(arguments.text("--format", usual)) == "html") request = as_viewed(request);
   require(!arguments.has("--overlay") || request.Is<v1::GraphRequest>(),
           "--overlay goes with `graph` and `view`.");
+  require(!arguments.has("--estimate") || !arguments.has("--local"),
+          "--estimate does not go with --local, where nothing is spent.");
   v1::AskRequest ask = ask_from(arguments);
   *ask.mutable_request() = request;
+  ask.set_free_only(arguments.has("--estimate"));
 
   std::unique_ptr<Message> result;
   if (!has_scope(arguments) && !analysis_for(request).asks_sites(request)) {
@@ -120,6 +123,9 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   if (!result)
     throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");
   warn_about(*result);
+  if (const auto* price = dynamic_cast<const v1::Quote*>(result.get()))
+    return cli::print(arguments.has("--json") ? formats.at("json")(*price) : quote_text(*price));
+  if (arguments.has("--estimate")) log::warning("This result costs nothing, so here it is.");
   if (arguments.has("--save"))
     save_groups(dynamic_cast<v1::GraphResult&>(*result), arguments.list("--names"),
                 arguments.text("--save"));
@@ -155,7 +161,9 @@ cli::Command command_for(const std::string& name, const cli::Usage& usage,
                            {"--names", "A,B", "The saved groups' names (default their numbers)"}});
   }
   cli::add_flags(flags, scope_flags());
-  cli::add_flags(flags, {{"--json", "", "Print JSON in place of a table"},
+  cli::add_flags(flags, {{"--estimate", "",
+                          "Under `private`: show the cost and the precision, and spend nothing"},
+                         {"--json", "", "Print JSON in place of a table"},
                          {"--out", "FILE", "Write to a file, in the format of its extension"},
                          {"--format", format_names(formats, "|"), "Print or write this format"}});
   return {name, usage.summary, usage.example, flags, [=](const cli::Arguments& arguments) {

@@ -1,6 +1,8 @@
 #include "viewer/cli/scope.h"
 
+#include "common/base/decimal.h"
 #include "common/base/text.h"
+#include "common/privacy/accounting.h"
 #include "common/wire/enum_word.h"
 #include "common/wire/release_rules.h"
 #include "viewer/cli/progress_line.h"
@@ -30,12 +32,29 @@ std::string as_text(const std::string& given) {
 }
 
 v1::ProtectionKind protection_from(const cli::Arguments& arguments) {
-  if (!arguments.has("--protection")) return v1::PROTECTION_KIND_UNSPECIFIED;
+  if (!arguments.has("--protection"))
+    return arguments.has("--epsilon") ? v1::PROTECTION_KIND_PRIVATE
+                                      : v1::PROTECTION_KIND_UNSPECIFIED;
   const std::string word = lower_case(arguments.text("--protection"));
-  for (const auto kind : {v1::PROTECTION_KIND_TOTALS, v1::PROTECTION_KIND_SUMMARIES}) {
+  for (const auto kind :
+       {v1::PROTECTION_KIND_TOTALS, v1::PROTECTION_KIND_SUMMARIES, v1::PROTECTION_KIND_PRIVATE}) {
     if (word == enum_word(kind)) return kind;
   }
-  throw Error(ErrorKind::kInput, "--protection is totals or summaries, not " + quote(word) + ".");
+  throw Error(ErrorKind::kInput,
+              "--protection is private, totals or summaries, not " + quote(word) + ".");
+}
+
+// 0 without the flag.
+double epsilon_from(const cli::Arguments& arguments) {
+  if (protection_from(arguments) == v1::PROTECTION_KIND_PRIVATE) {
+    forbid(arguments, {"--exact"}, " turns the noise off, so it does not go with `private`.");
+  } else {
+    forbid(arguments, {"--epsilon"}, " goes with --protection private.");
+  }
+  if (!arguments.has("--epsilon")) return 0;
+  const double epsilon = decimal_in(arguments.text("--epsilon"));
+  if (privacy::is_epsilon(epsilon)) return epsilon;
+  throw Error(ErrorKind::kInput, "--epsilon must be from 0.01 to 1000.");
 }
 
 }  // namespace
@@ -46,8 +65,9 @@ std::vector<cli::Flag> scope_flags() {
        true},
       {"--split", "N", "Cut each --site file into N sites of consecutive rows"},
       {"--split-by", "COLUMN", "Cut each --site file into a site for each value of this column"},
-      {"--protection", "totals|summaries",
+      {"--protection", "private|totals|summaries",
        "How to protect the answer (default: the truest way that the sites accept)"},
+      {"--epsilon", "E", "What the question may spend under `private` (default 1)"},
       {"--exact", "", "Turn off the throwaway sites' noise and differencing guard"},
       {"--min-cell", "N", "The throwaway sites' floor (default 10)"},
       {"--local", "FILE", "Site mode, on a file or an agent's socket: patient rows, no gate"},
@@ -74,6 +94,7 @@ v1::AskRequest ask_from(const cli::Arguments& arguments) {
     use_saved_groups(arguments.text("--groups-from"), *ask.mutable_selection());
   for (const std::string& site : arguments.list("--sites")) ask.add_sites(printable(site));
   ask.set_protection(protection_from(arguments));
+  ask.set_epsilon(epsilon_from(arguments));
   ask.set_require_all(arguments.has("--require-all"));
   ask.set_seed(arguments.number("--seed", 0));
   ask.set_timeout_seconds(arguments.number("--timeout", 0, 1, 86'400));
@@ -91,8 +112,10 @@ Scope::Scope(const cli::Arguments& arguments, const std::stop_token& stop, const
     return;
   }
   if (!arguments.has("--overlay")) {
-    forbid(arguments, {"--site", "--sites", "--split", "--split-by", "--min-cell", "--protection"},
-           " does not go with --local, which is one site with no gate, unless you add --overlay.");
+    forbid(
+        arguments,
+        {"--site", "--sites", "--split", "--split-by", "--min-cell", "--protection", "--epsilon"},
+        " does not go with --local, which is one site with no gate, unless you add --overlay.");
   }
   client_ = start_local_agent(arguments.text("--local"), arguments.text("--dictionary"),
                               processes_.emplace());
@@ -110,9 +133,10 @@ QueryClient Scope::open_consortium(const cli::Arguments& arguments, const std::s
     Throwaway plan{.sites = {.dictionary = arguments.text("--dictionary"),
                              .split = arguments.number("--split", 1, 1, kMostSites),
                              .split_by = arguments.text("--split-by")},
-                   .protection = arguments.has("--protection")
+                   .protection = protection_from(arguments) != v1::PROTECTION_KIND_UNSPECIFIED
                                      ? enum_word(protection_from(arguments))
                                      : "totals",
+                   .epsilon = epsilon_from(arguments),
                    .min_cell = arguments.number("--min-cell", 10, 1, kLargestFloor),
                    .exact = arguments.has("--exact"),
                    .seed = arguments.number("--seed", 0)};

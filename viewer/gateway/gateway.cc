@@ -164,13 +164,20 @@ void Gateway::ask(const HttpRequest& request, HttpReply& reply, const std::stop_
   reply.begin(headers_for("application/x-ndjson"));
   v1::AskResponse line;
   try {
-    Any result = client.ask(
-        ask,
-        [&](const v1::Progress& progress) {
-          *line.mutable_progress() = progress;
-          reply.write(to_json(line) + "\n");
-        },
-        stop);
+    const auto relay = [&](const v1::Progress& progress) {
+      *line.mutable_progress() = progress;
+      reply.write(to_json(line) + "\n");
+    };
+    Any result;
+    try {
+      result = client.ask(ask, relay, stop);
+    } catch (const Error& error) {
+      // Release 0.1 refuses the field, and has nothing to spend.
+      if (error.kind() != ErrorKind::kInput || !ask.free_only() || client.list_sites().quotes())
+        throw;
+      ask.clear_free_only();
+      result = client.ask(ask, relay, stop);
+    }
     *line.mutable_result() = std::move(result);
     reply.write(to_json(line) + "\n");
   } catch (const Error& error) {

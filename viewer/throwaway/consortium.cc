@@ -7,6 +7,7 @@
 
 #include "common/base/digest.h"
 #include "common/base/stop.h"
+#include "common/base/text_table.h"
 #include "common/base/unix_socket.h"
 
 namespace cohortmap::viewer {
@@ -23,6 +24,11 @@ std::string configuration_of(const Throwaway& plan, std::size_t sites) {
       "[policy]\nprotection = \"" + plan.protection +
       "\"\nchains = true\nderive = true\nmin_cell = " + std::to_string(plan.min_cell) +
       "\nnoise = " + protect + "differencing = " + protect;
+  // Above the usual limit, so that a result can be sharpened.
+  if (plan.protection == "private") {
+    text += "epsilon_per_question = " + exact_text(std::max(plan.epsilon, 3.0)) +
+            "\nepsilon_budget = " + exact_text(std::max(plan.epsilon, 20.0)) + "\n";
+  }
   // So many sites keep every core busy between them.
   if (sites > 4 * std::size_t{std::thread::hardware_concurrency()})
     text += "[limits]\nthreads = 1\n";

@@ -14,6 +14,7 @@ namespace cohortmap::viewer {
 struct Throwaway {
   SiteFiles sites;
   std::string protection;  // As in the policy.
+  double epsilon = 0;      // Under `private`, the sites allow a question at least this.
   std::uint32_t min_cell = 10;
   bool exact = false;  // No noise and no differencing guard.
   std::uint32_t seed = 0;

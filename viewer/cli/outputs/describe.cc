@@ -2,6 +2,7 @@
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/sites.h"
 #include "common/wire/enum_word.h"
 #include "viewer/cli/outputs/output.h"
 
@@ -43,7 +44,7 @@ std::string distribution(const v1::ColumnDescription& column) {
 
 std::string describe_text(const v1::DescribeResult& result) {
   TextRows rows{{"Column", "Type", "Known", "Missing", "Values"}};
-  const bool on_totals = result.protection().kind() == v1::PROTECTION_KIND_TOTALS;
+  const bool on_totals = result.protection().kind() >= v1::PROTECTION_KIND_TOTALS;
   const std::string few = "<" + with_commas(result.protection().floor());
   std::string remarks;
   for (const v1::ColumnDescription& column : result.columns()) {

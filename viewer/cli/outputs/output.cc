@@ -7,6 +7,7 @@
 
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/sites.h"
 #include "common/wire/enum_word.h"
 
 namespace cohortmap::viewer {
@@ -22,6 +23,12 @@ std::string protection_text(const v1::Protection& protection) {
           ". " + printable(protection.reason());
   if (protection.kind() == v1::PROTECTION_KIND_TOTALS && protection.floor() > 1)
     text += " Totals under " + with_commas(protection.floor()) + " are withheld.";
+  if (protection.kind() == v1::PROTECTION_KIND_PRIVATE) {
+    return text +
+           (protection.spent() > 0 ? " This cost ε = " + number_text(protection.spent(), 1) + ". "
+                                   : " It was stored, and cost nothing. ") +
+           budget_text(protection) + "\n";
+  }
   if (protection.noise_sd() > 0)
     text += " Each count has noise with an SD of " + number_text(protection.noise_sd(), 10) + ".";
   return text + "\n";
@@ -82,10 +89,6 @@ std::string csv_cell(std::string_view value) {
 
 }  // namespace
 
-std::string site_names_text(std::span<const std::string> names) {
-  return names.size() > 4 ? with_commas(names.size()) + " sites" : join(names, ", ");
-}
-
 std::vector<v1::SiteReport> site_reports(const Message& result) {
   const auto sites = result.GetReflection()->GetRepeatedFieldRef<v1::SiteReport>(
       result, result.GetDescriptor()->FindFieldByName("sites"));
@@ -110,7 +113,11 @@ std::string sites_text(const Message& result) {
            notes;
   }
   return protection_text(protection_of(result)) + "\n" +
-         (sites.size() > kMostSitesListed ? sites_in_brief(sites) : table_of(sites)) + notes;
+         (sites.size() > kMostSitesListed ||
+                  protection_of(result).kind() == v1::PROTECTION_KIND_PRIVATE
+              ? sites_in_brief(sites)
+              : table_of(sites)) +
+         notes;
 }
 
 std::string count_text(std::uint64_t count, bool at_least) {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "cohortmap/v1/report.pb.h"
+#include "cohortmap/v1/query.pb.h"
 #include "common/wire/messages.h"
 
 namespace cohortmap::viewer {
@@ -40,6 +40,12 @@ Formats outcome_model_formats();
 Formats survival_formats();
 Formats stability_formats();
 
+// What a question under `private` would cost.
+std::string quote_text(const v1::Quote& quote);
+
+// What is left; empty if no site keeps a budget.
+std::string budget_text(const v1::Protection& protection);
+
 // With the web app inside, and those of its files whose names start with the command's and "_".
 std::string report_html(const Message& result, const std::string& command);
 
@@ -53,9 +59,6 @@ const v1::Protection& protection_of(const Message& result);
 
 // How the result was protected, its caveats, which sites answered, and what they withheld.
 std::string sites_text(const Message& result);
-
-// A few by name, and more by their number.
-std::string site_names_text(std::span<const std::string> names);
 
 // "1,200", or "≥ 1,200" for a count that withholding can have lowered.
 std::string count_text(std::uint64_t count, bool at_least);

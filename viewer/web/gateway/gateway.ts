@@ -1,6 +1,6 @@
 import type { DescMessage, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
 import type { CurvesRequestSchema, CurvesResult } from "../generated/cohortmap/v1/curves_pb";
-import type { Progress } from "../generated/cohortmap/v1/query_pb";
+import type { Progress, Quote } from "../generated/cohortmap/v1/query_pb";
 
 /** The patients whom a question is about. Empty fields mean the first table, all rows, all sites. */
 export interface Cohort {
@@ -26,6 +26,9 @@ export interface Question<Request extends DescMessage, Result extends DescMessag
   cohort: Cohort;
   /** In site mode, asks the consortium of the overlay and not this machine. */
   consortium?: boolean;
+  /** Under `private`. Unless `spend` is set, a result that is not stored is a `Priced` failure. */
+  epsilon?: number;
+  spend?: boolean;
 }
 
 /** Where answers come from. Aborting the signal cancels the work. Rejects with `GatewayFailure`. */
@@ -53,5 +56,12 @@ export class GatewayFailure extends Error {
   static from(error: unknown): GatewayFailure {
     if (error instanceof GatewayFailure) return error;
     return new GatewayFailure(error instanceof Error ? error.message : String(error), "internal");
+  }
+}
+
+/** The result would cost some of the sites' privacy budget, and nobody has agreed to that yet. */
+export class Priced extends GatewayFailure {
+  constructor(readonly quote: Quote) {
+    super("It has not been paid for yet.", "priced");
   }
 }

@@ -11,11 +11,11 @@ import {
 } from "@bufbuild/protobuf";
 import { CurvesRequestSchema, CurvesResultSchema } from "../generated/cohortmap/v1/curves_pb";
 import { FailureSchema, type Session, SessionSchema } from "../generated/cohortmap/v1/gateway_pb";
-import { ProgressSchema } from "../generated/cohortmap/v1/query_pb";
+import { ProgressSchema, QuoteSchema } from "../generated/cohortmap/v1/query_pb";
 import { SelectionSchema } from "../generated/cohortmap/v1/report_pb";
 import { UsageRecordSchema } from "../generated/cohortmap/v1/usage_pb";
 import { embeddedAsset } from "./assets";
-import { type Ask, type Curves, GatewayFailure } from "./gateway";
+import { type Ask, type Curves, GatewayFailure, Priced } from "./gateway";
 import { keptIn } from "./kept_groups";
 import { lines } from "./lines";
 
@@ -117,6 +117,8 @@ export const askGateway: Ask = async (question, onProgress, signal) => {
       { alwaysEmitImplicit: true },
     ),
     sites: cohort.sites,
+    epsilon: question.epsilon ?? 0,
+    free_only: !question.spend,
   };
   const path = question.consortium ? "/api/consortium/ask" : "/api/ask";
   const stream = (await send("POST", path, body, signal)).body;
@@ -134,5 +136,6 @@ export const askGateway: Ask = async (question, onProgress, signal) => {
     throw error instanceof GatewayFailure ? error : lostContact();
   }
   if (!result) throw lostContact();
+  if (result["@type"] === typeUrl(QuoteSchema)) throw new Priced(read(QuoteSchema, result));
   return read(resultType, result);
 };

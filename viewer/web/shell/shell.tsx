@@ -10,6 +10,7 @@ import { useAnswer } from "../study/answer";
 import type { Study } from "../study/study";
 import { VIEWS } from "../views/views";
 import { Tooltip } from "../widgets/tooltip";
+import { BudgetButton } from "./budget_button";
 import { CohortBar } from "./cohort_bar";
 import type { Navigation } from "./location";
 import { NamesButton } from "./names_dialog";
@@ -91,6 +92,7 @@ export function Shell(props: Props): JSX.Element {
           ))}
         </nav>
         <CohortBar study={study} />
+        <BudgetButton study={study} />
         <NamesButton
           columns={study.catalogue.result?.columns ?? []}
           onApply={(names) => navigation.go(changed(address, { names }))}

@@ -11,8 +11,13 @@ export interface Sourced {
   protection?: Protection;
 }
 
+export function isPrivate(result: Sourced | undefined): boolean {
+  return result?.protection?.kind === ProtectionKind.PRIVATE;
+}
+
+/** With differential privacy or without. */
 export function onTotals(result: Sourced | undefined): boolean {
-  return result?.protection?.kind === ProtectionKind.TOTALS;
+  return result?.protection?.kind === ProtectionKind.TOTALS || isPrivate(result);
 }
 
 /** Each of its counts is "at least". */
@@ -31,6 +36,7 @@ export function caveatsOf(result: Sourced | undefined): string[] {
 
 /** Empty where there is none. */
 export function protectionWord(kind: ProtectionKind | undefined): string {
+  if (kind === ProtectionKind.PRIVATE) return "private";
   if (kind === ProtectionKind.TOTALS) return "totals";
   return kind === ProtectionKind.SUMMARIES ? "summaries" : "";
 }
@@ -38,7 +44,8 @@ export function protectionWord(kind: ProtectionKind | undefined): string {
 /** Which protection a result had, what that does to its figures, and why it had that one. */
 export function describeProtection(result: Sourced): string {
   const { kind, floor = 0, noiseSd = 0, reason = "" } = result.protection ?? {};
-  if (!protectionWord(kind)) return "";
+  // A private result's caveats begin with its epsilon and its margin.
+  if (!protectionWord(kind) || isPrivate(result)) return "";
   const sentences = onTotals(result)
     ? [
         "Protected as totals over the sites.",

@@ -4,7 +4,7 @@ import { timestampDate } from "@bufbuild/protobuf/wkt";
 import { groups, sum } from "d3";
 import { type SiteReport, SiteStatus } from "../generated/cohortmap/v1/report_pb";
 import { atLeast, counted, formatCount, formatMoment, listed } from "../text/format";
-import { bounded, type Guarded, type Sheet, under } from "../text/sheet";
+import { bounded, type Guarded, type Sheet, under, WITHHELD } from "../text/sheet";
 import { caveatsOf, describeProtection, type Sourced } from "./protection";
 
 export interface Remark {
@@ -32,6 +32,7 @@ export function participation(sites: SiteReport[]): string {
 }
 
 export function patientsAt(site: SiteReport): number | Guarded {
+  if (site.countsWithheld) return WITHHELD;
   return site.fewPatients ? under(site.minCell) : bounded(site.patients, site.lowered);
 }
 
@@ -95,7 +96,7 @@ export function reportSheet(sites: SiteReport[]): Sheet {
       ...(answered(site)
         ? [
             patientsAt(site),
-            site.fewLeftOut ? under(site.minCell) : site.leftOut,
+            site.countsWithheld ? WITHHELD : site.fewLeftOut ? under(site.minCell) : site.leftOut,
             site.minCell,
             site.noise ? "on" : "off",
             site.releasedAt && formatMoment(timestampDate(site.releasedAt)),

@@ -4,6 +4,7 @@ import type { Study } from "../study/study";
 import { counted } from "../text/format";
 import { DerivedButton } from "./derived";
 import { Notice } from "./notice";
+import { PriceCard } from "./price";
 
 interface Props {
   answer: Answer<unknown>;
@@ -72,6 +73,7 @@ export function Provisional({ answer }: Pick<Props, "answer">): JSX.Element {
 /** Progress by site while an answer is awaited, or why it failed; nothing once it is there. */
 export function AnswerState({ answer, study }: Props): JSX.Element | null {
   if (answer.waiting) return <Waiting answer={answer} />;
+  if (answer.offer) return <PriceCard offer={answer.offer} />;
   if (!answer.failure) return null;
   const { kind, message } = answer.failure;
   return (

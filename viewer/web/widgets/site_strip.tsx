@@ -16,6 +16,7 @@ import {
 import type { Study } from "../study/study";
 import { formatGuarded } from "../text/format";
 import { Dialog } from "./dialog";
+import { SharpenButton } from "./price";
 import { SheetTable } from "./sheet_table";
 
 interface Props {
@@ -32,8 +33,9 @@ const REMARKS_SHOWN = 2;
 const SITE_MODE = "Site mode: exact figures, which have passed no disclosure gate.";
 
 function Chip({ site, named }: { site: SiteReport; named: boolean }): JSX.Element {
-  const state = answered(site) ? formatGuarded(patientsAt(site)) : statusWord(site);
-  const heading = answered(site) ? `${statusWord(site)}, ${state} patients` : state;
+  const numbered = answered(site) && !site.countsWithheld;
+  const state = numbered ? formatGuarded(patientsAt(site)) : statusWord(site);
+  const heading = numbered ? `${statusWord(site)}, ${state} patients` : state;
   return (
     <span
       class={answered(site) ? (site.reason ? "site stale" : "site") : "site absent"}
@@ -65,6 +67,7 @@ export function SiteStrip({ result, notes = [], study, gated }: Props): JSX.Elem
       <button type="button" class="link" onClick={() => setOpen(true)}>
         {all.length > shown.length && !brief ? `All ${all.length} remarks` : "By site"}
       </button>
+      <SharpenButton protection={result.protection} study={study} />
       <div class="site-chips">
         <strong>{participation(sites)}</strong>
         {!brief &&

@@ -3,7 +3,7 @@ import type { SiteInfo } from "../../generated/cohortmap/v1/query_pb";
 import type { SiteReport } from "../../generated/cohortmap/v1/report_pb";
 import { protectionWord } from "../../study/protection";
 import { answered, patientsAt } from "../../study/site_reports";
-import { formatMoment } from "../../text/format";
+import { formatMoment, formatNumber } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 
 export const STATUS = "Status";
@@ -18,8 +18,14 @@ function status({ online, lastSeen }: SiteInfo): string {
   return lastSeen ? "offline" : "not yet connected";
 }
 
+function spentAt({ budget }: SiteInfo): string | undefined {
+  if (!budget?.epsilonBudget) return undefined;
+  return `${formatNumber(budget.epsilonSpent, 1)} of ${budget.epsilonBudget}`;
+}
+
 /** `reports` come from describing the sites' data, and give their numbers of patients. */
 export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
+  const budgets = sites.some(({ budget }) => budget?.epsilonBudget);
   return {
     name: "Sites",
     columns: [
@@ -27,6 +33,7 @@ export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
       STATUS,
       "Patients",
       "Protection",
+      ...(budgets ? ["ε spent"] : []),
       "Smallest count",
       "Noise",
       ANALYSES,
@@ -43,6 +50,7 @@ export function siteSheet(sites: SiteInfo[], reports: SiteReport[]): Sheet {
         status(site),
         report && patientsAt(report),
         known ? protectionWord(site.protection) || "summaries" : undefined,
+        ...(budgets ? [spentAt(site)] : []),
         known ? site.minCell : undefined,
         known ? (site.noise ? "on" : "off") : undefined,
         site.analyses.join(", "),
