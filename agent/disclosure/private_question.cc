@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "agent/cohort/relay.h"
 #include "agent/expressions/expression.h"
 #include "agent/summaries/summariser.h"
 #include "agent/tallies/sums.h"
@@ -18,32 +19,23 @@ namespace {
 
 // The cohort as a private question may read it: row by row in the agent, never as a sample or as a
 // database's sums. Without `rows` it gives only the layout, and still finds a filter's faults.
-class RowByRow final : public Cohort {
+class RowByRow final : public Relay {
  public:
-  RowByRow(const Cohort& base, bool rows) : base_(base), rows_(rows) {}
-
-  [[nodiscard]] std::string version() const override { return ""; }
-  [[nodiscard]] std::vector<std::string> tables() const override { return base_.tables(); }
-
-  [[nodiscard]] std::vector<ColumnInfo> columns(const std::string& table) const override {
-    return base_.columns(table);
-  }
-
-  [[nodiscard]] Patients patients(const std::string& table) const override {
-    return base_.patients(table);
-  }
+  RowByRow(std::shared_ptr<const Cohort> cohort, bool rows, std::stop_token stop = {})
+      : Relay(std::move(cohort)), rows_(rows), stop_(std::move(stop)) {}
 
   [[nodiscard]] Frame select(const FrameRequest& asked) const override {
     FrameRequest request = asked;
     request.sampled = {};
     request.whole = true;
+    request.stop = stop_;
     if (!rows_) {
       const bool all = trim(asked.where).empty();
       if (!all) (void)parse_expression(asked.where);
       request.where = all ? "false" : "false and (" + asked.where + ")";
       request.glimpse = true;
     }
-    Frame frame = base_.select(request);
+    Frame frame = base()->select(request);
     if (!frame.patients_recur) return frame;
     // A row without an ID may be any patient's, who would then count twice.
     std::vector<std::uint32_t> named = all_rows(frame);
@@ -53,8 +45,8 @@ class RowByRow final : public Cohort {
   }
 
  private:
-  const Cohort& base_;
   bool rows_;
+  std::stop_token stop_;
 };
 
 // These would mix several patients in one row, or fail on one patient's value.
@@ -121,7 +113,7 @@ PrivateQuestion::PrivateQuestion(std::shared_ptr<const Cohort> cohort, v1::Quest
       pay_(std::move(pay)) {
   const std::string& table = question_.selection().table();
   check_request(request_, cohort_->patients(table));
-  const RowByRow layout(*cohort_, false);
+  const RowByRow layout(cohort_, false);
   const QuestionRows none =
       prepare_rows(request_, View(layout, question_.selection(), protection_.visible), {});
   const std::vector<ColumnInfo> stored = cohort_->columns(table);
@@ -139,7 +131,7 @@ PrivateQuestion::PrivateQuestion(std::shared_ptr<const Cohort> cohort, v1::Quest
 PinnedFrame& PrivateQuestion::pinned(const v1::Introduction& introduction,
                                      const std::stop_token& stop) {
   if (pinned_) return *pinned_;
-  const RowByRow rows(*cohort_, true);
+  const RowByRow rows(cohort_, true, stop);
   Frame frame;
   try {
     // With no cap on memory, since a refusal would tell how many patients the filter selects.

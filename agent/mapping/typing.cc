@@ -241,6 +241,24 @@ class Typist {
     return true;
   }
 
+  bool spoils_as_unreadable(std::size_t entry, bool otherwise_written, bool few_bad,
+                            const std::string& kind, const std::string& setting) {
+    if (otherwise_written) {
+      return spoils(entry, "is not written like the other " + kind + "s",
+                    "Correct it, or set " + setting + ".");
+    }
+    if (kind == "number" && is_range(texts_[entry])) {
+      return spoils(entry, "is a range",
+                    "Recode it to one number, or list it under missing values. If the column "
+                    "holds bands, set type = \"categorical\".");
+    }
+    return spoils(
+        entry, "is not a " + kind,
+        std::string("Correct it, or list it under missing values.") +
+            (few_bad ? " To read all such cells as missing, set bad_cells = \"missing\"." : "") +
+            (rule_.type ? "" : " If the column holds categories, set type = \"categorical\"."));
+  }
+
   // Picks one reading for the whole column. Sets a problem if a cell has none, or has two that
   // nothing decides between.
   void choose(const std::vector<Readings>& readings, Convention declared, Convention of_table,
@@ -260,24 +278,11 @@ class Typist {
           marks.insert(quote(texts_[i]));
           continue;
         }
-        if (readings[i].any()) {
-          return fail(i, "is not written like the other " + kind + "s",
-                      "Correct it, or set " + setting + ".");
-        }
-        if (kind == "number" && is_range(texts_[i])) {
-          return fail(i, "is a range",
-                      "Recode it to one number, or list it under missing values. If the column "
-                      "holds bands, set type = \"categorical\".");
-        }
-        return fail(
-            i, "is not a " + kind,
-            std::string("Correct it, or list it under missing values.") +
-                (few_bad ? " To read all such cells as missing, set bad_cells = \"missing\"."
-                         : "") +
-                (rule_.type ? "" : " If the column holds categories, set type = \"categorical\"."));
+        if (spoils_as_unreadable(i, readings[i].any(), few_bad, kind, setting)) return;
+        continue;
       }
       if (convention == Convention::kUnknown && first != second && !plainly_decimal(i, kind)) {
-        return fail(i, "is an ambiguous " + kind, "Set " + setting + " under [source].");
+        if (spoils(i, "is an ambiguous " + kind, "Set " + setting + " under [source].")) return;
       }
     }
     if (!marks.empty()) {
@@ -354,9 +359,10 @@ class Typist {
     }
     apply_range();
     const auto other = std::ranges::find_if_not(values_, is_flag);
-    if (info_.type == ColumnType::kBinary && other != values_.end()) {
-      fail(other - values_.begin(), "is neither 0 nor 1",
-           "Recode it, or list it under missing values.");
+    for (std::size_t i = 0; i < values_.size() && info_.type == ColumnType::kBinary; ++i) {
+      if (!is_flag(values_[i]) &&
+          spoils(i, "is neither 0 nor 1", "Recode it, or list it under missing values."))
+        break;
     }
     const bool any = std::ranges::any_of(values_, [](double value) { return !std::isnan(value); });
     if (!rule_.type && !lab_results_ && any && other == values_.end() && info_.problem.empty()) {
@@ -376,9 +382,11 @@ class Typist {
           dates[i].any() ? std::nullopt : read_partial_date(texts_[i]);
       if (!period) continue;
       if (rule == PartialDates::kUnsaid) {
-        return fail(
-            i, "is a date without its day",
-            R"(Say which day of its month or year counts, with partial_dates = "first", "middle" or "last", or set it to "missing".)");
+        if (spoils(
+                i, "is a date without its day",
+                R"(Say which day of its month or year counts, with partial_dates = "first", "middle" or "last", or set it to "missing".)"))
+          return;
+        continue;
       }
       any = true;
       const double day = rule == PartialDates::kFirst ? period->first
@@ -405,9 +413,10 @@ class Typist {
       if (text.size() == 8 && all_digits(text)) text.insert(6, "-").insert(4, "-");
       dates[i] = read_date(text, first_year);
       if (!dates[i].any() && read_date(text, kAnyCentury).any()) {
-        return fail(
-            i, "is a date with an ambiguous two-digit year",
-            "Set the earliest year that it can mean under [source], as in first_year = 1930.");
+        if (spoils(
+                i, "is a date with an ambiguous two-digit year",
+                "Set the earliest year that it can mean under [source], as in first_year = 1930."))
+          return;
       }
     }
     complete_dates(dates);
@@ -497,8 +506,10 @@ class Typist {
         found = position.find(exact_text(read_plain_number(text)));
       }
       if (found == position.end()) {
-        return fail(i, "is not one of the dictionary's levels",
-                    "Recode it, or list it under missing values." + suggest(text, rule_.levels));
+        if (spoils(i, "is not one of the dictionary's levels",
+                   "Recode it, or list it under missing values." + suggest(text, rule_.levels)))
+          return;
+        continue;
       }
       values_[i] = static_cast<double>(found->second);
     }
@@ -508,6 +519,22 @@ class Typist {
   [[nodiscard]] std::string where(std::size_t entry) const {
     return table_.place(std::ranges::find(entry_of_row_, entry) - entry_of_row_.begin()) +
            ", column " + quote(raw_.name) + ": " + quote(raw_.entry(entry));
+  }
+
+  // Whether the cell costs the whole column. If not, it is missing from here on.
+  bool spoils(std::size_t entry, const std::string& complaint, const std::string& advice) {
+    if (!conventions_.never_spoil) {
+      fail(entry, complaint, advice);
+      return true;
+    }
+    if (!std::exchange(passed_over_, true)) {
+      notes_.push_back({where(entry) + " " + complaint +
+                            ". Under `private` such cells are read as missing. " + advice,
+                        true});
+    }
+    texts_[entry] = {};
+    values_[entry] = kMissing;
+    return false;
   }
 
   void fail(std::size_t entry, const std::string& complaint, const std::string& advice) {
@@ -529,6 +556,7 @@ class Typist {
   bool verbatim_;
   bool may_be_personal_ = false;
   bool lab_results_ = false;
+  bool passed_over_ = false;
   std::string unit_of_cells_;
   std::size_t other_unit_ = kNoEntry;
   std::vector<std::string> caveats_;
