@@ -9,7 +9,6 @@
 namespace cohortmap {
 namespace {
 
-constexpr double kNormal95 = 1.959963984540054;
 // Past this variance the exact sum needs millions of terms, and the normal curve agrees with it.
 constexpr double kLargestExactVariance = 1e8;
 

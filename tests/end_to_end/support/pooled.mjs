@@ -60,16 +60,21 @@ export function binErrors({ by, widths, bins }, rows) {
   return bins.map((bin) => bin.patients - (truth.get(bin.at.join())?.length ?? 0));
 }
 
-/** The share of the true rows' variance that a graph's rule explains. */
-export function explainedByRule({ nearest: { features, centres } }, rows) {
+/** Gives a row the position of its group under a rule of numbers. */
+export function groupByRule({ nearest: { features, centres } }) {
   const width = features.length;
-  const nearest = (row) => {
+  return (row) => {
     const point = features.map(({ column, centre, scale }) => (row[column] - centre) / scale);
     return minIndex(range(centres.length / width), (i) =>
       sum(point, (value, d) => (value - centres[i * width + d]) ** 2),
     );
   };
-  const groups = [...group(rows, nearest).values()];
+}
+
+/** The share of the true rows' variance that a graph's rule explains. */
+export function explainedByRule(rule, rows) {
+  const { features } = rule.nearest;
+  const groups = [...group(rows, groupByRule(rule)).values()];
   const scatter = (some, column) =>
     (deviation(some, (row) => Number(row[column])) ?? 0) ** 2 * (some.length - 1);
   return (

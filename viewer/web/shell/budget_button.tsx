@@ -40,7 +40,8 @@ export function BudgetButton({ study }: { study: Study }): JSX.Element | null {
           {aside.map(({ quote, purchase }, at) => (
             <section key={`${purchase.analysis} ${at}`} aria-label={purchase.analysis}>
               <p>
-                <b>{purchase.analysis}</b>, of {quote.provenance?.selection?.where || "all patients"}
+                <b>{purchase.analysis}</b>, of{" "}
+                {quote.provenance?.selection?.where || "all patients"}
               </p>
               <PriceTable quote={quote} onSpend={purchase.spend} />
             </section>

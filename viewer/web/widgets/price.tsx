@@ -133,7 +133,10 @@ function SharpenDialog({ purchase, from, to, onClose }: SharpenProps): JSX.Eleme
 }
 
 /** Nothing unless the sites allow a larger epsilon than the result had. */
-export function SharpenButton(props: { protection?: Protection; study: Study }): JSX.Element | null {
+export function SharpenButton(props: {
+  protection?: Protection;
+  study: Study;
+}): JSX.Element | null {
   const [open, setOpen] = useState(false);
   const { protection, study } = props;
   const purchase = protection && purchases.get(protection);
@@ -148,7 +151,11 @@ export function SharpenButton(props: { protection?: Protection; study: Study }):
         Sharpen
       </button>
       {open && (
-        <SharpenDialog {...{ purchase, to }} from={protection.epsilon} onClose={() => setOpen(false)} />
+        <SharpenDialog
+          {...{ purchase, to }}
+          from={protection.epsilon}
+          onClose={() => setOpen(false)}
+        />
       )}
     </>
   );
