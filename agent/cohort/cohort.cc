@@ -40,6 +40,7 @@ void note_declared(const TableRule& table_rule, Table& table) {
       if (lower_case(rule.name) == lower_case(column.info.name))
         column.info.declared = {rule.type || !rule.levels.empty(), rule.levels, rule.range};
     }
+    if (!table_rule.stream) column.guessed = !column.info.declared.type;
   }
 }
 

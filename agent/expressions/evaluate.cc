@@ -79,7 +79,9 @@ Values typed(const ColumnInfo& info, std::shared_ptr<const Texts> levels,
 
 Values values_of(const Column& column, std::vector<double> numbers) {
   const Texts* levels = has_levels(column.info.type) ? &column.levels->get() : nullptr;
-  return typed(column.info, {column.levels, levels}, std::move(numbers));
+  Values values = typed(column.info, {column.levels, levels}, std::move(numbers));
+  values.guessed = column.guessed;
+  return values;
 }
 
 Values values_of(const FrameColumn& column) {

@@ -21,6 +21,9 @@ struct Values {
   std::shared_ptr<const std::vector<std::string>> levels;
   bool ordered = false;  // Text that compares by position in `levels`.
   std::string name;      // The column that it is, for messages.
+  // A stored column whose type was told from its values. An error may depend on these levels and
+  // on no others, which could have been made from the rows that a question selects.
+  bool guessed = false;
 
   [[nodiscard]] double operator[](std::size_t row) const { return numbers[constant ? 0 : row]; }
 };

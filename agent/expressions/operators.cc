@@ -50,7 +50,7 @@ Values numbered(const Values& text, const Values& other, bool equality) {
   const auto is_number = [](const std::string& level) {
     return !std::isnan(read_plain_number(level));
   };
-  if (!text.levels->empty() && std::ranges::none_of(*text.levels, is_number)) {
+  if (text.guessed && !text.levels->empty() && std::ranges::none_of(*text.levels, is_number)) {
     fail("Cannot compare " + described(text) + " with a number. Put text in single quotes.");
   }
   return by_level(text, Kind::kNumber, [&](const std::string& level) {

@@ -83,7 +83,10 @@ PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read, cons
                              request.direction() == v1::PATH_DIRECTION_FORWARD};
   const FrameColumn* event = has_event(request) ? &columns[2] : nullptr;
   check_time(columns[0].info, window.step);
-  if (event != nullptr && !rows_with_value(*event).empty()) check_time(event->info, window.step);
+  // An empty column has no type to go by. With no rows at all it is checked even so, which lets a
+  // private question find the fault before any patient's value could.
+  if (event != nullptr && (event->values.empty() || !rows_with_value(*event).empty()))
+    check_time(event->info, window.step);
   const Scale scale = scale_of(request, columns[1]);
   states = scale.cuts.size() + 1;
   value = offer_of(columns[1]).variable();

@@ -6,7 +6,7 @@
 namespace cohortmap::privacy {
 namespace {
 
-// Canonne, Kamath and Steinke (2020), Corollary 13, solved for epsilon: at every order a > 1,
+// The conversion of Canonne, Kamath and Steinke (2020), solved for epsilon: at every order a > 1,
 // rho-zCDP gives epsilon = a * rho + slack(a).
 double slack(double order) {
   return std::log1p(-1 / order) - (std::log(kDelta) + std::log(order)) / (order - 1);

@@ -3,11 +3,11 @@
 // Whatever it is given for a patient, it adds for each block a vector of whole numbers whose
 // Euclidean length is at most kGrid, and which depends on that patient alone. So one patient more
 // or fewer moves the block by at most kGrid. Discrete Gaussian noise of variance kGrid^2 / (2 rho)
-// then makes it rho-zCDP (Canonne, Kamath and Steinke 2020, Theorem 14).
+// then makes it rho-zCDP (Canonne, Kamath and Steinke 2020).
 //
 // Each site adds the share 1 / honest of that variance. A sum of discrete Gaussians is not quite
 // one, but with a sigma of kLeastSigma or more the difference in epsilon is under exp(-2500) for
-// each figure (Kairouz, Liu and Steinke 2021, Theorem 11 and Proposition 13).
+// each figure (Kairouz, Liu and Steinke 2021, Proposition 14).
 #pragma once
 
 #include <cstdint>

@@ -191,6 +191,20 @@ TEST(Private, TheOfferIsTheSameWhomeverTheFilterSelects) {
   EXPECT_EQ(offers.size(), 1);
 }
 
+TEST(Private, NoErrorTellsWhetherAFilterSelectsAnyone) {
+  TestSites sites({join(visits(), "\n")}, kById);
+  const auto codes = request_of<v1::PathsRequest>(
+      R"({"time": "time", "value": "x", "cuts": [50], "step": "30", "align": "ward"})");
+  for (const std::string few : {"x > 75", "x > 1000"}) {
+    const std::string where = "y > -99 or concat(if(" + few + ", 'a', missing), 'b') = 1";
+    EXPECT_GT(
+        sites.ask<v1::DescribeResult>(v1::DescribeRequest(), at_epsilon(20, where)).patients(),
+        500);
+    EXPECT_THAT(error_of([&] { sites.ask<v1::PathsResult>(codes, at_epsilon(20, few)); }).what(),
+                HasSubstr("cannot be read as dates"));
+  }
+}
+
 TEST(Private, APartIsUniformAndNoMaskRecursAfterADropOutOrARestart) {
   TestSites sites(counting_tables(5, 400), kPrivate + kByRow);
   std::set<privacy::Word> seen;
