@@ -66,7 +66,7 @@ std::vector<v1::Tally> NameSearch::ask() {
   } else {
     *tally.mutable_spelling() = spelling_;
   }
-  const double share = share_ * (step_ == Step::kBuckets ? 0.25 : step_ == Step::kSpell ? 0.7 : 1);
+  const double share = share_ * (step_ == Step::kBuckets ? 0.25 : step_ == Step::kSpell ? 0.65 : 1);
   share_ -= share;
   return {bounded(agreement_, std::move(tally), {{1, 1, share}})};
 }
@@ -106,7 +106,9 @@ void NameSearch::hear_spelling(const Total& votes) {
 
 void NameSearch::hear_names(const Total& named) {
   step_ = Step::kDone;
-  const double least = std::max<double>(3.5 * named.noise, agreement_.floor);
+  // A name that was spelled has stood out twice already.
+  const double least =
+      std::max<double>((spelling_.buckets().empty() ? 3.5 : 2.5) * named.noise, agreement_.floor);
   for (std::size_t i = 0; i <= names_.size(); ++i) {
     const Count count = named.count(i);
     if (i < names_.size() && count.patients >= least) {

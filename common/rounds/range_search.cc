@@ -90,13 +90,16 @@ void RangeSearch::hear_powers(const Total& total) {
     if (!grid.is_one_value(cell)) continue;
     if (std::exchange(others[cell], 0) > 3.5 * total.noise) ends.push_back(grid.start_of(cell));
   }
+  // One cell that stood out by chance would spoil the range, so the bar is as high as it can be.
+  const double bar =
+      std::clamp(std::ranges::max(total.figures) / total.noise, 4.5, 5.5) * total.noise;
   std::size_t first = others.size();
   std::size_t last = 0;
   // Numbers that are spread thinly may stand out only in several cells together.
   for (const std::size_t width : {1, 4}) {
     for (std::size_t cell = 0; cell + width <= others.size(); ++cell) {
       const double sum = std::accumulate(&others[cell], &others[cell] + width, 0.0);
-      if (sum < 4.5 * total.noise * std::sqrt(width)) continue;
+      if (sum < 0.999 * bar * std::sqrt(width)) continue;
       first = std::min(first, cell);
       last = cell + width - 1;
     }
@@ -116,7 +119,7 @@ void RangeSearch::hear_powers(const Total& total) {
 void RangeSearch::hear_zero_and_one(const Total& total) {
   step_ = Step::kDone;
   const std::vector<double>& counts = total.figures;
-  const bool others = std::max({counts[0], counts[2], counts[4]}) > 4 * total.noise;
+  const bool others = std::max({counts[0], counts[2], counts[4]}) > 5 * total.noise;
   if (others || counts[1] + counts[3] < 4 * total.noise) return;
   // Either value may be there, however rare it seems.
   range_ = {{cuts_, {0, std::max(counts[1], total.noise), 0, std::max(counts[3], total.noise), 0}},
@@ -159,7 +162,8 @@ void RangeSearch::hear_even(const Total& total) {
   const double middle = found.quantile(0.5);
   const double beyond = whole ? 0.4 : 0.75;
   range_.low = std::max(start - beyond * (middle - start), first == 0 ? -HUGE_VAL : least_);
-  range_.high = std::min(end + beyond * (end - middle), last + 1 == noisy.size() ? HUGE_VAL : most_);
+  range_.high =
+      std::min(end + beyond * (end - middle), last + 1 == noisy.size() ? HUGE_VAL : most_);
   range_.discrete = whole && values <= kMostDiscreteValues;
   range_.binary = whole && least_ == 0 && most_ == 1 && variable_.levels().empty();
   if (range_.binary) std::tie(range_.low, range_.high) = std::pair(0, 1);

@@ -85,7 +85,7 @@ struct Shares {
       levels += has_levels(column.variable) ? 1 : 0;
     }
     if (!agreement.is_private() || columns.empty()) return;
-    range = std::min(share / (ranges + levels), 3 * agreement.share_for(agreement.patients / 300));
+    range = std::min(share / (ranges + levels), 3 * agreement.share_for(agreement.patients / 200));
     level = (share - ranges * range) / std::max(levels, 1.0);
   }
 

@@ -62,7 +62,7 @@ describe("a consortium with private sites", () => {
 
     assert.match(
       await sites[0].command("budget"),
-      /study +1 .*\n+Spent in all: epsilon 0\.\d+ of 20/,
+      /study +1 .*\n+Spent in all: epsilon [01]\.\d+ of 20/,
     );
     assert.deepEqual(await sites[0].releases(), []);
     const asked = (await sites[0].audit()).at(-1);

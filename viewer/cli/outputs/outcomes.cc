@@ -88,7 +88,10 @@ std::string model_text(const v1::OutcomeModelResult& result) {
   }
   std::string text = with_commas(result.events()) + " events of " + printable(result.outcome()) +
                      " among " + with_commas(result.patients()) + " patients" +
-                     (result.time().empty() ? "" : ", in a Cox model stratified by site") +
+                     (result.time().empty() ? ""
+                      : result.protection().kind() == v1::PROTECTION_KIND_PRIVATE
+                          ? ", in a piecewise exponential model"
+                          : ", in a Cox model stratified by site") +
                      ".\n\n" + align_columns(rows);
   const auto add = [&](const std::string& title, const std::string& body) {
     if (!body.empty()) text += "\n" + printable(title) + ":\n\n" + body;
