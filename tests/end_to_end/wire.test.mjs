@@ -18,10 +18,10 @@ const COUNTS = /\.(\w+_)?patients$|\.left_out$/;
 const OF_A_COUNTED_SET =
   /\.(cells|columns)\.(colour_)?(mean|scatter)$|\.edges\.(source|target|multiplicity)$/;
 const OF_A_COUNTED_PART =
-  /\.pairs\.(x|y|(mean|scatter)_[xy]|pearson|cr2_(xy|yx)|mi3(_plus)?|chance\.\w+)$|\.bins\.(at|mean)$|\.summary\.(mean|scatter)$/;
+  /\.pairs\.(x|y|(mean|scatter)_[xy]|pearson(_noise)?|cr2_(xy|yx)|mi3(_plus)?|chance\.\w+)$|\.bins\.(at|mean)$|\.summary\.(mean|scatter)$/;
 // Of 20 patients or more, and the same under any filter.
 const OF_THE_WHOLE_TABLE = /\.gauges\.(mean|sd)$/;
-const SETTINGS = /\.(protocol|min_cell|recall)$/;
+const SETTINGS = /\.(protocol|min_cell|recall|budget\.epsilon_\w+)$/;
 
 function assertNothingSmall(sent, floor) {
   for (const [path, value] of leaves(sent.map(({ message }) => message))) {

@@ -212,7 +212,7 @@ TEST(Private, APartIsUniformAndNoMaskRecursAfterADropOutOrARestart) {
   std::array<double, 128> ones{};
   int openings = 0;
   sites.before = [&](TestSite& site, v1::Task& task) {
-    if (&site == sites.all.data() && task.has_question()) ++openings;
+    if (site.name == "site 100" && task.has_question()) ++openings;
     if (task.round().number() == 2 && openings == 1 && site.name == "site 104") site.online = false;
     if (task.round().number() == 2 && openings == 2 && site.name == "site 101") site.restart();
   };
@@ -245,7 +245,7 @@ std::string refusal_of(const std::string& policy, const std::function<void(v1::T
                             kByRow);
   }
   sites.before = [&](TestSite& site, v1::Task& task) {
-    if (&site == sites.all.data() && task.has_round()) change(task);
+    if (site.name == "site 100" && task.has_round()) change(task);
   };
   return sites.ask<v1::DescribeResult>(v1::DescribeRequest(), at_epsilon(10)).sites(0).reason();
 }

@@ -9,6 +9,7 @@ import type {
   OutcomeModelResult,
   Subgroup,
 } from "../../generated/cohortmap/v1/outcomes_pb";
+import { isPrivate } from "../../study/protection";
 import { attributeOf } from "../../study/renamed";
 import { shorten } from "../../text/fit";
 import { counted } from "../../text/format";
@@ -137,8 +138,10 @@ function exhibit(result: OutcomeModelResult, rows: ForestRow[], parts: Subgroup[
   };
 }
 
-function modelName({ time, events, patients }: OutcomeModelResult): string {
-  const kind = time ? "Cox model stratified by site" : "Logistic regression";
+function modelName(result: OutcomeModelResult): string {
+  const { time, events, patients } = result;
+  const inTime = isPrivate(result) ? "Piecewise exponential model" : "Cox model stratified by site";
+  const kind = time ? inTime : "Logistic regression";
   return `${kind}, with ${counted(events, "event")} among ${counted(patients, "patient")}.`;
 }
 
