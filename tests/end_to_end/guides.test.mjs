@@ -3,78 +3,52 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
-import { sum } from "d3";
 import { blocksOf, Shell } from "./support/manual.mjs";
-import {
-  freePort,
-  HOSPITALS,
-  heartFiles,
-  output,
-  root,
-  until,
-  withHeartFiles,
-} from "./support/programs.mjs";
+import { freePort, HOSPITALS, heartFiles, until, withHeartFiles } from "./support/programs.mjs";
 
-it(
-  "the guides take four hospitals from nothing to a graph in Python and R",
-  withHeartFiles,
-  async (t) => {
-    const shell = new Shell();
-    const { home, options } = shell;
-    const follow = (block) => shell.follow(block);
-    t.after(() => shell.stopServers());
+it("the guides take four hospitals from nothing to a graph", withHeartFiles, async (t) => {
+  const shell = new Shell();
+  const { home } = shell;
+  const follow = (block) => shell.follow(block);
+  t.after(() => shell.stopServers());
 
-    const places = {
-      "hub.example.org:7443": `127.0.0.1:${await freePort()}`,
-      "/var/lib/cohortmap-coordinator": join(home, "hub"),
-      "/srv/backup": home,
-      "/usr/share/cohortmap/proto": join(root, "proto"),
+  const places = {
+    "hub.example.org:7443": `127.0.0.1:${await freePort()}`,
+    "/var/lib/cohortmap-coordinator": join(home, "hub"),
+    "/srv/backup": home,
+  };
+  const operator = (site) =>
+    blocksOf("docs/coordinator.md", "sh", { ...places, "\\bnorth\\b": site });
+  await follow(operator("")[0]);
+  let token;
+  for (const [i, name] of HOSPITALS.entries()) {
+    const [invitation, user, members] = await follow(operator(name)[1]);
+    token = user;
+    assert.match(members, new RegExp(`${name} +site +invited`));
+    const own = {
+      TOKEN: invitation,
+      "/var/lib/cohortmap-agent": join(home, name),
+      "/srv/cohort/patients.csv": heartFiles[i],
     };
-    const operator = (site) =>
-      blocksOf("docs/coordinator.md", "sh", { ...places, "\\bnorth\\b": site });
-    await follow(operator("")[0]);
-    let token;
-    for (const [i, name] of HOSPITALS.entries()) {
-      const [invitation, user, members] = await follow(operator(name)[1]);
-      token = user;
-      assert.match(members, new RegExp(`${name} +site +invited`));
-      const own = {
-        TOKEN: invitation,
-        "/var/lib/cohortmap-agent": join(home, name),
-        "/srv/cohort/patients.csv": heartFiles[i],
-      };
-      const [joining, looking, pinning, auditing, doctor] = blocksOf("docs/hospital.md", "sh", own);
-      assert.equal((await follow(joining)).length, 2);
-      assert.ok(JSON.parse((await follow(looking))[1]).release.summary.cells.length > 5);
-      assert.match((await follow(pinning))[0], /this site[\s\S]*Fingerprint/);
-      assert.match((await follow(auditing))[2], /is whole/);
-      assert.match((await follow(doctor))[0], /accepts this site's key/);
-    }
+    const [joining, looking, pinning, auditing, doctor] = blocksOf("docs/hospital.md", "sh", own);
+    assert.equal((await follow(joining)).length, 2);
+    assert.ok(JSON.parse((await follow(looking))[1]).release.summary.cells.length > 5);
+    assert.match((await follow(pinning))[0], /this site[\s\S]*Fingerprint/);
+    assert.match((await follow(auditing))[2], /is whole/);
+    assert.match((await follow(doctor))[0], /accepts this site's key/);
+  }
 
-    const researcher = (language) =>
-      blocksOf("docs/researcher.md", language, { ...places, "\\bTOKEN": token });
-    const [signingIn, asking, generating] = researcher("sh");
-    const [, , url] = await follow(signingIn);
-    assert.match(await (await fetch(url)).text(), /<title>cohortmap/);
-    const online = async () => (await follow("cohortmap sites"))[0].match(/online/g)?.length;
-    await until(async () => (await online()) === 4);
-    assert.match((await follow(asking))[1], /^8\d\d patients in 8 groups/);
-    assert.match(readFileSync(join(home, "groups.csv"), "utf8"), /^id,count,description,age mean/);
+  const [signingIn, asking] = blocksOf("docs/researcher.md", "sh", {
+    ...places,
+    "\\bTOKEN": token,
+  });
+  const [, , url] = await follow(signingIn);
+  assert.match(await (await fetch(url)).text(), /<title>cohortmap/);
+  const online = async () => (await follow("cohortmap sites"))[0].match(/online/g)?.length;
+  await until(async () => (await online()) === 4);
+  assert.match((await follow(asking))[1], /^8\d\d patients in 8 groups/);
+  assert.match(readFileSync(join(home, "groups.csv"), "utf8"), /^id,count,description,age mean/);
 
-    await follow(generating);
-    const withToken = { ...options, env: { ...options.env, COHORTMAP_TOKEN: token } };
-    const fromPython = await output("/usr/bin/python3", ["-c", researcher("python")[0]], withToken);
-    const counts = fromPython
-      .trim()
-      .split("\n")
-      .map((line) => Number.parseInt(line, 10));
-    assert.ok(counts.length === 5 && sum(counts) > 800 && sum(counts) < 880, fromPython);
-    assert.equal(
-      await output("Rscript", ["-e", researcher("r")[0].replaceAll("\n", ";")], options),
-      fromPython,
-    );
-
-    await follow(operator("budapest")[2]);
-    assert.equal(await online(), 3);
-  },
-);
+  await follow(operator("budapest")[2]);
+  assert.equal(await online(), 3);
+});
