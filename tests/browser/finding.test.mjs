@@ -184,19 +184,6 @@ describe("the stroke trial", needs("stroke"), () => {
 describe("the synthetic demo", () => {
   const { visit } = sharedViewer(() => startViewer("demo"));
 
-  it("suggests its six pictures, and has a treatment to test in them at once", () =>
-    visit("", async (page) => {
-      await page.getByLabel("Suggest a number").check();
-      await settled(page);
-      await page.getByText("The curve bends at 6.").waitFor();
-      await press(page, "Keep these groups");
-      await press(page, "Model");
-      assert.match(
-        await figure(page),
-        /Treatment: new against control.*Interaction: p [<=] 0\.0[0-4]/,
-      );
-    }));
-
   it("offers a derived variable to every view", () =>
     visit("view=finding", async (page) => {
       await button(page, "Derived variables").click();

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { syntheticFile } from "../end_to_end/support/cohorts.mjs";
 import { launchBrowser, openPage, settled } from "./support/browser.mjs";
+import { tutorialSteps } from "./support/tutorial.mjs";
 import { root, startViewer } from "./support/viewer.mjs";
 
 const SCREENS = {
@@ -14,6 +15,8 @@ const SCREENS = {
   explorer: "view=explore",
 };
 
+const TUTORIAL = ["groups", "survival", "model"];
+
 const viewer = await startViewer("demo");
 const browser = await launchBrowser();
 try {
@@ -23,6 +26,12 @@ try {
     });
     await settled(page);
     await page.screenshot({ path: join(root, "docs", "images", `${name}.png`) });
+  }
+  const reader = await openPage(browser, viewer.url, { viewport: { width: 1400, height: 800 } });
+  await settled(reader.page);
+  for await (const step of tutorialSteps(reader.page)) {
+    if (TUTORIAL.includes(step))
+      await reader.page.screenshot({ path: join(root, "docs", "images", `tutorial-${step}.png`) });
   }
   const sites = ["north", "south"].map(
     (name, at) => `--site=${syntheticFile(`synthetic-${name}`, 400, at + 1)}`,

@@ -45,7 +45,7 @@ struct Curve {
   }
 
   // The thesis does not say how it adds noise. This reading fits best: Gaussian, on y alone, with
-  // an SD of `level` times the largest magnitude of y. docs/explorer.md has the other readings.
+  // an SD of `level` times the largest magnitude of y.
   Curve& add_noise(double level, Random& random) {
     const auto [low, high] = std::ranges::minmax(y);
     for (double& value : y) {
