@@ -19,7 +19,7 @@ struct StepShares {
   double variance;
 };
 constexpr std::array<StepShares, 5> kSteps{
-    {{0.015, 0.015, 0}, {0.02, 0.02, 0}, {0.04, 0.03, 0}, {0.14, 0.07, 0}, {0.49, 0.11, 0.05}}};
+    {{0.015, 0.015, 0}, {0.02, 0.02, 0}, {0.07, 0.04, 0}, {0.18, 0.07, 0}, {0.42, 0.11, 0.04}}};
 constexpr double kPeriodsShare = 0.03;
 constexpr double kMostPeriods = 6;
 constexpr double kLongestStep = 1.5;
@@ -78,6 +78,24 @@ Matrix covariance_of(const Matrix& inverse, const Matrix& variance, double noise
   return covariance;
 }
 
+// The step before measured nearly the same things, so the two are averaged by their precision. The
+// scores are not, if they disagree by more than their noise.
+void blend_with(const Slope& last, Slope& slope) {
+  const auto blend = [](std::vector<double>& own, double& noise, const std::vector<double>& other,
+                        double other_noise) {
+    const double part = std::pow(noise / std::hypot(noise, other_noise), 2);
+    for (std::size_t i = 0; i < own.size(); ++i) own[i] = std::lerp(own[i], other[i], part);
+    noise *= std::sqrt(1 - part);
+  };
+  double gap = 0;
+  for (std::size_t i = 0; i < slope.size(); ++i)
+    gap += std::pow((slope.score[i] - last.score[i]) / std::hypot(slope.noise, last.noise), 2);
+  const auto terms = static_cast<double>(slope.size());
+  if (gap < terms + 2 * std::sqrt(2 * terms))
+    blend(slope.score, slope.noise, last.score, last.noise);
+  blend(slope.information, slope.information_noise, last.information, last.information_noise);
+}
+
 class PrivateFitting final : public Fitting {
  public:
   PrivateFitting(const Model& model, std::vector<v1::Axis> axes, Periods periods, double share,
@@ -128,6 +146,7 @@ class PrivateFitting final : public Fitting {
       slope.information = unpacked(terms.subspan(size_), size_, bounded_.intercepts());
       slope.noise = total.term_noise(0);
       slope.information_noise = total.term_noise(size_);
+      if (step_ > 2) blend_with(cells_[at].last, slope);
       if (step_ == kSteps.size()) {
         finish(slope, unpacked(terms.last(triangle(size_)), size_, bounded_.intercepts()),
                cells_[at]);
@@ -155,24 +174,7 @@ class PrivateFitting final : public Fitting {
     cell.last = std::move(slope);
   }
 
-  // The step before measured nearly the same things, so the two are averaged by their precision,
-  // unless their scores disagree by more than their noise.
-  void finish(Slope slope, const Matrix& variance, Cell& cell) const {
-    const auto blend = [](std::vector<double>& own, double& noise, const std::vector<double>& other,
-                          double other_noise) {
-      const double part = std::pow(noise / std::hypot(noise, other_noise), 2);
-      for (std::size_t i = 0; i < own.size(); ++i) own[i] = std::lerp(own[i], other[i], part);
-      noise *= std::sqrt(1 - part);
-    };
-    double gap = 0;
-    for (std::size_t i = 0; i < size_; ++i)
-      gap += std::pow(
-          (slope.score[i] - cell.last.score[i]) / std::hypot(slope.noise, cell.last.noise), 2);
-    const auto terms = static_cast<double>(size_);
-    if (gap < terms + 2 * std::sqrt(2 * terms))
-      blend(slope.score, slope.noise, cell.last.score, cell.last.noise);
-    blend(slope.information, slope.information_noise, cell.last.information,
-          cell.last.information_noise);
+  void finish(const Slope& slope, const Matrix& variance, Cell& cell) const {
     const NewtonStep step = newton_step(slope);
     cell.fit = {.converged = true,
                 .covariance = covariance_of(step.inverse, variance, slope.noise, size_)};
@@ -267,6 +269,17 @@ Periods choose_periods(const Model& model, const SurveyedColumn& time, double ev
 std::unique_ptr<Fitting> private_fitting(const Model& model, std::vector<v1::Axis> axes,
                                          Periods periods, double share,
                                          const Agreement& agreement) {
+  // A subgroup has fewer events, so its periods are longer.
+  if (!axes.empty()) {
+    const std::size_t joined = cells_of(axes[0]) > 2 ? 3 : 2;
+    Periods longer;
+    for (std::size_t k = 0; k < periods.starts.size(); k += joined) {
+      longer.starts.push_back(periods.starts[k]);
+      longer.log_hazards.push_back(
+          periods.log_hazards[std::min(k + joined, periods.starts.size()) - 1]);
+    }
+    periods = std::move(longer);
+  }
   return std::make_unique<PrivateFitting>(model, std::move(axes), std::move(periods), share,
                                           agreement);
 }

@@ -91,7 +91,8 @@ NewtonStep newton_step(const Slope& slope) {
     if (!(matrix.at(term, term) > blur + kLeastInformation * std::max(slope.rows, 1.0))) {
       made.unclear[term] = true;
       for (const std::size_t other : matrix.swept()) {
-        const double chance = 3 * slope.noise * std::sqrt(matrix.squares(other) * length);
+        const double chance = 3 * std::max(slope.noise, slope.information_noise) *
+                              std::sqrt(matrix.squares(other) * length);
         if (std::abs(matrix.at(other, term)) > std::min(0.5, 1e-3 + chance))
           made.unclear[other] = true;
       }

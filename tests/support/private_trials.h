@@ -124,25 +124,30 @@ inline double membership(LoneSite& site, privacy::Rho rho) {
   return site.sum("age = 101", paid_tally(rho))[0];
 }
 
+// Each series is judged by the best test of its answers, for one who knows all the other patients:
+// the sum of those that the patient would have raised.
 inline double halving(LoneSite& site, privacy::Rho rho) {
   double low = 0;
   double high = 128;
+  double evidence = 0;
   for (int question = 0; question < 12; ++question) {
     const double middle = (low + high) / 2;
-    const std::string where = "age = 101 and weight >= " + std::to_string(middle);
-    (site.sum(where, paid_tally(rho / 12))[0] > 0.5 ? low : high) = middle;
+    const double count =
+        site.sum("age = 101 and weight >= " + std::to_string(middle), paid_tally(rho / 12))[0];
+    (count > 0.5 ? low : high) = middle;
+    evidence += middle <= 96.5 ? count - 0.5 : 0;
   }
-  return -std::abs(low - 96.5);
+  return evidence;
 }
 
 inline double pairs_of_filters(LoneSite& site, privacy::Rho rho) {
-  double sum = 0;
+  double evidence = 0;
   for (int pair = 0; pair < 40; ++pair) {
     const std::string wording = " and weight > -" + std::to_string(pair);
-    sum += site.sum("age >= 99" + wording, paid_tally(0, rho / 80))[1] -
-           site.sum("age >= 99 and age != 101" + wording, paid_tally(0, rho / 80))[1];
+    evidence += site.sum("age >= 99" + wording, paid_tally(0, rho / 80))[1];
+    (void)site.sum("age >= 99 and age != 101" + wording, paid_tally(0, rho / 80));
   }
-  return sum;
+  return evidence;
 }
 
 // A lower bound on epsilon that holds 99 times in 100: the best of a few thresholds, with

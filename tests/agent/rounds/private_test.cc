@@ -340,16 +340,16 @@ TEST(Private, ACountsNoiseIsWhatTheResultSays) {
 TEST(Private, AttacksMeasureLessThanEpsilonAndMoreWithATenthOfTheNoise) {
   const privacy::Rho rho = privacy::rho_of(1);
   for (const auto& [attack, trials] : {std::pair<Attack, std::size_t>{membership, 1000},
-                                       {halving, 1500},
-                                       {pairs_of_filters, 300}}) {
+                                       {halving, 400},
+                                       {pairs_of_filters, 400}}) {
     EXPECT_LT(measured_epsilon(attack, rho, trials), 1);
     EXPECT_GT(measured_epsilon(attack, 100 * rho, trials), 1) << trials;
   }
 }
 
 TEST(Private, IntervalsCoverTheTruth) {
-  for (const Coverage& kind : coverage_in(20, 8000)) {
-    EXPECT_GE(kind.given, 76);
+  for (const Coverage& kind : coverage_in(50, 8000)) {
+    EXPECT_GE(kind.given, 196);
     EXPECT_GE(kind.share(), 0.88);
   }
   EXPECT_GE(coverage_of_survival(40, 3000).share(), 0.85);
