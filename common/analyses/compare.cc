@@ -135,6 +135,14 @@ class Comparison {
     cuts_ = column_.range.histogram.even_cuts(kQuartileCells);
     cuts_.insert(cuts_.begin(), std::min(column_.range.low, cuts_.front()));
     cuts_.push_back(std::max(column_.range.high, cuts_.back()));
+    // A stratum can lie in one tail, where those cells are wide.
+    for (std::size_t i = 1, even = cuts_.size(); i < even && !column_.range.discrete; ++i) {
+      const double parts =
+          std::min(4.0, std::ceil((cuts_[i] - cuts_[i - 1]) / (0.45 * column_.moments.sd())));
+      for (int part = 1; part < parts; ++part)
+        cuts_.push_back(std::lerp(cuts_[i - 1], cuts_[i], part / parts));
+    }
+    std::ranges::sort(cuts_);
     v1::Tally spread = tally_of(where_, strata_.axes);
     *spread.add_axes() = cut_axis(name(), cuts_);
     tallies.push_back(bounded(agreement_, std::move(spread), {{1, 1, share / 2}}));

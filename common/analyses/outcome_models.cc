@@ -106,7 +106,8 @@ class Modelling {
       *result_.add_interactions() = std::move(test);
     if (model_.cox() && agreement_.is_private()) {
       result_.add_notes(
-          "Under `private` this is a piecewise exponential model. It is not stratified by site, "
+          "Under differential privacy this is a piecewise exponential model. It is not stratified "
+          "by site, "
           "and proportional hazards are not tested.");
     } else if (model_.cox()) {
       check_hazards(whole->fit(0));

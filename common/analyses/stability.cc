@@ -243,7 +243,8 @@ class Checking {
     }
     if (privately) {
       result_.add_notes(
-          "Under `private` the resamples are of fine cells of patients, and no sites are held "
+          "Under differential privacy the resamples are of fine cells of patients, and no sites "
+          "are held "
           "out.");
     } else if (std::optional<v1::ResampleTerms> half = halve_sites()) {
       halved_ = true;

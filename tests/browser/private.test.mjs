@@ -19,7 +19,7 @@ async function buy(page, name) {
 describe("the demo under private", () => {
   const suite = sharedViewer(() => startViewer("demo", "--protection", "private"));
 
-  it("shows a price first, and spends nothing on opening, a slider or a reload", () =>
+  it("shows a price first, and spends nothing on opening, a changed control or a reload", () =>
     suite.visit("graph.groups=5", async (page) => {
       await page.getByRole("heading", { name: "First, a look at the variables" }).waitFor();
       await assertAccessible(page);
@@ -40,7 +40,7 @@ describe("the demo under private", () => {
       await page.reload();
       await settled(page);
       assert.equal(await page.locator(".group-list li").count(), 5);
-      await page.getByRole("slider").first().press("ArrowRight");
+      await page.getByLabel("Number of groups").press("ArrowUp");
       await page.getByRole("heading", { name: "This question has a price" }).waitFor();
       for (const tab of await page
         .getByRole("navigation", { name: "Views" })

@@ -252,6 +252,24 @@ describe("the stroke trial's countries under private", needs("stroke"), () => {
     assert.match(described.columns.find(({ name }) => name === "DIED").type, /BINARY/);
   });
 
+  it("gives quartiles near R's in strata that lie in a tail", async () => {
+    const selection = { derived: ["ages = band(AGE, 60, 80)"] };
+    const { columns } = await scope.ask(
+      "CompareRequest",
+      { by: "ages", columns: ["AGE"] },
+      { selection },
+    );
+    const truth = await inR(
+      STROKE,
+      "data.frame(do.call(rbind, tapply(d$AGE, findInterval(d$AGE, c(60, 80)), function(x) unname(quantile(x, 1:3 / 4)))))",
+    );
+    columns[0].strata.forEach(({ quartiles }, at) => {
+      const expected = Object.values(truth[at]);
+      for (const i of [0, 1, 2])
+        assert.ok(Math.abs(quartiles[i] - expected[i]) <= 3, `${quartiles} ${expected}`);
+    });
+  });
+
   it("agrees with R on a regression, components and correlations", async () => {
     const fit = await scope.ask("RegressionRequest", {
       outcome: "RSBP",

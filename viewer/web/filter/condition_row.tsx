@@ -75,7 +75,7 @@ function Values({ columns, condition, onChange }: Props): JSX.Element | null {
     const items = (column?.levels ?? []).map(({ name, count, atLeast }) => ({
       value: name,
       label: column ? levelName(column, name) : name,
-      aside: atLeastSign(atLeast) + formatCount(count),
+      aside: count > 0 ? atLeastSign(atLeast) + formatCount(count) : "",
     }));
     return (
       <>

@@ -1,12 +1,20 @@
+import { create } from "@bufbuild/protobuf";
 import type { JSX } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
 import { PageHatch } from "../figure/hatch";
 import type { Ask, Cohort } from "../gateway/gateway";
 import { fetchCurves, type OpenSession } from "../gateway/http";
-import { GROUP, groupsOfRule } from "../gateway/kept_groups";
-import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
+import { GROUP, groupsOfRule, keptIn } from "../gateway/kept_groups";
+import {
+  type ColumnDescription,
+  ColumnDescriptionSchema,
+  DescribeRequestSchema,
+  DescribeResultSchema,
+} from "../generated/cohortmap/v1/describe_pb";
+import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { changed, formatAddress, settingsIn, withCohort } from "../study/address";
 import { useAnswer } from "../study/answer";
+import { isPrivate } from "../study/protection";
 import type { Study } from "../study/study";
 import { VIEWS } from "../views/views";
 import { Tooltip } from "../widgets/tooltip";
@@ -21,6 +29,17 @@ interface Props {
   navigation: Navigation;
   refreshSession(): Promise<void>;
   onSignOut(): void;
+}
+
+/** Its levels have no counts, which only the Data tab shows, and that asks for its own. */
+function groupColumnOf(cohort: Cohort, count = 0): ColumnDescription[] | undefined {
+  const levels = keptIn(cohort)?.rule.names.map((name) => ({ name }));
+  const type = VariableType.CATEGORICAL;
+  return (
+    levels && [
+      create(ColumnDescriptionSchema, { name: GROUP, label: "Group", type, count, levels }),
+    ]
+  );
 }
 
 function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
@@ -40,16 +59,21 @@ function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
   const everyone = { ...cohort, where: "", words: undefined, sites: narrowed ? session.sites : [] };
   const types = { requestType: DescribeRequestSchema, resultType: DescribeResultSchema };
   const stored = useAnswer(ask, { ...types, request: {}, cohort: everyone });
-  // On its own, so that keeping or naming groups does not hold up every view.
+  // On its own, so that keeping or naming groups does not hold up every view. Where that would
+  // cost, the rule's own names will do.
+  const free = stored.result && !isPrivate(stored.result);
   const grouped = useAnswer(
     ask,
-    cohort.groups ? { ...types, request: { columns: [GROUP] }, cohort: everyone } : undefined,
+    cohort.groups && free
+      ? { ...types, request: { columns: [GROUP] }, cohort: everyone }
+      : undefined,
   );
   const result = useMemo(() => {
-    if (!stored.result || !grouped.result) return stored.result;
+    const added = free ? grouped.result?.columns : groupColumnOf(cohort, stored.result?.patients);
+    if (!stored.result || !added) return stored.result;
     const others = stored.result.columns.filter(({ name }) => name.toLowerCase() !== GROUP);
-    return { ...stored.result, columns: [...others, ...grouped.result.columns] };
-  }, [stored.result, grouped.result]);
+    return { ...stored.result, columns: [...others, ...added] };
+  }, [stored.result, grouped.result, free || cohort.groups]);
   const catalogue = { ...stored, result };
   return {
     session,

@@ -161,7 +161,7 @@ export function Details({ column }: Props): JSX.Element {
       )}
       {small > 0 && (
         <p class="hint">
-          “All sites” includes {counted(small, "site")} with too few patients to describe alone.
+          “All sites” includes {counted(small, "site")} whose own figures are withheld.
         </p>
       )}
     </>

@@ -42,7 +42,7 @@ function cellTip(column: ColumnDescription, { site, atSite }: GridCell): string 
   const title = `${labelOf(column)} at ${site}`;
   if (!atSite || atSite.problem) return `${title}\n${atSite?.problem ?? "absent"}`;
   if (atSite.figuresWithheld)
-    return `${title}\nWithheld: too few patients to describe alone. They are in the totals.`;
+    return `${title}\nIts own figures are withheld. Its patients are in the totals.`;
   const missing = atSite.fewMissing ? "a few" : formatCount(atSite.missing);
   const counts = `${formatCount(atSite.count)} recorded, ${missing} missing`;
   return [title, summary(column, atSite), counts, atSite.warning].filter(Boolean).join("\n");

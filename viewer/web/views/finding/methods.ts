@@ -1,5 +1,5 @@
 // The report's methods. Each analysis words its own part, so it says what was done.
-import { max } from "d3";
+import { max, min } from "d3";
 import {
   type Protection,
   ProtectionKind,
@@ -32,11 +32,18 @@ function setting(results: Done[]): string {
   ].join(" ");
 }
 
+function differentialPrivacy(results: Done[]): string {
+  const epsilons = results.flatMap(({ protection: own }) => own?.epsilon || []);
+  if (epsilons.length === 0) return "";
+  const each = [...new Set([min(epsilons), max(epsilons)])].join(" to ");
+  return `The sites' sums were added under masks, with discrete Gaussian noise that gave each analysis differential privacy for each patient at ε = ${each} and δ = 10⁻⁶. Intervals include that noise, and a count can differ between tables.`;
+}
+
 function protection(results: Done[]): string {
   const totals = results.flatMap((one) =>
     one.protection?.kind === ProtectionKind.TOTALS ? one.protection : [],
   );
-  if (totals.length === 0) return "";
+  if (totals.length === 0) return differentialPrivacy(results);
   const floor = max(totals, (one) => one.floor) ?? 1;
   const noise = max(totals, (one) => one.noiseSd) ?? 0;
   return [

@@ -130,7 +130,7 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
   const article = useRef<HTMLElement>(null);
 
   const asked = { Check: stability, "Table 1": comparison, Survival: survival, Model: model };
-  const waiting = [graph, ...Object.values(asked)].find((answer) => answer.waiting);
+  const waiting = [graph, ...Object.values(asked)].find((one) => one.waiting || one.offer);
   const results = Object.values(asked).flatMap(({ result }) => result ?? []);
   const failures = Object.entries(asked).flatMap(([step, { failure }]) =>
     failure ? `The step “${step}” gave no result. ${failure.message}` : [],
@@ -170,7 +170,7 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
           ? `Left out, until their choices are made: ${unmade.join(", ")}.`
           : "Every step, as one page that opens without cohortmap."
       }
-      busy={Boolean(waiting)}
+      busy={Boolean(waiting?.waiting)}
       controls={steps}
       tools={
         <button type="button" class="primary" disabled={!ready} onClick={save}>

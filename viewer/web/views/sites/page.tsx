@@ -28,7 +28,7 @@ function decorated(cell: CsvCell, column: string, offered: string[]): JSX.Elemen
   return <span class={cell === "online" ? "site" : "site absent"}>{cell}</span>;
 }
 
-function Glossary(): JSX.Element {
+function Glossary({ study }: Pick<ViewProps, "study">): JSX.Element {
   return (
     <>
       <h2>Each site is in charge</h2>
@@ -37,6 +37,15 @@ function Glossary(): JSX.Element {
         question and answer.
       </p>
       <dl>
+        {study.session.consortium?.sites.some(({ budget }) => budget?.epsilonBudget) && (
+          <>
+            <dt>Private</dt>
+            <dd>
+              Totals with differential privacy. The noise depends on the question's ε, and each new
+              answer uses up some of the site's budget.
+            </dd>
+          </>
+        )}
         <dt>Totals</dt>
         <dd>
           The site adds its figures to the others' under a mask, so that even a few patients count.
@@ -87,7 +96,7 @@ export function SitesPage({ study }: ViewProps): JSX.Element {
       tools={
         <Downloads name="sites" synthetic={session.synthetic} caveats={[]} sheet={() => sheet} />
       }
-      details={<Glossary />}
+      details={<Glossary study={study} />}
       footer={
         fault && (
           <p class="callout" role="alert">
