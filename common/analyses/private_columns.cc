@@ -55,6 +55,8 @@ ColumnFigures PrivateColumn::figures(const Total& total, std::size_t cell) const
   }
   if (agreement_.shown(made.known) == 0) return made;
   if (column_.range.binary) {
+    // The survey has missed other numbers, so a share would be no mean of the column.
+    if (made.levels[2].rows > 1.5 * agreement_.floor) return made;
     made.moments = moments_of_share(made.known.rows, made.levels[1].rows / made.known.rows);
     made.mean_margin = kNormal95 * total.noise *
                        std::hypot(made.moments.mean, 1 - made.moments.mean) / made.known.rows;

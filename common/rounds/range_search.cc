@@ -119,7 +119,7 @@ void RangeSearch::hear_powers(const Total& total) {
 void RangeSearch::hear_zero_and_one(const Total& total) {
   step_ = Step::kDone;
   const std::vector<double>& counts = total.figures;
-  const bool others = std::max({counts[0], counts[2], counts[4]}) > 5 * total.noise;
+  const bool others = std::max({counts[0], counts[2], counts[4]}) > 4.5 * total.noise;
   if (others || counts[1] + counts[3] < 4 * total.noise) return;
   // Either value may be there, however rare it seems.
   range_ = {{cuts_, {0, std::max(counts[1], total.noise), 0, std::max(counts[3], total.noise), 0}},
@@ -160,10 +160,11 @@ void RangeSearch::hear_even(const Total& total) {
   const double start = found.start_of(first);
   const double end = found.end_of(last);
   const double middle = found.quantile(0.5);
-  const double beyond = whole ? 0.4 : 0.75;
-  range_.low = std::max(start - beyond * (middle - start), first == 0 ? -HUGE_VAL : least_);
-  range_.high =
-      std::min(end + beyond * (end - middle), last + 1 == noisy.size() ? HUGE_VAL : most_);
+  const auto beyond = [&, sd = found.moments().sd()](double way) {
+    return whole ? 0.4 * way : std::max(0.75 * way, 2.2 * sd);
+  };
+  range_.low = std::max(start - beyond(middle - start), first == 0 ? -HUGE_VAL : least_);
+  range_.high = std::min(end + beyond(end - middle), last + 1 == noisy.size() ? HUGE_VAL : most_);
   range_.discrete = whole && values <= kMostDiscreteValues;
   range_.binary = whole && least_ == 0 && most_ == 1 && variable_.levels().empty();
   if (range_.binary) std::tie(range_.low, range_.high) = std::pair(0, 1);

@@ -85,7 +85,8 @@ struct Shares {
       levels += has_levels(column.variable) ? 1 : 0;
     }
     if (!agreement.is_private() || columns.empty()) return;
-    range = std::min(share / (ranges + levels), 3 * agreement.share_for(agreement.patients / 200));
+    range = std::min(share / (ranges + levels),
+                     std::max(3 * agreement.share_for(agreement.patients / 200), 0.012));
     level = (share - ranges * range) / std::max(levels, 1.0);
   }
 
@@ -96,7 +97,7 @@ struct Shares {
 }  // namespace
 
 double patients_for_survey(std::size_t columns, double share) {
-  return 14 * std::sqrt(3 * static_cast<double>(columns) / share);
+  return 20 * std::sqrt(3 * static_cast<double>(columns) / share);
 }
 
 v1::Feature measured_feature(const SurveyedColumn& column) {

@@ -28,7 +28,10 @@ export async function walkPath({ ask }, epsilons = []) {
 
 export const PATH_EPSILONS = [2, 2, 1, 1, 3, 3];
 
-/** What a paper would say, in terms that do not depend on the groups' numbers. */
+/**
+ * What a paper would say, in terms that do not depend on the groups' numbers. Effects are judged at
+ * the 1% level. Aspirin's pooled p is about 0.1, and noise can carry that past 0.05.
+ */
 export function conclusionsOf({ graph, stability, table, curves, odds, hazards }) {
   const worst = graph.groups.reduce((a, b) => (a.colour.mean > b.colour.mean ? a : b));
   const best = graph.groups.reduce((a, b) => (a.colour.mean < b.colour.mean ? a : b));
@@ -38,7 +41,10 @@ export function conclusionsOf({ graph, stability, table, curves, odds, hazards }
     Object.fromEntries(
       coefficients
         .filter(({ name }) => /^(AGE|RXASP|RCONSC)/.test(name))
-        .map(({ name, low, high }) => [name, low > 0 ? "worse" : high < 0 ? "better" : "unclear"]),
+        .map(({ name, estimate, p }) => [
+          name,
+          p >= 0.01 ? "unclear" : estimate > 0 ? "worse" : "better",
+        ]),
     );
   return {
     worstGroupDiesMore: worst.colour.intervals[0].low > best.colour.intervals[0].high,
