@@ -134,7 +134,7 @@ class Modelling {
     if (agreement_.is_private()) {
       std::vector<v1::Feature*> features;
       for (ModelTerm& term : model_.terms) features.push_back(&term.feature);
-      scale_for_noise(columns, model_.cox() ? 3 : 5, features);
+      scale_for_noise(columns, 5, features);
     }
     result_.set_outcome(model_.event.name);
     result_.set_time(model_.time);
@@ -258,8 +258,7 @@ class Modelling {
         (!periods_.starts.empty()
              ? "A piecewise exponential model of the time (" + model_.time + ") to " +
                    model_.event.name + ", with " + with_commas(periods_.starts.size()) +
-                   (periods_.starts.size() == 1 ? " period" : " periods") +
-                   " and each follow-up ending where one event was expected,"
+                   (periods_.starts.size() == 1 ? " period" : " periods") + " of constant hazard,"
          : model_.cox() ? "A Cox model of the time (" + model_.time + ") to " + model_.event.name +
                               ", stratified by site and with Efron's method for ties,"
                         : "A logistic regression of " + model_.event.name) +

@@ -22,7 +22,7 @@ constexpr std::array<StepShares, 5> kSteps{
     {{0.015, 0.015, 0}, {0.02, 0.02, 0}, {0.07, 0.04, 0}, {0.18, 0.07, 0}, {0.42, 0.11, 0.04}}};
 constexpr double kPeriodsShare = 0.03;
 constexpr double kMostPeriods = 6;
-constexpr double kLongestStep = 1.5;
+constexpr double kLongestStep = 2.5;  // In the predictor.
 
 using Matrix = std::vector<double>;  // Square, row by row.
 
@@ -163,25 +163,46 @@ class PrivateFitting final : public Fitting {
     Fit fit;
   };
 
+  // How far a coefficient's step of 1 moves the predictor, for the patients whom it concerns.
+  [[nodiscard]] double leverage(std::size_t at) const {
+    if (at < bounded_.intercepts()) return bounded_.constant();
+    const ModelTerm& term = model_.terms[at - bounded_.intercepts()];
+    return term.effect.sd() > 0
+               ? 1
+               : std::max(term.feature.centre(), 1 - term.feature.centre()) / term.feature.scale();
+  }
+
+  // Where events are k times as many as expected, Newton's step for a hazard is k - 1, and the
+  // right one is log k.
   void advance(Slope slope, Cell& cell) const {
-    const std::vector<double> step = cautious_step(slope);
-    const double part = std::min(1.0, kLongestStep / largest_size(step));
+    std::vector<double> step = cautious_step(slope);
     for (std::size_t i = 0; i < size_; ++i) {
-      cell.at[i] += part * step[i];
+      const double move = step[i] * leverage(i);
+      const double shortened =
+          model_.cox() ? std::copysign(std::log1p(std::abs(move)), move) : move;
+      step[i] = std::clamp(shortened, -kLongestStep, kLongestStep) / leverage(i);
+      cell.at[i] += step[i];
       for (std::size_t j = 0; j < size_; ++j)
-        slope.score[j] -= slope.information[j * size_ + i] * part * step[i];
+        slope.score[j] -= slope.information[j * size_ + i] * step[i];
     }
+    // The step changes the information by about its own length, in proportion.
+    slope.information_noise =
+        std::hypot(slope.information_noise, largest_size(step) * largest_size(slope.information));
     cell.last = std::move(slope);
   }
 
   void finish(const Slope& slope, const Matrix& variance, Cell& cell) const {
-    const NewtonStep step = newton_step(slope);
+    // The intervals allow for the noise, so a term need not stand as far clear of it as on totals.
+    Slope judged = slope;
+    judged.information_noise *= 0.6;
+    const NewtonStep step = newton_step(judged);
     cell.fit = {.converged = true,
                 .covariance = covariance_of(step.inverse, variance, slope.noise, size_)};
     for (std::size_t i = 0; i < size_; ++i) {
       cell.fit.coefficients.push_back(cell.at[i] + step.step[i]);
       cell.fit.states.push_back(step.unclear[i] ? TermState::kUndetermined : TermState::kEstimated);
-      cell.fit.converged &= step.unclear[i] || std::abs(step.step[i]) < kLongestStep / 2;
+      cell.fit.converged &=
+          step.unclear[i] || std::abs(step.step[i]) * leverage(i) < 0.8 * kLongestStep;
     }
   }
 

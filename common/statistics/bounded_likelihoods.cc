@@ -6,11 +6,12 @@
 
 #include "common/statistics/likelihoods.h"
 
-// The argument for the bounds. Let l be a patient's length, and w = min(1, R / l, s R^2 / l^2) for
-// the reach R. A residual is at most 1 in size, so the score is at most w l <= R. A variance is at
-// most v, which is 1/4 for an outcome and 1 for a cumulative hazard that stops at 1. So the
-// information is at most v w l^2 <= v s R^2, and the score's variance v w^2 l^2 <= v R^2. The
-// periods' residuals have squares that add up to at most 2, which base() allows for.
+// The argument for the bounds. Let l be a patient's length, c their cap, which is 1 for an outcome,
+// and w = min(1, R / l, s R^2 / l^2) / c for the reach R. A residual is at most c in size, so the
+// score is at most w c l <= R. A variance is at most v c, where v is 1/4 for an outcome and 1 for a
+// cumulative hazard. So the information is at most v c w l^2 <= v s R^2, and the score's variance
+// v c w^2 l^2 <= v R^2. The periods' residuals have squares that add up to at most 2 c^2, which
+// base() allows for.
 
 namespace cohortmap {
 namespace {
@@ -20,6 +21,17 @@ double most_variance(const BoundedModel& model) { return model.periods.empty() ?
 
 double bounded(double predictor) {
   return std::clamp(predictor, -kLargestPredictor, kLargestPredictor);
+}
+
+// Where a patient's cumulative hazard stops. Stopping early would leave only their first days, and
+// hazards are seldom proportional, so the cap is higher for those who are expected to pass it.
+double cap_of(const BoundedModel& model, std::span<const double> coefficients, double predictor) {
+  double expected = 0;
+  for (std::size_t k = 1; k < model.periods.size(); ++k) {
+    expected += std::exp(bounded(model.constant() * coefficients[k - 1] + predictor)) *
+                (model.periods[k] - model.periods[k - 1]);
+  }
+  return std::clamp(1.2 * expected, 1.0, 3.0);
 }
 
 }  // namespace
@@ -34,10 +46,11 @@ void BoundedModel::write(std::span<const double> row, std::span<const double> co
   const std::size_t size = coefficients.size();
   const std::span<const double> x = row.first(size - first);
   const double ratio = reach / std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), base()));
-  const double weight = std::min({1.0, ratio, stretch_of(*this) * ratio * ratio});
-  if (!(weight > 0)) return;
   const double predictor =
       std::inner_product(x.begin(), x.end(), coefficients.subspan(first).begin(), 0.0);
+  const double cap = cap_of(*this, coefficients, predictor);
+  const double weight = std::min({1.0, ratio, stretch_of(*this) * ratio * ratio}) / cap;
+  if (!(weight > 0)) return;
   const double event = row.back() > 0.5 ? 1 : 0;
   const std::span<double> information = terms.subspan(size, triangle(size));
   double residuals = 0;
@@ -59,7 +72,7 @@ void BoundedModel::write(std::span<const double> row, std::span<const double> co
     const double end = k + 1 < periods.size() ? periods[k + 1] : HUGE_VAL;
     const double expected = std::exp(bounded(constant() * coefficients[k] + predictor)) *
                             (std::min(time, end) - periods[k]);
-    const double room = 1 - variances;
+    const double room = cap - variances;
     const bool stopped = expected > room;
     add(k, (time < end && !stopped ? event : 0) - std::min(expected, room),
         std::min(expected, room));

@@ -1,6 +1,6 @@
 // Logistic regression and the piecewise exponential model, as equations to which no patient can add
-// much. A patient with long features weighs less, and follow-up ends where the model expects one
-// event. Neither depends on the patient's outcome, so the equations stay unbiased.
+// much. A patient with long features weighs less, and follow-up ends once the model expects one
+// to three events. Neither depends on the patient's outcome, so under the model there is no bias.
 #pragma once
 
 #include <span>

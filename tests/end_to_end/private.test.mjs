@@ -270,6 +270,30 @@ describe("the stroke trial's countries under private", needs("stroke"), () => {
     });
   });
 
+  it("gives no narrower intervals than R's where the noise is slight", async () => {
+    const terms = ["RXASP", "AGE", "RCONSC"];
+    const { coefficients } = await result([
+      "cox",
+      "--time",
+      "TD",
+      "--event",
+      "DIED",
+      "--attributes",
+      terms.join(),
+      "--site",
+      STROKE,
+      "--epsilon",
+      "500",
+    ]);
+    const truth = await fitInR(STROKE, `coxph(Surv(TD, DIED) ~ ${terms.join("+")}, d)`);
+    truth.forEach(({ name, estimate, error }, at) => {
+      const own = coefficients[at];
+      assert.ok(own.standard_error > error && own.standard_error < 1.5 * error, name);
+      // The trial's hazards are not proportional, so the two models estimate slightly different ratios.
+      assert.ok(Math.abs(own.estimate - estimate) < 2.5 * own.standard_error, name);
+    });
+  });
+
   it("agrees with R on a regression, components and correlations", async () => {
     const fit = await scope.ask("RegressionRequest", {
       outcome: "RSBP",
