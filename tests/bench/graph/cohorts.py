@@ -9,7 +9,9 @@ import pandas
 PROGRAM = "build/tests/graph_bench"
 
 
-def planted(rows: int, columns: int, binary: bool = False, unlike: bool = False, seed: int = 0) -> tuple[pandas.DataFrame, numpy.ndarray]:
+def planted(
+    rows: int, columns: int, binary: bool = False, unlike: bool = False, seed: int = 0
+) -> tuple[pandas.DataFrame, numpy.ndarray]:
     """20 centres from N(0, 1.6²) with unit spread. Binary attributes are the values' signs.
 
     With `unlike`, rows are ordered by group plus N(0, 2²), so runs of rows differ in case mix.
@@ -26,17 +28,24 @@ def planted(rows: int, columns: int, binary: bool = False, unlike: bool = False,
 
 def write_sites(parts: list[pandas.DataFrame], folder: Path) -> list[Path]:
     files = [folder / f"site-{i:04}.csv" for i in range(len(parts))]
-    for part, file in zip(parts, files):
+    for part, file in zip(parts, files, strict=True):
         part.to_csv(file, index=False)
     return files
 
 
 def measure(*words: object) -> list[str]:
-    done = subprocess.run([PROGRAM, *map(str, words)], stdout=subprocess.PIPE, text=True, check=True)
+    done = subprocess.run(
+        [PROGRAM, *map(str, words)], stdout=subprocess.PIPE, text=True, check=True
+    )
     return done.stdout.splitlines()
 
 
-def federated_groups(files: list[Path], columns: list[str], groups: int, noise: bool, method: str = "groups") -> list[numpy.ndarray]:
-    """Each row's group, with the sites merged in order and in reverse. The method "chain" is the published one."""
+def federated_groups(
+    files: list[Path], columns: list[str], groups: int, noise: bool, method: str = "groups"
+) -> list[numpy.ndarray]:
+    """Each row's group, with the sites merged in order and in reverse.
+
+    The method "chain" is the published one.
+    """
     lines = measure(method, ",".join(columns), groups, "noise" if noise else "exact", *files)
     return [numpy.array(line.split(), int) for line in lines]

@@ -45,7 +45,9 @@ def with_sklearn(points: numpy.ndarray, groups: int = GROUPS) -> numpy.ndarray:
     from sklearn.neighbors import kneighbors_graph
 
     graph = kneighbors_graph(points, NEIGHBOURS, p=1, n_jobs=-1)
-    return spectral_clustering(graph.maximum(graph.T), n_clusters=groups, eigen_solver="lobpcg", random_state=0)
+    return spectral_clustering(
+        graph.maximum(graph.T), n_clusters=groups, eigen_solver="lobpcg", random_state=0
+    )
 
 
 if __name__ == "__main__":

@@ -39,12 +39,25 @@ def timed(command: list[object], output: Path) -> tuple[float, int]:
     return time.perf_counter() - started, sum(peaks.values())
 
 
-def compare(folder: Path, rows: int, columns: int, binary: bool, peers: dict[str, int], flags: str = "") -> None:
+def compare(
+    folder: Path, rows: int, columns: int, binary: bool, peers: dict[str, int], flags: str = ""
+) -> None:
     """The programs take turns. `peers` gives the number of runs for each."""
     frame, truth = planted(rows, columns, binary)
     (file,) = write_sites([frame], folder)
-    commands: dict[str, list[object]] = {name: [sys.executable, PEERS, name, file] for name in peers}
-    commands["cohortmap"] = ["build/bin/cohortmap", "graph", "--site", file, "--attributes", ",".join(frame), "--json", *flags.split()]
+    commands: dict[str, list[object]] = {
+        name: [sys.executable, PEERS, name, file] for name in peers
+    }
+    commands["cohortmap"] = [
+        "build/bin/cohortmap",
+        "graph",
+        "--site",
+        file,
+        "--attributes",
+        ",".join(frame),
+        "--json",
+        *flags.split(),
+    ]
     runs: dict[str, list[tuple[float, int]]] = {name: [] for name in commands}
     for turn in range(3):
         for name, command in commands.items():
@@ -54,11 +67,21 @@ def compare(folder: Path, rows: int, columns: int, binary: bool, peers: dict[str
     for name, taken in runs.items():
         printed = json.loads((folder / name).read_text())
         seconds = statistics.median(seconds for seconds, _ in taken)
-        remark = f"{seconds / ours:.1f}× slower" if name in peers else f"recall {printed['recall']:.3f}"
-        groups = numpy.array(printed) if name in peers else federated_groups([file], list(frame), 20, True)[0]
+        remark = (
+            f"{seconds / ours:.1f}× slower" if name in peers else f"recall {printed['recall']:.3f}"
+        )
+        groups = (
+            numpy.array(printed)
+            if name in peers
+            else federated_groups([file], list(frame), 20, True)[0]
+        )
         score = "" if flags else f"{adjusted_rand_score(truth, groups):.3f}"
         work = f"{rows:,} × {columns}{' binary' if binary else ''} {flags}".strip()
-        print(f"| {work} | {name} | {seconds:.2f} s | {max(mib for _, mib in taken):,} MiB | {score} | {remark} |", flush=True)
+        print(
+            f"| {work} | {name} | {seconds:.2f} s | {max(mib for _, mib in taken):,} MiB | "
+            f"{score} | {remark} |",
+            flush=True,
+        )
 
 
 def speed(folder: Path) -> None:
@@ -75,9 +98,14 @@ def stages(folder: Path) -> None:
     columns = []
     for rows in (100_000, 1_000_000):
         frame, _ = planted(rows, 10)
-        columns.append([line.split("\t") for line in measure("stages", ",".join(frame), *write_sites([frame], folder))])
+        columns.append(
+            [
+                line.split("\t")
+                for line in measure("stages", ",".join(frame), *write_sites([frame], folder))
+            ]
+        )
     print("| Stage | 100,000 × 10 | 1,000,000 × 10 |\n|---|---|---|")
-    for (name, small), (_, large) in zip(*columns):
+    for (name, small), (_, large) in zip(*columns, strict=True):
         print(f"| {name} | {float(small):.2f} s | {float(large):.2f} s |")
 
 
@@ -87,4 +115,7 @@ def merges(folder: Path) -> None:
     print("| Sites | Merge and group | For each site |\n|---|---|---|")
     for line in measure("merge", ",".join(frame), "10,100,1000", *files):
         sites, seconds = line.split("\t")
-        print(f"| {int(sites):,} | {float(seconds):.2f} s | {1000 * float(seconds) / int(sites):.1f} ms |")
+        print(
+            f"| {int(sites):,} | {float(seconds):.2f} s | "
+            f"{1000 * float(seconds) / int(sites):.1f} ms |"
+        )
