@@ -137,6 +137,8 @@ plot.cohortmap <- function(x, ...) {
   given <- list(...)
   before <- graphics::par("mai")
   on.exit(graphics::par(mai = before))
+  notation <- options(scipen = 5)
+  on.exit(options(notation), add = TRUE)
   switch(analysis,
     graph = ,
     kmeans = ,
