@@ -7,6 +7,7 @@ set(COHORTMAP_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 include(GNUInstallDirs)
 include(cmake/toolchain.cmake)
+include(cmake/notices.cmake)
 include(cmake/component.cmake)
 
 find_package(PkgConfig REQUIRED)

@@ -1,6 +1,6 @@
 cohortmap_component(agent)
 target_link_libraries(cohortmap_agent PUBLIC cohortmap_common)
-cohortmap_program(cohortmap-agent agent)
+cohortmap_program(cohortmap-agent agent EMBEDS libfast-float-dev libroaring-dev libxxhash-dev)
 
 # Sources and the column store.
 find_package(FastFloat REQUIRED)

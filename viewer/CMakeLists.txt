@@ -19,4 +19,5 @@ add_custom_command(OUTPUT web_assets.cc DEPENDS ${modules} ${web_sources} ${prot
 cohortmap_component(viewer)
 target_sources(cohortmap_viewer PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/web_assets.cc)
 target_link_libraries(cohortmap_viewer PUBLIC cohortmap_common PRIVATE Boost::headers OpenSSL::SSL)
-cohortmap_program(cohortmap viewer)
+cohortmap_program(cohortmap viewer EMBEDS libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev
+  NOTICES ${CMAKE_CURRENT_BINARY_DIR}/web/notices.txt)

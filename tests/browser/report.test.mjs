@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -76,6 +77,11 @@ describe("a saved report", () => {
           assert.ok(rows["north-2"].includes(setting), setting);
         assert.match(rows.How[0], /^Protected as summaries.*sites/);
         assert.equal(await page.getByText("patient rows").count(), 0);
+        const [saved] = await Promise.all([
+          page.waitForEvent("download"),
+          page.getByRole("link", { name: "third-party code" }).click(),
+        ]);
+        assert.match(readFileSync(await saved.path(), "utf8"), /^preact .*\n\nThe MIT License/m);
       },
     ));
 

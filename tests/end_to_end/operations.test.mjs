@@ -110,6 +110,14 @@ describe("the Debian packages", () => {
       assert.doesNotMatch(depends, /cohortmap|node/);
       await output("dpkg-deb", ["--extract", file, unpacked]);
     }
+    for (const [program, terms] of [
+      ["cohortmap", /Boost Software License[\s\S]*Graphviz[\s\S]*d3-force[\s\S]*Natural Earth/],
+      ["cohortmap-agent", /libfast-float-dev\n\nFormat/],
+      ["cohortmap-coordinator", /ICD-10, edition[\s\S]*libeigen3-dev\n\n\w/],
+    ]) {
+      const notices = join(unpacked, "usr/share/doc", program, "third-party-notices");
+      assert.match(readFileSync(notices, "utf8"), terms);
+    }
     const args = ["graph", "--site", syntheticFile("north"), "--attributes=age", "--exact"];
     assert.match(
       await output(join(unpacked, "usr/bin/cohortmap"), args, { cwd: "/" }),

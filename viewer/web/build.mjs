@@ -6,20 +6,34 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { BUNDLING } from "./bundling.mjs";
-import { baseMaps } from "./views/map/base_maps.mjs";
+import { noticesOf } from "./notices.mjs";
+import { baseMaps, MAP_SOURCES } from "./views/map/base_maps.mjs";
 
 /**
  * @param {string} folder
  * @returns {Promise<string[]>} the paths of the files written
  */
 async function bundle(folder) {
-  const { outputFiles } = await build({ ...BUNDLING, outdir: folder, minify: true });
+  const { outputFiles, metafile } = await build({
+    ...BUNDLING,
+    outdir: folder,
+    minify: true,
+    metafile: true,
+  });
+  const sources = Object.values(metafile.outputs)
+    .flatMap(({ inputs }) => Object.entries(inputs))
+    .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
+    .map(([path]) => resolve(BUNDLING.absWorkingDir ?? "", path));
+  const notices = {
+    path: join(folder, "notices.txt"),
+    contents: noticesOf([...sources, ...Object.values(MAP_SOURCES)]),
+  };
   mkdirSync(folder, { recursive: true });
   const maps = Object.entries(baseMaps()).map(([name, map]) => ({
     path: join(folder, name),
     contents: JSON.stringify(map),
   }));
-  const files = [...outputFiles, ...maps];
+  const files = [...outputFiles, ...maps, notices];
   for (const file of files) writeFileSync(file.path, file.contents);
   return files.map((file) => file.path).sort();
 }

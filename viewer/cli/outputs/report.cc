@@ -40,7 +40,8 @@ std::string report_html(const Message& result, const std::string& command) {
       head +=
           R"(<link rel="icon" href="data:image/svg+xml;base64,)" + to_base64(asset.bytes) + "\">\n";
     const bool base_map = command == "bins" && asset.name.ends_with(".json");
-    if (base_map || asset.name.starts_with(command + "_")) embed(asset.name, asset.bytes);
+    if (base_map || asset.name == "notices.txt" || asset.name.starts_with(command + "_"))
+      embed(asset.name, asset.bytes);
   }
   return R"(<!doctype html>
 <html lang="en">

@@ -1,5 +1,5 @@
-// The app's own files: on the gateway, or inside a report. A report holds those whose names start
-// with its command's name and "_".
+// The app's own files: on the gateway, or inside a report. A report holds the notices, and those
+// whose names start with its command's name and "_".
 
 export function embeddedAsset(name: string): Uint8Array<ArrayBuffer> | undefined {
   const base64 = document.querySelector(`script[data-asset="${name}"]`)?.textContent;

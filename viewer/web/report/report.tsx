@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { useContext, useMemo, useState } from "preact/hooks";
 import { PageHatch } from "../figure/hatch";
-import { logoUrl } from "../gateway/assets";
+import { assetUrl, logoUrl } from "../gateway/assets";
 import type { Navigation } from "../shell/location";
 import { NamesButton } from "../shell/names_dialog";
 import { changed, settingsIn } from "../study/address";
@@ -134,6 +134,11 @@ export function Report({
           <SheetTable sheet={requestSheet(provenance)} />
           {report.protection && <SheetTable sheet={protectionSheet(report)} />}
           <SheetTable sheet={reportSheet(report.sites)} />
+          <p>
+            <a href={assetUrl("notices.txt")} download="third-party-notices.txt">
+              Notices of the third-party code and data in this file
+            </a>
+          </p>
         </Dialog>
       )}
       <Tooltip />

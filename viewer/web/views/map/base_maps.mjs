@@ -3,6 +3,13 @@ import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
+export const MAP_SOURCES = {
+  codes: require.resolve("i18n-iso-countries/codes.json"),
+  names: require.resolve("i18n-iso-countries/langs/en.json"),
+  world: require.resolve("world-atlas/countries-50m.json"),
+  states: require.resolve("us-atlas/states-10m.json"),
+};
+
 /** What statistical agencies write, where neither ISO 3166 nor Natural Earth does. */
 const COUNTRY_NAMES = {
   BN: ["Brunei"],
@@ -54,18 +61,18 @@ function named(topology, layer, namesOf) {
 
 export function baseMaps() {
   /** @type {string[][]} */
-  const codes = require("i18n-iso-countries/codes.json");
+  const codes = require(MAP_SOURCES.codes);
   /** @type {{ countries: Record<string, string | string[]> }} */
-  const { countries } = require("i18n-iso-countries/langs/en.json");
+  const { countries } = require(MAP_SOURCES.names);
   const others = new Map(Object.entries(COUNTRY_NAMES));
   return {
-    "world.json": named(require("world-atlas/countries-50m.json"), "countries", (region) => {
+    "world.json": named(require(MAP_SOURCES.world), "countries", (region) => {
       // The Ashmore and Cartier Islands carry Australia's number.
       if (/^(Antarctica|Ashmore)/.test(region.properties.name)) return undefined;
       const [two = "", three, number] = codes.find((code) => code[2] === region.id) ?? [];
       return [two, three, number, countries[two], others.get(two)].flat();
     }),
-    "states.json": named(require("us-atlas/states-10m.json"), "states", ({ id }) => {
+    "states.json": named(require(MAP_SOURCES.states), "states", ({ id }) => {
       const code = STATE_CODES[Number(id) - 1];
       return code ? [code, `US-${code}`, id] : undefined;
     }),
