@@ -164,6 +164,7 @@ class Comparison {
         one.spread.counts.push_back(
             heard[first_tally_ + 1].count(at * (cuts_.size() + 1) + cell).rows);
       one.spread.counts = parts_of_whole(one.spread.counts, std::max(one.known.rows, 1.0));
+      if (!cuts_.empty()) hold_to_middle(one.spread, one.moments);
       all.add(one);
     }
     measured_.push_back(all);
@@ -263,6 +264,14 @@ class Comparison {
     return made;
   }
 
+  // A stratum's sum of squares is noisy, and its spread cannot be less than that of its middle.
+  static void hold_to_middle(const Histogram& spread, Moments& moments) {
+    Moments middle;
+    for (int step = 0; step < 100; ++step)
+      middle.add(spread.quantile(std::clamp((step + 0.5) / 100, 0.08, 0.92)));
+    moments.scatter = std::max(moments.scatter, moments.count * middle.scatter / middle.count);
+  }
+
   // To no more digits than the noise leaves.
   [[nodiscard]] std::array<double, 3> rough_quartiles(const Measured& one) const {
     const double digits = column_.range.discrete
@@ -357,7 +366,11 @@ std::vector<Total> measure_privately(std::deque<Comparison>& columns, double num
     column.ask_privately((totals.share_left() - counts) / numbers, tallies);
   std::vector<Total> heard = totals.sum(tallies);
   for (Comparison& column : columns) column.hear_privately(heard);
-  if (numbers > 0) warn_of_limits(totals);
+  if (numbers > 0) {
+    warn_of_limits(totals);
+    totals.caveat(
+        "A small group's SDs, and so the SMDs, are rougher than its means and quartiles.");
+  }
   return heard;
 }
 

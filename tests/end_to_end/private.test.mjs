@@ -263,8 +263,9 @@ describe("the stroke trial's countries under private", needs("stroke"), () => {
       STROKE,
       "data.frame(do.call(rbind, tapply(d$AGE, findInterval(d$AGE, c(60, 80)), function(x) unname(quantile(x, 1:3 / 4)))))",
     );
-    columns[0].strata.forEach(({ quartiles }, at) => {
+    columns[0].strata.forEach(({ quartiles, sd }, at) => {
       const expected = Object.values(truth[at]);
+      assert.ok(sd > 0.5 * (expected[2] - expected[0]), `an SD of ${sd} within ${expected}`);
       for (const i of [0, 1, 2])
         assert.ok(Math.abs(quartiles[i] - expected[i]) <= 3, `${quartiles} ${expected}`);
     });

@@ -8,6 +8,7 @@ import { type GraphRequest, GraphRequestSchema } from "../../generated/cohortmap
 import { CoxRequestSchema, LogisticRequestSchema } from "../../generated/cohortmap/v1/outcomes_pb";
 import { SurvivalRequestSchema } from "../../generated/cohortmap/v1/survival_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
+import { isPrivate } from "../../study/protection";
 import type { ViewProps } from "../../study/study";
 import { writeCondition } from "../../text/conditions";
 
@@ -82,6 +83,9 @@ export function choicesOf({ study, settings }: ViewProps): Choices {
   const grouped = [...new Set(kept?.rule.nearest?.features.map(({ column }) => column))];
   const by =
     settings.text("by") ?? (compare.by || survival.by || model.within || (kept ? GROUP : ""));
+  // Where a question has a price, choosing the model must not change Table 1.
+  const priced = study.catalogue.result && isPrivate(study.catalogue.result);
+  const described = new Set([...grouped, ...(priced ? [] : [effect]), outcome]);
   return {
     columns,
     kept,
@@ -91,7 +95,7 @@ export function choicesOf({ study, settings }: ViewProps): Choices {
       settings.list("characteristics") ??
       (compare.columns.length > 0
         ? compare.columns
-        : [...new Set([...grouped, effect, outcome])].filter((name) => named(name) && name !== by)),
+        : [...described].filter((name) => named(name) && name !== by)),
     outcome,
     level,
     event: plain ? outcome : writeCondition({ column: outcome, test: "=", values: [level] }),

@@ -156,6 +156,7 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
     result || failure ? [] : step,
   );
   const cautions = [...failures, ...cautionsOf(results)];
+  const unpaid = Object.entries(asked).find(([, one]) => one === waiting && one.offer)?.[0];
   const ready = !waiting && results.length > 0;
   const save = (): void => {
     if (article.current)
@@ -168,7 +169,9 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
       subtitle={
         ready && unmade.length > 0
           ? `Left out, until their choices are made: ${unmade.join(", ")}.`
-          : "Every step, as one page that opens without cohortmap."
+          : unpaid
+            ? `The step “${unpaid}” has not been asked with the present choices.`
+            : "Every step, as one page that opens without cohortmap."
       }
       busy={Boolean(waiting?.waiting)}
       controls={steps}
