@@ -58,10 +58,12 @@ v1::RegressionResult regress(const v1::RegressionRequest& request, const Design&
   result.set_r_squared(fit.r_squared);
   result.set_residual_sd(fit.residual_sd);
   *result.mutable_intercept() = coefficient("intercept", fit.intercept, 0);
+  std::vector<std::size_t> given{0};
   for (std::size_t i = 0; i < last; ++i) {
     if (names[i].empty()) continue;
     const auto used = std::ranges::find(fit.columns, i);
     if (used != fit.columns.end()) {
+      given.push_back(used - fit.columns.begin() + 1);
       *result.add_coefficients() =
           coefficient(names[i], fit.slopes[used - fit.columns.begin()],
                       std::sqrt(moments.at(i, i) / moments.at(last, last)));
@@ -70,6 +72,10 @@ v1::RegressionResult regress(const v1::RegressionRequest& request, const Design&
           quote(names[i]) + " is left out: " +
           (moments.varies(i) ? "the attributes before it determine it." : "it is constant."));
     }
+  }
+  for (const std::size_t i : given) {
+    for (const std::size_t j : given)
+      result.add_covariance(fit.covariance[i * (fit.columns.size() + 1) + j]);
   }
   return result;
 }

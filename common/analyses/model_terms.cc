@@ -105,6 +105,17 @@ std::string undetermined_note(std::span<const std::string> names, bool cox, bool
               : ", or collinear with other terms.");
 }
 
+// An estimate, as a weighted sum of some of the fit's coefficients.
+using Weights = std::vector<std::pair<std::size_t, double>>;
+
+// The predictor where every attribute is 0.
+Weights at_zero(std::span<const ModelTerm> terms) {
+  Weights weights{{0, 1}};
+  for (const ModelTerm& term : terms)
+    weights.emplace_back(weights.size(), -term.feature.centre() / term.feature.scale());
+  return weights;
+}
+
 }  // namespace
 
 std::vector<ModelTerm> terms_of(std::span<const SurveyedColumn> attributes,
@@ -152,19 +163,33 @@ Report report_fit(std::span<const ModelTerm> terms, const Fit& fit, bool noisy) 
 }
 
 v1::Effect intercept_of(std::span<const ModelTerm> terms, const Fit& fit) {
-  std::vector<double> at_zero{1};
-  for (const ModelTerm& term : terms)
-    at_zero.push_back(-term.feature.centre() / term.feature.scale());
   double estimate = 0;
-  double variance = 0;
-  for (std::size_t i = 0; i < at_zero.size(); ++i) {
-    estimate += at_zero[i] * fit.coefficients[i];
-    for (std::size_t j = 0; j < at_zero.size(); ++j)
-      variance += at_zero[i] * fit.covariance[i * at_zero.size() + j] * at_zero[j];
-  }
+  for (const auto& [at, weight] : at_zero(terms)) estimate += weight * fit.coefficients[at];
   v1::Effect intercept;
   intercept.set_name("intercept");
-  return with_figures(intercept, estimate, std::sqrt(variance));
+  return with_figures(intercept, estimate, std::sqrt(covariance_in_units(terms, fit, true)[0]));
+}
+
+std::vector<double> covariance_in_units(std::span<const ModelTerm> terms, const Fit& fit,
+                                        bool with_intercept) {
+  const std::size_t size = fit.states.size();
+  const std::size_t first = size - terms.size();
+  std::vector<Weights> estimates;
+  if (with_intercept) estimates.push_back(at_zero(terms));
+  for (std::size_t i = first; i < size; ++i) {
+    if (fit.states[i] == TermState::kEstimated)
+      estimates.push_back({{i, 1 / terms[i - first].feature.scale()}});
+  }
+  std::vector<double> covariance;
+  for (const Weights& row : estimates) {
+    for (const Weights& column : estimates) {
+      double& sum = covariance.emplace_back();
+      for (const auto& [i, one] : row) {
+        for (const auto& [j, other] : column) sum += one * fit.covariance[i * size + j] * other;
+      }
+    }
+  }
+  return covariance;
 }
 
 std::vector<v1::ChiSquaredTest> tests_between(

@@ -34,6 +34,11 @@ Report report_fit(std::span<const ModelTerm> terms, const Fit& fit, bool noisy);
 // In the attributes' own units.
 v1::Effect intercept_of(std::span<const ModelTerm> terms, const Fit& fit);
 
+// Of the intercept, if it is wanted, and the terms that are estimated: in their own units, row by
+// row.
+std::vector<double> covariance_in_units(std::span<const ModelTerm> terms, const Fit& fit,
+                                        bool with_intercept);
+
 // For each term that two or more of the subgroups estimate.
 std::vector<v1::ChiSquaredTest> tests_between(
     std::span<const ModelTerm> terms,

@@ -196,6 +196,8 @@ class Modelling {
     result_.mutable_notes()->Add(report.notes.begin(), report.notes.end());
     if (!model_.cox() && report.notes.empty())
       *result_.mutable_intercept() = intercept_of(model_.terms, fit);
+    for (const double entry : covariance_in_units(model_.terms, fit, result_.has_intercept()))
+      result_.add_covariance(entry);
   }
 
   void report_part(const Fit& fit, v1::Subgroup& part) const {

@@ -42,17 +42,28 @@ double residual_noise(const JointMoments& moments, const Eigen::MatrixXd& matrix
   return variance;
 }
 
-// The variance that noise adds to the sum of the slopes with these weights.
-double added_variance(const JointMoments& moments, const Eigen::MatrixXd& matrix,
-                      std::span<const std::size_t> swept, const std::vector<double>& weights) {
-  if (moments.noise.empty()) return 0;
-  double sum = 0;
-  for (const std::size_t j : swept) {
-    double influence = 0;
-    for (const std::size_t i : swept) influence += weights[i] * matrix(i, j);
-    sum += std::pow(influence * moments.noise[j], 2);
+// Of the intercept and the slopes of `swept`, from the residuals' variance and from the noise.
+Eigen::MatrixXd covariance_of(const JointMoments& moments, const Eigen::MatrixXd& matrix,
+                              const std::vector<std::size_t>& swept, double variance) {
+  const Eigen::Index size = std::ssize(swept);
+  const double residual = residual_noise(moments, matrix, swept, moments.size() - 1);
+  const Eigen::MatrixXd inverse = -matrix(swept, swept);
+  Eigen::VectorXd means(size);
+  Eigen::VectorXd noise(size);
+  for (Eigen::Index i = 0; i < size; ++i) {
+    means[i] = moments.mean[swept[i]];
+    noise[i] = moments.noise.empty() ? 0 : residual * std::pow(moments.noise[swept[i]], 2);
   }
-  return sum * residual_noise(moments, matrix, swept, moments.size() - 1);
+  const Eigen::MatrixXd slopes = variance * inverse + inverse * noise.asDiagonal() * inverse;
+  const Eigen::VectorXd shared = -slopes * means;
+  const double intercept = variance / moments.count - means.dot(shared) +
+                           residual * std::pow(moments.noise_of_ones / moments.count, 2);
+  Eigen::MatrixXd covariance(size + 1, size + 1);
+  covariance(0, 0) = intercept;
+  covariance.col(0).tail(size) = shared;
+  covariance.row(0).tail(size) = shared;
+  covariance.bottomRightCorner(size, size) = slopes;
+  return covariance;
 }
 
 }  // namespace
@@ -144,21 +155,14 @@ LinearFit fit_least_squares(const JointMoments& moments) {
   fit.r_squared = 1 - unexplained / moments.at(outcome, outcome);
   fit.residual_sd = std::sqrt(variance);
   double intercept = moments.mean[outcome];
-  double leverage = 1 / moments.count;
+  const Eigen::MatrixXd covariance = covariance_of(moments, matrix, fit.columns, variance);
+  fit.covariance.assign(covariance.data(), covariance.data() + covariance.size());
   for (const std::size_t i : fit.columns) {
-    std::vector<double> alone(outcome);
-    alone[i] = 1;
-    fit.slopes.push_back(estimate(
-        matrix(i, outcome),
-        -matrix(i, i) * variance + added_variance(moments, matrix, fit.columns, alone), freedom));
+    const Eigen::Index at = std::ssize(fit.slopes) + 1;
+    fit.slopes.push_back(estimate(matrix(i, outcome), covariance(at, at), freedom));
     intercept -= matrix(i, outcome) * moments.mean[i];
-    for (const std::size_t j : fit.columns)
-      leverage -= moments.mean[i] * matrix(i, j) * moments.mean[j];
   }
-  const double noise = added_variance(moments, matrix, fit.columns, moments.mean) +
-                       residual_noise(moments, matrix, fit.columns, outcome) *
-                           std::pow(moments.noise_of_ones / moments.count, 2);
-  fit.intercept = estimate(intercept, leverage * variance + noise, freedom);
+  fit.intercept = estimate(intercept, covariance(0, 0), freedom);
   return fit;
 }
 

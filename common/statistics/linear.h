@@ -55,6 +55,7 @@ struct LinearFit {
   // before it determine, is not among them.
   std::vector<std::size_t> columns;
   std::vector<Estimate> slopes;
+  std::vector<double> covariance;  // Of the intercept and then the slopes, row by row.
   double r_squared = 0;
   double residual_sd = 0;
 };

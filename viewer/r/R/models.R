@@ -21,8 +21,10 @@ confint.cohortmap_model <- function(object, parm, level = 0.95, ...) {
 }
 
 vcov.cohortmap_model <- function(object, ...) {
-  fail(paste(
-    "cohortmap does not give the covariances between a model's estimates.",
-    "Their standard errors are in the column `standard_error`."
-  ))
+  names <- model_terms(object)$name
+  entries <- as.numeric(unlist(attr(object, "details")[["covariance"]]))
+  if (length(entries) != length(names)^2) {
+    fail("This result has no covariances. The coordinator or cohortmap needs an upgrade.")
+  }
+  matrix(entries, length(names), dimnames = list(names, names))
 }

@@ -4,7 +4,7 @@
 \alias{vcov.cohortmap_model}
 \title{A Model's Estimates}
 \description{
-The estimates and intervals of the model of all patients. Those of Cox's model and of logistic
+The estimates, intervals and covariances of the model of all patients. Those of Cox's model and of logistic
 regression are logarithms of ratios. A term that could not be estimated is absent, and a caveat says why.
 }
 \usage{
@@ -19,6 +19,5 @@ regression are logarithms of ratios. A term that could not be estimated is absen
   \item{...}{Not used.}
 }
 \value{
-A named vector, and a matrix with two columns. \code{vcov} is an error, since the program gives
-standard errors and no covariances.
+A named vector, a matrix with two columns, and the matrix of covariances, which include the noise.
 }
