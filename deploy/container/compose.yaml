@@ -3,7 +3,7 @@
 name: cohortmap
 
 x-hardened: &hardened
-  restart: on-failure
+  restart: unless-stopped
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -13,8 +13,8 @@ services:
     <<: *hardened
     profiles: [coordinator]
     build: { context: ../.., dockerfile: deploy/container/Dockerfile, target: coordinator }
-    ports: ["7443:7443"]
-    volumes: ["coordinator-state:/var/lib/cohortmap-coordinator"]
+    ports: ["${LISTEN:-0.0.0.0}:7443:7443"]
+    volumes: ["coordinator-state:/var/lib/cohortmap-coordinator", /tmp]
 
   agent:
     <<: *hardened
@@ -24,6 +24,7 @@ services:
     environment: [https_proxy, no_proxy]
     volumes:
       - agent-state:/var/lib/cohortmap-agent
+      - /tmp # A large sort in SQLite spills here, so it is on disk and not in memory.
       - ${COHORT_FOLDER:-/srv/cohort}:/data:ro
 
 volumes:

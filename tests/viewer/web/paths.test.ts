@@ -4,9 +4,9 @@ import { randomLcg, range, sum } from "d3";
 import type { Cell } from "../../../viewer/web/views/paths/cells";
 import {
   cellAt,
-  layOutPaths,
   MOST_ROWS,
   type PathSettings,
+  pathMapper,
 } from "../../../viewer/web/views/paths/layout";
 import {
   BEFORE_FIRST,
@@ -22,6 +22,9 @@ import {
   type SortMethod,
   sortRows,
 } from "../../../viewer/web/views/paths/sort";
+
+const layOutPaths = (paths: Paths, chosen: PathSettings) =>
+  pathMapper(paths, chosen.status)(chosen);
 
 /** One word for each patient: L, M and H are the states, lower case is carried, "." is before. */
 function pathsOf(...words: string[]): Paths {

@@ -205,10 +205,6 @@ export function pathMapper(
   };
 }
 
-export function layOutPaths(paths: Paths, settings: PathSettings): PathLayout {
-  return pathMapper(paths, settings.status)(settings);
-}
-
 export function cellAt(cells: Cell[], period: number, row: number): Cell | undefined {
   return cells.find(
     ({ left, width, top, height }) =>
