@@ -13,7 +13,7 @@ services:
     <<: *hardened
     profiles: [coordinator]
     build: { context: ../.., dockerfile: deploy/container/Dockerfile, target: coordinator }
-    ports: ["${LISTEN:-0.0.0.0}:7443:7443"]
+    ports: ["${LISTEN:-7443}:7443"]
     volumes: ["coordinator-state:/var/lib/cohortmap-coordinator", /tmp]
 
   agent:
