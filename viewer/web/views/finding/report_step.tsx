@@ -119,6 +119,13 @@ function Plates({ plates, first }: { plates: Plate[]; first: number }): JSX.Elem
   );
 }
 
+function subtitleOf(unmade: string[], unpaid: string | undefined): string {
+  if (unpaid) return `The step “${unpaid}” has not been asked with the present choices.`;
+  return unmade.length > 0
+    ? `Left out, until their choices are made: ${unmade.join(", ")}.`
+    : "Every step, as one page that opens without cohortmap.";
+}
+
 export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
   const { cohort, session } = study;
   const { kept } = choices;
@@ -166,13 +173,7 @@ export function ReportStep({ study, choices, steps }: StepProps): JSX.Element {
   return (
     <Panes
       title="The report"
-      subtitle={
-        ready && unmade.length > 0
-          ? `Left out, until their choices are made: ${unmade.join(", ")}.`
-          : unpaid
-            ? `The step “${unpaid}” has not been asked with the present choices.`
-            : "Every step, as one page that opens without cohortmap."
-      }
+      subtitle={subtitleOf(ready ? unmade : [], unpaid)}
       busy={Boolean(waiting?.waiting)}
       controls={steps}
       tools={
