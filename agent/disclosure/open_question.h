@@ -5,13 +5,13 @@
 #include <stop_token>
 #include <string>
 
+#include "agent/disclosure/private_question.h"
 #include "agent/disclosure/screen.h"
 #include "agent/disclosure/seat.h"
 #include "agent/tallies/pinned_frame.h"
 #include "agent/tallies/question_rows.h"
 #include "cohortmap/v1/stored.pb.h"
 #include "common/privacy/key_stream.h"
-#include "agent/disclosure/private_question.h"
 
 namespace cohortmap::agent {
 

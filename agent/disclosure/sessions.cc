@@ -25,7 +25,8 @@ v1::Offer Sessions::open(const v1::Task& task, OpenQuestion question, const std:
     open_.erase(
         std::ranges::min_element(open_, {}, [](auto& entry) { return entry.second->used; }));
   open_[task.session()].reset(new Session{std::move(question), task.researcher(),
-                                          task.question().selection().SerializeAsString(), task.question().epsilon(), moment});
+                                          task.question().selection().SerializeAsString(),
+                                          task.question().epsilon(), moment});
   return offer;
 }
 

@@ -1,8 +1,8 @@
 #include "agent/site/configuration.h"
 
 #include "agent/mapping/setting.h"
-#include "common/wire/release_rules.h"
 #include "common/privacy/accounting.h"
+#include "common/wire/release_rules.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -32,7 +32,8 @@ std::string fingerprint_of(const Setting& setting) {
 
 Policy read_policy(const Setting& section) {
   section.allow_only({"min_cell", "noise", "differencing", "analyses", "variables", "researchers",
-                      "questions_per_day", "chains", "derive", "protection", "roster", "epsilon_per_question", "epsilon_budget"});
+                      "questions_per_day", "chains", "derive", "protection", "roster",
+                      "epsilon_per_question", "epsilon_budget"});
   Policy policy;
   if (const Setting kind = section["protection"]) policy.protection = protection_of(kind);
   if (const Setting roster = section["roster"]) policy.roster = fingerprint_of(roster);

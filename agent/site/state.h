@@ -25,7 +25,8 @@ struct State {
     return {"cohortmap-agent",
             1,
             "join TOKEN",
-            {"agent.toml", "membership.pem", "secret", "audit.log", "ledger.sqlite", "budget.sqlite", "resources"}};
+            {"agent.toml", "membership.pem", "secret", "audit.log", "ledger.sqlite",
+             "budget.sqlite", "resources"}};
   }
 };
 

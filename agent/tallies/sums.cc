@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <unordered_map>
 #include <unordered_set>
 
 #include "agent/tallies/axes.h"
 #include "agent/tallies/own_terms.h"
 #include "common/base/error.h"
-#include <numeric>
 
 namespace cohortmap::agent {
 namespace {

@@ -86,7 +86,8 @@ void Budget::change(const std::function<bool()>& work) {
     for (const fs::directory_entry& entry : fs::directory_iterator(folder_ / kSeals)) {
       if (entry.path() != seal(before)) fs::remove(entry, absent);
     }
-    const Descriptor file(open(seal(number).c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600));
+    const Descriptor file(
+        open(seal(number).c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600));
     if (!file || !sync_file(folder_ / kSeals)) {
       throw Error(ErrorKind::kInternal,
                   "Cannot write " + seal(number).string() + ": " + system_reason() + ".");

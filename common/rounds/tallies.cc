@@ -1,12 +1,12 @@
 #include "common/rounds/tallies.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "common/base/digest.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
-#include <bit>
 #include "common/privacy/bounded_sum.h"
 
 namespace cohortmap {
@@ -30,7 +30,8 @@ bool all_finite(const google::protobuf::RepeatedField<double>& numbers) {
 void check_features(const google::protobuf::RepeatedPtrField<v1::Feature>& features) {
   for (const v1::Feature& feature : features) {
     expect(std::isfinite(feature.centre()) && std::isfinite(feature.fill()) &&
-               std::isnormal(feature.scale()) && feature.scale() > 0 && std::isfinite(feature.low()) && std::isfinite(feature.high()),
+               std::isnormal(feature.scale()) && feature.scale() > 0 &&
+               std::isfinite(feature.low()) && std::isfinite(feature.high()),
            "a feature has no usable scale");
   }
 }

@@ -49,7 +49,9 @@ inline constexpr std::size_t kCellsInByte = 32;
 std::uint32_t spelling_bucket(std::string_view value);
 
 // The most that a value in the bucket has.
-inline std::size_t bytes_in_bucket(std::uint32_t bucket) { return 1U << (bucket / kBucketsInClass); }
+inline std::size_t bytes_in_bucket(std::uint32_t bucket) {
+  return 1U << (bucket / kBucketsInClass);
+}
 
 using Conditions = std::vector<v1::Condition>;
 
