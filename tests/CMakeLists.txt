@@ -21,6 +21,7 @@ endforeach()
 
 target_link_libraries(common_tests PRIVATE crypto hwy)
 
+add_subdirectory(bench/ageing)
 add_subdirectory(bench/graph)
 add_subdirectory(bench/private)
 add_subdirectory(bench/store)

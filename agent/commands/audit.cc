@@ -5,6 +5,7 @@
 #include "agent/commands/part_words.h"
 #include "agent/disclosure/audit_log.h"
 #include "common/base/clock.h"
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/wire/enum_word.h"
@@ -51,6 +52,16 @@ std::string record_json(v1::AuditRecord record, JsonLayout layout) {
   return to_json(record, layout);
 }
 
+std::string gone_text(const ChainStart& start) {
+  return "The entries up to " + std::to_string(start.number) + " are not in the state folder.";
+}
+
+void read_all(const State& state,
+              const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each) {
+  if (const ChainStart start = read_audit_log(state.audit_log(), each); start.number > 0)
+    log::warning(gone_text(start));
+}
+
 // A question on totals is one row, however many rounds it took.
 void list_questions(const State& state, const std::function<bool(const v1::AuditRecord&)>& wanted) {
   TextRows rows{{"Entry", "Time", "Researcher", "Analysis", "Filter", "What the site did"}};
@@ -60,7 +71,7 @@ void list_questions(const State& state, const std::function<bool(const v1::Audit
     std::size_t parts = 0;
   };
   std::map<std::string, Question> questions;
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
+  read_all(state, [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
     if (!wanted(record)) return;
     if (const auto known = questions.find(record.session()); known != questions.end()) {
       Question& question = known->second;
@@ -86,7 +97,7 @@ void list(const State& state, const cli::Arguments& arguments) {
     return !arguments.has("--researcher") || record.researcher() == arguments.text("--researcher");
   };
   if (!arguments.has("--json")) return list_questions(state, wanted);
-  read_audit_log(state.audit_log(), [&](v1::AuditRecord record, const v1::PlainPart* part) {
+  read_all(state, [&](v1::AuditRecord record, const v1::PlainPart* part) {
     if (!wanted(record)) return;
     if (part != nullptr) *record.add_parts() = in_words(*part);
     cli::print(record_json(std::move(record), JsonLayout::kLine) + "\n");
@@ -113,30 +124,44 @@ std::string record_text(const v1::AuditRecord& record) {
 // With the parts of the question's rounds from that entry on.
 void show(const State& state, const cli::Arguments& arguments) {
   std::optional<v1::AuditRecord> shown;
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
-    if (record.number() == arguments.number("ENTRY", 0)) shown = record;
+  const std::uint32_t number = arguments.number("ENTRY", 0);
+  const auto each = [&](const v1::AuditRecord& record, const v1::PlainPart* part) {
+    if (record.number() == number) shown = record;
     if (shown && part != nullptr && record.session() == shown->session())
       *shown->add_parts() = in_words(*part);
-  });
+  };
+  read_audit_log(state.audit_log(), each, number);
   if (!shown)
     throw Error(ErrorKind::kInput, "Name an entry that `audit list` shows, as in `audit show 12`.");
   cli::print(arguments.has("--words") ? record_text(*shown)
                                       : record_json(*shown, JsonLayout::kIndented));
 }
 
-void verify(const State& state, const std::string& expected) {
+void verify(const State& state, const std::string& expected, const std::string& after) {
   std::uint32_t entries = 0;
   std::string last;
   bool found = expected.empty();
-  read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart*) {
-    entries = record.number();
-    last = record.hash();
-    found |= last == expected;
-  });
+  const ChainStart start =
+      read_audit_log(state.audit_log(), [&](const v1::AuditRecord& record, const v1::PlainPart*) {
+        entries = record.number();
+        last = record.hash();
+        found |= last == expected;
+      });
+  if (start.number > 0 && after.empty()) {
+    throw Error(ErrorKind::kInternal,
+                gone_text(start) +
+                    " If you have archived their files, give the hash that begins the last line of "
+                    "the newest one with --after. If not, the log has been cut.");
+  }
+  if (start.hash != after) {
+    throw Error(ErrorKind::kInternal, "The log does not begin after the hash " + quote(after) +
+                                          ", but " +
+                                          (start.number == 0 ? "with entry 1." : "after another."));
+  }
   if (!found)
     throw Error(ErrorKind::kInternal, "No entry has the hash " + quote(expected) +
                                           ": the log has been cut short or rewritten.");
-  cli::print("The chain of " + with_commas(entries) + " entries is whole.\n" +
+  cli::print("The chain of " + with_commas(entries - start.number) + " entries is whole.\n" +
              (last.empty() ? "" : "Keep its last hash elsewhere, for --expect: " + last + "\n"));
 }
 
@@ -145,7 +170,8 @@ void audit(const cli::Arguments& arguments) {
   const std::string action = arguments.text("ACTION", "list");
   if (action == "list") return list(state, arguments);
   if (action == "show") return show(state, arguments);
-  if (action == "verify") return verify(state, arguments.text("--expect"));
+  if (action == "verify")
+    return verify(state, arguments.text("--expect"), arguments.text("--after"));
   throw Error(ErrorKind::kInput, "The action is list, show or verify, not " + quote(action) + ".");
 }
 
@@ -161,7 +187,8 @@ cli::Command audit_command() {
            {"--researcher", "NAME", "List only this researcher's entries"},
            {"--json", "", "List whole entries, one JSON object to a line"},
            {"--words", "", "Show an entry in sentences, in place of JSON"},
-           {"--expect", "HASH", "Verify that the log still holds an entry with this hash"}},
+           {"--expect", "HASH", "Verify that the log still holds an entry with this hash"},
+           {"--after", "HASH", "Verify a log whose older files, up to this hash, are archived"}},
           audit};
 }
 

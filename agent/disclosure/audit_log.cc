@@ -3,7 +3,10 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <charconv>
 #include <fstream>
+#include <map>
+#include <optional>
 
 #include "common/base/clock.h"
 #include "common/base/digest.h"
@@ -13,9 +16,12 @@
 namespace cohortmap::agent {
 namespace {
 
+namespace fs = std::filesystem;
+
 // Only the entries of a question on totals need version 2.
 constexpr std::uint32_t kVersion = 2;
 constexpr std::size_t kHashLength = 64;
+constexpr std::size_t kDigitsInName = 10;
 
 // A line is the entry's hash in hex, a space, and the entry as JSON.
 v1::AuditEntry parse_line(std::string_view line, const std::string& place) {
@@ -44,26 +50,143 @@ std::int64_t line_start(std::ifstream& file, std::int64_t end) {
   return 0;
 }
 
+// A full file is named for its first entry, as in audit/0000000001.log.
+fs::path name_when_full(const fs::path& path, std::uint32_t first) {
+  const std::string digits = std::to_string(first);
+  return path.parent_path() / path.stem() /
+         (std::string(kDigitsInName - digits.size(), '0') + digits + ".log");
+}
+
+std::map<std::uint32_t, fs::path> full_files(const fs::path& path) {
+  std::map<std::uint32_t, fs::path> files;
+  std::error_code failure;
+  const fs::path folder = path.parent_path() / path.stem();
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, failure)) {
+    const std::string name = entry.path().filename();
+    std::uint32_t first = 0;
+    std::from_chars(name.data(), name.data() + name.size(), first);
+    if (entry.path() == name_when_full(path, first)) files[first] = entry.path();
+  }
+  if (failure && is_directory(folder))
+    throw Error(ErrorKind::kInput,
+                "Cannot read " + folder.string() + ": " + failure.message() + ".");
+  return files;
+}
+
+std::ifstream open_to_read(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file && exists(path))
+    throw Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + system_reason() + ".");
+  return file;
+}
+
+// Nothing if the file has no whole line. The file is left at its start.
+std::optional<std::uint32_t> first_number(std::ifstream& file, const fs::path& path) {
+  std::string line;
+  if (!std::getline(file, line) || file.eof()) return std::nullopt;
+  file.seekg(0);
+  return parse_line(line, path.string() + " line 1").number();
+}
+
+// `record` is the entry before the file's first, and becomes its last.
+void read_entries(std::ifstream& file, const fs::path& path, v1::AuditRecord& record,
+                  ChainStart& start,
+                  const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each) {
+  std::size_t lines = 0;
+  for (std::string line; std::getline(file, line) && !file.eof();) {
+    const std::string place = path.string() + " line " + std::to_string(++lines);
+    const v1::AuditEntry entry = parse_line(line, place);
+    if (record.number() == 0 && entry.number() > 1) {
+      start = {entry.number() - 1, entry.previous()};
+    } else if (entry.number() != record.number() + 1 || entry.previous() != record.hash()) {
+      throw Error(ErrorKind::kInternal,
+                  place + " does not follow the " + (lines > 1 ? "line" : "file") +
+                      " before: an entry has been removed, added or changed.");
+    }
+    record.Clear();
+    record.set_number(entry.number());
+    record.set_hash(line.substr(0, kHashLength));
+    *record.mutable_time() = entry.time();
+    record.set_researcher(entry.researcher());
+    record.set_analysis(entry.analysis());
+    if (!entry.question().empty()) record.mutable_question()->ParseFromString(entry.question());
+    record.mutable_sent()->ParseFromString(entry.sent());
+    record.set_session(entry.session());
+    v1::PlainPart part;
+    part.ParseFromString(entry.part());
+    each(record, entry.part().empty() ? nullptr : &part);
+  }
+}
+
+// A backup that is taken during a rotation holds the file twice, the first time with fewer entries.
+void drop_if_rotated(const fs::path& path, const std::map<std::uint32_t, fs::path>& full) {
+  if (full.empty()) return;
+  std::ifstream file = open_to_read(path);
+  const std::optional<std::uint32_t> first = first_number(file, path);
+  if (!first || *first > full.rbegin()->first) return;
+  if (!full.contains(*first) || !read_file(full.at(*first)).starts_with(read_file(path))) {
+    throw Error(ErrorKind::kInput, path.string() + " does not follow " +
+                                       full.rbegin()->second.string() +
+                                       ". Take both from one backup, or move one of them away.");
+  }
+  fs::remove(path);
+}
+
 }  // namespace
 
-AuditLog::AuditLog(const std::filesystem::path& path)
-    : path_(path), file_(open(path.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600)) {
-  if (!file_)
-    throw Error(ErrorKind::kInput, "Cannot open " + path.string() + ": " + system_reason() + ".");
-  std::ifstream reader(path, std::ios::binary);
-  size_ = line_start(reader, lseek(file_.get(), 0, SEEK_END));
-  if (size_ == 0) {
-    sync_file(path.parent_path());
-    return;
-  }
+AuditLog::AuditLog(fs::path path) : path_(std::move(path)) {
+  const std::map<std::uint32_t, fs::path> full = full_files(path_);
+  drop_if_rotated(path_, full);
+  open_file();
+  const fs::path& newest = size_ > 0 || full.empty() ? path_ : full.rbegin()->second;
+  std::ifstream reader = open_to_read(newest);
+  const std::int64_t end = line_start(reader, static_cast<std::int64_t>(file_size(newest)));
+  if (end == 0) return;
   std::string last;
-  std::getline(reader.seekg(line_start(reader, size_ - 1)), last);
-  entries_ = parse_line(last, "The last entry of " + path.string()).number();
+  std::getline(reader.seekg(line_start(reader, end - 1)), last);
+  entries_ = parse_line(last, "The last entry of " + newest.string()).number();
   last_hash_ = last.substr(0, kHashLength);
+}
+
+void AuditLog::open_file() {
+  Descriptor file(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600));
+  if (!file)
+    throw Error(ErrorKind::kInput, "Cannot open " + path_.string() + ": " + system_reason() + ".");
+  std::ifstream reader(path_, std::ios::binary);
+  size_ = line_start(reader, lseek(file.get(), 0, SEEK_END));
+  if (size_ == 0) sync_file(path_.parent_path());
+  file_ = std::move(file);
+}
+
+void AuditLog::rotate_at(std::int64_t bytes) {
+  const std::lock_guard lock(mutex_);
+  full_at_ = bytes;
+}
+
+// A file that cannot be moved, as under `chattr +a`, goes on growing.
+void AuditLog::rotate() {
+  try {
+    std::ifstream reader = open_to_read(path_);
+    const fs::path full = name_when_full(path_, first_number(reader, path_).value_or(0));
+    make_private_folder(full.parent_path());
+    sync_file(path_.parent_path());
+    if (exists(full)) throw Error(ErrorKind::kInternal, full.string() + " exists already.");
+    fs::rename(path_, full);
+    sync_file(full.parent_path());
+    file_.close();
+    rotation_failed_ = false;
+    log::info("Rotated the audit log", {{"file", full.string()}, {"last_hash", last_hash_}});
+  } catch (const std::exception& error) {
+    if (!std::exchange(rotation_failed_, true))
+      log::warning("The audit log cannot be rotated", {{"cause", error.what()}});
+  }
 }
 
 void AuditLog::append(v1::AuditEntry entry) {
   const std::lock_guard lock(mutex_);
+  if (file_ && full_at_ > 0 && size_ >= full_at_ && lseek(file_.get(), 0, SEEK_END) == size_)
+    rotate();
+  if (!file_) open_file();
   entry.set_version(entry.session().empty() ? 1 : kVersion);
   entry.set_number(entries_ + 1);
   entry.set_previous(last_hash_);
@@ -88,33 +211,26 @@ void AuditLog::append(v1::AuditEntry entry) {
                         {"hash", hash}});
 }
 
-void read_audit_log(const std::filesystem::path& path,
-                    const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file && exists(path))
-    throw Error(ErrorKind::kInput, "Cannot read " + path.string() + ": " + system_reason() + ".");
+ChainStart read_audit_log(
+    const fs::path& path,
+    const std::function<void(const v1::AuditRecord&, const v1::PlainPart*)>& each,
+    std::uint32_t from) {
+  // It is opened first, so that a rotation in the meantime neither hides it nor shows it twice.
+  std::ifstream current = open_to_read(path);
+  const std::optional<std::uint32_t> first = first_number(current, path);
+  std::map<std::uint32_t, fs::path> full = full_files(path);
+  if (first) full.erase(full.lower_bound(*first), full.end());
+  if (first && *first <= from) full.clear();
+  if (const auto later = full.upper_bound(from); later != full.begin())
+    full.erase(full.begin(), std::prev(later));
+  ChainStart start;
   v1::AuditRecord record;
-  for (std::string line; std::getline(file, line) && !file.eof();) {
-    const std::string place = path.string() + " line " + std::to_string(record.number() + 1);
-    const v1::AuditEntry entry = parse_line(line, place);
-    if (entry.number() != record.number() + 1 || entry.previous() != record.hash()) {
-      throw Error(
-          ErrorKind::kInternal,
-          place + " does not follow the line before: an entry has been removed, added or changed.");
-    }
-    record.Clear();
-    record.set_number(entry.number());
-    record.set_hash(line.substr(0, kHashLength));
-    *record.mutable_time() = entry.time();
-    record.set_researcher(entry.researcher());
-    record.set_analysis(entry.analysis());
-    if (!entry.question().empty()) record.mutable_question()->ParseFromString(entry.question());
-    record.mutable_sent()->ParseFromString(entry.sent());
-    record.set_session(entry.session());
-    v1::PlainPart part;
-    part.ParseFromString(entry.part());
-    each(record, entry.part().empty() ? nullptr : &part);
+  for (const auto& [number, name] : full) {
+    std::ifstream file = open_to_read(name);
+    read_entries(file, name, record, start, each);
   }
+  if (first) read_entries(current, path, record, start, each);
+  return start;
 }
 
 }  // namespace cohortmap::agent

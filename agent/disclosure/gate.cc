@@ -9,8 +9,8 @@
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "common/base/text_table.h"
 #include "common/base/version.h"
+#include "common/rounds/purse.h"
 #include "common/rounds/sites.h"
 #include "common/wire/resources.h"
 
@@ -73,6 +73,12 @@ Gate::Gate(State state, CohortSource& source, Masking masking)
   }
 }
 
+Configuration Gate::current_configuration() {
+  Configuration configuration = read_configuration(state_.configuration());
+  audit_.rotate_at(std::int64_t{configuration.limits.audit_mb} << 20U);
+  return configuration;
+}
+
 std::string Gate::stamp_for(const std::string& configuration) {
   const std::string everything =
       sha256_of_parts({source_.fingerprint(), configuration, software_version()});
@@ -93,7 +99,7 @@ Outgoing Gate::announce() {
   state.set_protocol(kProtocol);
   state.set_software(software_version());
   try {
-    const Configuration configuration = read_configuration(state_.configuration());
+    const Configuration configuration = current_configuration();
     const Policy& policy = configuration.policy;
     state.set_stamp(stamp_for(configuration.text));
     state.set_min_cell(policy.min_cell);
@@ -136,7 +142,7 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
   };
   v1::TaskReply reply;
   try {
-    const Configuration configuration = read_configuration(state_.configuration());
+    const Configuration configuration = current_configuration();
     const Work work{stop, reached, configuration.limits.memory_mb};
     if (task.session().empty()) {
       give_summary(task, configuration, work, reply);
@@ -204,8 +210,7 @@ OpenQuestion Gate::open_privately(const v1::Task& task, const Policy& policy,
   const v1::Question& question = task.question();
   permit(
       privacy::is_epsilon(question.epsilon()) && question.epsilon() <= policy.epsilon_per_question,
-      "The site lets a question spend an epsilon of at most " +
-          exact_text(policy.epsilon_per_question) + ".");
+      limit_on_epsilon(policy.epsilon_per_question));
   const bool keeps_budget = policy.protection == v1::PROTECTION_KIND_PRIVATE;
   const std::shared_ptr<const Cohort> cohort = source_.current();
   const std::string lack =
@@ -267,14 +272,20 @@ void Gate::give_summary(const v1::Task& task, const Configuration& configuration
                                     [&](auto& entry) { return entry.first == key; });
     if (known != recent_.end()) return reply.mutable_release()->CopyFrom(known->second);
   }
-  *reply.mutable_release() = summarise(task.question(), configuration.policy, work);
+  *reply.mutable_release() = summarise(task.question(), configuration, work);
   reply.mutable_release()->set_stamp(stamp);
   const std::lock_guard lock(mutex_);
   recent_.emplace_front(key, reply.release());
   if (recent_.size() > kRecentReleases) recent_.pop_back();
 }
 
-v1::Release Gate::summarise(const v1::Question& question, const Policy& policy, const Work& work) {
+v1::Release Gate::summarise(const v1::Question& question, const Configuration& configuration,
+                            const Work& work) {
+  const Policy& policy = configuration.policy;
+  // Known selections are refused too, or the refusal would tell which two filters agree.
+  permit(!policy.differencing || ledger_.bytes() >> 20U < configuration.limits.ledger_mb,
+         "The site's record of its earlier summaries is full, so it gives no new ones until its "
+         "staff raise ledger_mb.");
   const Analysis& analysis = analysis_for(question.request());
   const Any request = analysis.complete(question.request());
   const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
@@ -286,6 +297,7 @@ v1::Release Gate::summarise(const v1::Question& question, const Policy& policy, 
   *release.mutable_summary() = agent::summarise(request, screen, work);
   *release.mutable_report() = screen.report();
   release.mutable_report()->MergeFrom(report_on(reading, protection));
+  if (!policy.gauges) release.mutable_report()->clear_gauges();
   *release.mutable_report()->mutable_released_at() = to_timestamp(now());
   analysis.check(request, release.summary(), screen.floor());
   if (release.ByteSizeLong() > kLargestSummary) {

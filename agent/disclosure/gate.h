@@ -50,11 +50,13 @@ class Gate {
   void close(const std::string& session) { sessions_.close(session); }
 
  private:
+  Configuration current_configuration();
   [[nodiscard]] std::string stamp_for(const std::string& configuration);
   void check_permission(const v1::Task& task, const Policy& policy);
   void give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
                     v1::TaskReply& reply);
-  v1::Release summarise(const v1::Question& question, const Policy& policy, const Work& work);
+  v1::Release summarise(const v1::Question& question, const Configuration& configuration,
+                        const Work& work);
   v1::Offer open(const v1::Task& task, const Configuration& configuration, const Work& work);
   OpenQuestion open_privately(const v1::Task& task, const Policy& policy, Protection protection);
   [[nodiscard]] v1::Budget budget_under(const Policy& policy);

@@ -28,6 +28,9 @@ class Ledger {
  public:
   explicit Ledger(const std::filesystem::path& path);
 
+  // What its records take on the disk.
+  [[nodiscard]] std::int64_t bytes();
+
   // Runs `work` alone and as one commit. The calls below are made only inside it.
   void exclusively(const std::function<void()>& work);
 
@@ -40,6 +43,8 @@ class Ledger {
              Seconds time);
 
  private:
+  void pack_first_version();
+
   std::mutex mutex_;
   Database database_;
 };

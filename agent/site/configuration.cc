@@ -35,7 +35,10 @@ Policy read_policy(const Setting& section) {
                       "questions_per_day", "chains", "derive", "protection", "roster",
                       "epsilon_per_question", "epsilon_budget"});
   Policy policy;
-  if (const Setting kind = section["protection"]) policy.protection = protection_of(kind);
+  if (const Setting kind = section["protection"]) {
+    policy.protection = protection_of(kind);
+    policy.gauges = true;
+  }
   if (const Setting roster = section["roster"]) policy.roster = fingerprint_of(roster);
   if (const Setting floor = section["min_cell"]) policy.min_cell = floor.whole(1, kLargestFloor);
   if (const Setting most = section["epsilon_per_question"])
@@ -60,12 +63,14 @@ Policy read_policy(const Setting& section) {
 }
 
 Limits read_limits(const Setting& section) {
-  section.allow_only({"threads", "memory_mb", "keepalive_seconds"});
+  section.allow_only({"threads", "memory_mb", "keepalive_seconds", "audit_mb", "ledger_mb"});
   Limits limits;
   if (const Setting threads = section["threads"]) limits.threads = threads.whole(0, 1024);
   if (const Setting memory = section["memory_mb"]) limits.memory_mb = memory.whole(0, 100'000'000);
   if (const Setting pause = section["keepalive_seconds"])
     limits.keepalive_seconds = pause.whole(1, 3600);
+  if (const Setting size = section["audit_mb"]) limits.audit_mb = size.whole(0, 100'000'000);
+  if (const Setting size = section["ledger_mb"]) limits.ledger_mb = size.whole(1, 100'000'000);
   return limits;
 }
 
@@ -142,6 +147,10 @@ derive = false
 # threads = 2
 # memory_mb = 4096
 # keepalive_seconds = 30
+# At this size audit.log moves to the folder audit, and its chain goes on in a new file.
+# audit_mb = 64
+# The most that the differencing guard remembers. After that the site gives no new summaries.
+# ledger_mb = 2048
 )";
 }
 

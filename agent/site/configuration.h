@@ -23,7 +23,8 @@ struct Permitted {
 struct Policy {
   // A file from before there was a choice has no such key, and keeps the protection that it had.
   v1::ProtectionKind protection = v1::PROTECTION_KIND_SUMMARIES;
-  std::string roster;  // The pinned fingerprint of the consortium's members; empty for none.
+  bool gauges = false;  // Such a file did not permit them either.
+  std::string roster;   // The pinned fingerprint of the consortium's members; empty for none.
   double epsilon_per_question = 1;
   double epsilon_budget = 20;  // Under `private`, for the cohort's life.
   std::uint32_t min_cell = 10;
@@ -41,6 +42,8 @@ struct Limits {
   std::uint32_t threads = 0;    // 0 for one to a core.
   std::uint32_t memory_mb = 0;  // 0 for no cap.
   std::uint32_t keepalive_seconds = 30;
+  std::uint32_t audit_mb = 64;  // Of one file of the audit log; 0 for a single file.
+  std::uint32_t ledger_mb = 2048;
 };
 
 // Who on this machine may see patient rows through the running agent.

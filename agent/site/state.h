@@ -25,7 +25,7 @@ struct State {
     return {"cohortmap-agent",
             1,
             "join TOKEN",
-            {"agent.toml", "membership.pem", "secret", "audit.log", "ledger.sqlite",
+            {"agent.toml", "membership.pem", "secret", "audit.log", "audit", "ledger.sqlite",
              "budget.sqlite", "resources"}};
   }
 };

@@ -128,7 +128,8 @@ std::vector<Spender> Budget::spenders() {
 
 void Budget::begin() {
   const std::lock_guard lock(mutex_);
-  change([&] { return record(true)->number("SELECT number FROM seal") == 0 && is_sealed(); });
+  const auto is_new = [&] { return record(true)->number("SELECT number FROM seal") == 0; };
+  if (is_new()) change([&] { return is_new() && is_sealed(); });
 }
 
 void Budget::charge(const std::string& researcher, Rho rho, bool new_question, Rho limit) {

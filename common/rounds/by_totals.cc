@@ -32,8 +32,7 @@ std::optional<Contribution> unable(const Site& site, const Asking& asking) {
   } else if (epsilon == 0 && !accepts_totals(state)) {
     reason = kOnlyPrivate;
   } else if (epsilon > state.budget().epsilon_per_question()) {
-    reason = "The site lets a question spend an epsilon of at most " +
-             exact_text(state.budget().epsilon_per_question()) + ".";
+    reason = limit_on_epsilon(state.budget().epsilon_per_question());
   }
   if (reason.empty()) return std::nullopt;
   return absent(site.name, v1::SITE_STATUS_REFUSED, reason);

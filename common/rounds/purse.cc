@@ -58,6 +58,10 @@ void require_enough_patients(const Outlook& outlook, const Agreement& agreement)
           "question's cost.");
 }
 
+std::string limit_on_epsilon(double most) {
+  return "The site lets a question spend an epsilon of at most " + exact_text(most) + ".";
+}
+
 void note_budget(std::span<const v1::SiteReport> reports, v1::Protection& protection) {
   protection.clear_budget();
   for (const v1::SiteReport& report : reports) {

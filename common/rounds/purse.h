@@ -19,6 +19,9 @@ void plan_spending(const Outlook& outlook, privacy::Rho rho, std::uint32_t hones
 // Throws kInput, with the epsilon that would do, if the result would be mostly noise.
 void require_enough_patients(const Outlook& outlook, const Agreement& agreement);
 
+// Why a site with this limit is out of a question that asks for more.
+std::string limit_on_epsilon(double most);
+
 inline privacy::Rho left_of(const v1::Budget& budget) {
   return budget.rho_budget() - std::min(budget.rho_budget(), budget.rho_spent());
 }

@@ -1,10 +1,17 @@
 import assert from "node:assert/strict";
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { csvFile, syntheticFile, syntheticPatients } from "./support/cohorts.mjs";
 import { Consortium, statuses } from "./support/consortium.mjs";
-import { fails, run } from "./support/programs.mjs";
+import { fails, run, scratch } from "./support/programs.mjs";
 import { any, Client } from "./support/wire.mjs";
 
 async function oneSite(t, policy, data = syntheticFile("north")) {
@@ -169,5 +176,41 @@ describe("the audit log", () => {
     await consortium.result(["describe"]);
     assert.match(await site.command("audit", "verify", "--expect", hash), /is whole/);
     assert.equal((await site.releases()).length, 3);
+  });
+
+  it("rotates with its chain unbroken, also through a backup, and can be archived", async (t) => {
+    const [consortium, site] = await oneSite(t);
+    await site.change(() => site.setPolicy("[limits]\naudit_mb = 1"));
+    const folder = join(site.state, "audit");
+    const full = () => (existsSync(folder) ? readdirSync(folder).sort() : []);
+    // Each entry holds its filter, which is long.
+    for (let i = 0; full().length < 3; i++)
+      await consortium.result(["describe", `--where=age > ${i}${" ".repeat(99_000)}or age > 0`]);
+    const entries = await site.audit();
+    assert.deepEqual(
+      entries.map(({ number }) => number),
+      entries.map((_, i) => i + 1),
+    );
+    assert.equal(full()[0], "0000000001.log");
+    const whole = new RegExp(`chain of ${entries.length} entries is whole`);
+    const verify = (state, ...more) =>
+      run("cohortmap-agent", ["audit", "verify", "--state", state, ...more]);
+    const backup = join(scratch(), "backup");
+    await site.command("backup", backup);
+    for (const state of [site.state, backup]) assert.match((await verify(state)).stdout, whole);
+    const second = Number.parseInt(full()[1], 10);
+    for (const number of [1, second - 1, second, entries.length])
+      assert.deepEqual(
+        JSON.parse(await site.command("audit", "show", number)),
+        entries[number - 1],
+      );
+
+    rmSync(join(backup, "audit", full()[1]));
+    await fails(verify(backup), 1, /line 1 does not follow the file before/);
+    rmSync(join(folder, full()[0]));
+    await fails(verify(site.state), 1, new RegExp(`entries up to ${second - 1} are not in`));
+    await fails(verify(site.state, "--after", entries[0].hash), 1, /does not begin after/);
+    assert.equal((await verify(site.state, "--after", entries[second - 2].hash)).status, 0);
+    assert.deepEqual(await site.audit(), entries.slice(second - 1));
   });
 });

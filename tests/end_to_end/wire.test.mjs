@@ -96,7 +96,7 @@ describe("what crosses the wire", () => {
     await consortium.addSite(
       "north",
       csvFile("north", rows),
-      `${EXACT}\nvariables = ["age", "rare"]`,
+      `protection = "summaries"\n${EXACT}\nvariables = ["age", "rare"]`,
     );
     for (const where of ["age < 50", "age != 7"])
       await consortium.result(["describe", "--where", where]);
