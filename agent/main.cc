@@ -12,6 +12,7 @@ int main(int argc, char** argv) {
        "sums only",
        {join_command(), serve_command(), check_command(), preview_command(), audit_command(),
         roster_command(), budget_command(), doctor_command(), cli::backup_command(State::format()),
-        cli::restore_command(State::format()), local_command(), split_command()}},
+        cli::restore_command(State::format()), local_command(), split_command(),
+        serve_many_command()}},
       argc, argv);
 }

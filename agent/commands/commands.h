@@ -9,6 +9,7 @@ namespace cohortmap::agent {
 
 cli::Command join_command();
 cli::Command serve_command();
+cli::Command serve_many_command();
 cli::Command local_command();
 cli::Command check_command();
 cli::Command split_command();

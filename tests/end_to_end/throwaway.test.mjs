@@ -31,6 +31,9 @@ function processesIn(folder) {
     .filter((line) => line.includes(folder));
 }
 
+/** The process from which the agents are forked. */
+const STARTER = 1;
+
 const leftIn = (folder) => [...readdirSync(folder), ...processesIn(folder)];
 
 describe("a throwaway consortium", () => {
@@ -55,7 +58,7 @@ describe("a throwaway consortium", () => {
       const env = { TMPDIR: scratch() };
       const viewer = await startViewer(["view", ...site], { env });
       const agents = processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
-      assert.equal(agents.length, 3);
+      assert.equal(agents.length, 3 + STARTER);
       await viewer.stop(signal);
       await until(() => leftIn(env.TMPDIR).length === 0);
     });
@@ -183,7 +186,8 @@ describe("cutting files into sites", () => {
       [..."AB"].map((ward) => [ward, 20]),
     );
     const viewer = await startViewer(["demo", file, "--split-by=ward"], { env });
-    assert.equal(processesIn(env.TMPDIR).filter((line) => line.includes("--part-file")).length, 2);
+    const agents = processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
+    assert.equal(agents.length, 2 + STARTER);
     await viewer.stop();
   });
 });

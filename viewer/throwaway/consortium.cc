@@ -7,6 +7,7 @@
 
 #include "common/base/digest.h"
 #include "common/base/stop.h"
+#include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/base/unix_socket.h"
 
@@ -35,13 +36,14 @@ std::string configuration_of(const Throwaway& plan, std::size_t sites) {
   return text;
 }
 
-void start_agent(const ThrowawaySite& site, const fs::path& state, const std::string& token,
-                 Processes& processes) {
-  std::vector<std::string> command{"cohortmap-agent", "serve", "--state", state,
-                                   "--join",          "-",     "--log",   "brief",
-                                   "--no-snapshots"};
-  command.insert(command.end(), site.data_flags.begin(), site.data_flags.end());
-  processes.start(command, token);
+// As `serve-many` reads them.
+std::string flags_of(const ThrowawaySite& site, std::string_view token) {
+  std::vector<std::string> flags{"--join=" + std::string(trim(token)), "--log=brief",
+                                 "--no-snapshots"};
+  flags.insert(flags.end(), site.data_flags.begin(), site.data_flags.end());
+  std::string list;
+  for (const std::string& flag : flags) list += flag + '\0';
+  return list + '\0';
 }
 
 std::size_t count_online(const QueryClient& client) {
@@ -67,12 +69,16 @@ QueryClient start_consortium(const Throwaway& plan, Processes& processes,
       processes.run({program, "add-user", kThrowawayResearcher, "--state", state}).at(0),
       TokenKind::kResearcher));
 
+  if (sites.empty()) return client;
+  const Pipe agents;
+  const std::string states = processes.folder() / "site-";
+  processes.start({"cohortmap-agent", "serve-many", "--states=" + states}, agents.read.get());
   v1::Progress progress;
   progress.set_stage("starting");
   progress.set_sites_total(sites.size());
   for (std::size_t started = 0, online = 0; online < sites.size(); online = count_online(client)) {
     for (; started < std::min(sites.size(), online + kStartingAtOnce); ++started) {
-      const fs::path folder = processes.folder() / ("site-" + std::to_string(started));
+      const fs::path folder = states + std::to_string(started);
       make_private_folder(folder);
       replace_file(folder / "agent.toml", configuration_of(plan, sites.size()));
       // Whoever runs this has the files, so the noise need not be secret, and a run can be
@@ -80,7 +86,7 @@ QueryClient start_consortium(const Throwaway& plan, Processes& processes,
       replace_file(folder / "secret", sha256("throwaway " + std::to_string(plan.seed)));
       replace_file(folder / "throwaway-seed",
                    std::to_string(plan.seed) + " " + sites[started].name);
-      start_agent(sites[started], folder, tokens.at(started), processes);
+      write_all(agents.write.get(), flags_of(sites[started], tokens.at(started)));
     }
     progress.set_sites_done(online);
     report(progress);

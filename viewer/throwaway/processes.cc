@@ -103,8 +103,8 @@ Processes::Processes()
       }) {}
 
 Processes::~Processes() {
-  // Agents first, or they would complain of the coordinator's going.
-  for (auto child = children_.rbegin(); child != children_.rend(); ++child) kill(*child, SIGKILL);
+  // Agents first, or they would complain of the coordinator's going. Each child leads a group.
+  for (auto child = children_.rbegin(); child != children_.rend(); ++child) kill(-*child, SIGKILL);
   for (const pid_t child : children_) wait_for(child);
   errors_.write.close();
   lifeline_.write.close();
