@@ -2,9 +2,12 @@
 
 #include <absl/strings/escaping.h>
 #include <openssl/crypto.h>
-#include <openssl/hmac.h>
+#include <openssl/evp.h>
 #include <openssl/rand.h>
 #include <openssl/sha.h>
+
+#include <array>
+#include <memory>
 
 #include "common/base/error.h"
 
@@ -19,12 +22,31 @@ unsigned char* writable(std::string& bytes) {
   return reinterpret_cast<unsigned char*>(bytes.data());
 }
 
+// OpenSSL 3's one-call functions look the algorithm up by name each time, which takes several times
+// as long as hashing a short text. Null if it has none.
+const EVP_MD* sha256_algorithm() {
+  static const EVP_MD* const algorithm = EVP_MD_fetch(nullptr, "SHA256", nullptr);
+  return algorithm;
+}
+
+EVP_MAC_CTX* new_hmac_context() {
+  static EVP_MAC* const algorithm = EVP_MAC_fetch(nullptr, "HMAC", nullptr);
+  EVP_MAC_CTX* context = algorithm == nullptr ? nullptr : EVP_MAC_CTX_new(algorithm);
+  std::string name = "SHA256";
+  const std::array fields{OSSL_PARAM_construct_utf8_string("digest", name.data(), 0),
+                          OSSL_PARAM_construct_end()};
+  // Without a digest, its first use fails.
+  if (context != nullptr) EVP_MAC_CTX_set_params(context, fields.data());
+  return context;
+}
+
 }  // namespace
 
 std::string sha256(std::string_view bytes) {
   std::string digest(SHA256_DIGEST_LENGTH, '\0');
   // Since OpenSSL 3 this can fail, and every digest would then be the same.
-  if (SHA256(octets(bytes), bytes.size(), writable(digest)) == nullptr)
+  if (sha256_algorithm() == nullptr || EVP_Digest(bytes.data(), bytes.size(), writable(digest),
+                                                  nullptr, sha256_algorithm(), nullptr) != 1)
     throw Error(ErrorKind::kInternal,
                 "OpenSSL has no SHA-256. Check the providers in openssl.cnf.");
   return digest;
@@ -40,8 +62,13 @@ std::string sha256_of_parts(std::initializer_list<std::string_view> parts) {
 
 std::string hmac_sha256(std::string_view key, std::string_view bytes) {
   std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), octets(bytes), bytes.size(),
-           writable(digest), nullptr) == nullptr) {
+  thread_local const std::unique_ptr<EVP_MAC_CTX, decltype(&EVP_MAC_CTX_free)> context(
+      new_hmac_context(), EVP_MAC_CTX_free);
+  // A null key would mean that of the last call.
+  if (!context ||
+      EVP_MAC_init(context.get(), octets(key.empty() ? "" : key), key.size(), nullptr) != 1 ||
+      EVP_MAC_update(context.get(), octets(bytes), bytes.size()) != 1 ||
+      EVP_MAC_final(context.get(), writable(digest), nullptr, digest.size()) != 1) {
     throw Error(ErrorKind::kInternal, "OpenSSL could not compute a keyed hash.");
   }
   return digest;

@@ -19,8 +19,9 @@ void expect(bool done) {
 
 KeyStream::KeyStream(std::string_view key) : cipher_(EVP_CIPHER_CTX_new(), EVP_CIPHER_CTX_free) {
   constexpr std::array<unsigned char, 16> kFirstCounter{};
-  expect(cipher_ && key.size() == 32 &&
-         EVP_EncryptInit_ex(static_cast<EVP_CIPHER_CTX*>(cipher_.get()), EVP_aes_256_ctr(), nullptr,
+  static const EVP_CIPHER* const kAlgorithm = EVP_CIPHER_fetch(nullptr, "AES-256-CTR", nullptr);
+  expect(cipher_ && kAlgorithm != nullptr && key.size() == 32 &&
+         EVP_EncryptInit_ex(static_cast<EVP_CIPHER_CTX*>(cipher_.get()), kAlgorithm, nullptr,
                             reinterpret_cast<const unsigned char*>(key.data()),
                             kFirstCounter.data()) == 1);
 }

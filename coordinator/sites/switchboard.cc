@@ -11,6 +11,8 @@ namespace {
 constexpr std::size_t kMostPending = 256;
 // How long a task waits for a site whose link has dropped.
 constexpr std::chrono::seconds kGrace(5);
+// Waking a call for each of a thousand replies would cost more than reading them.
+constexpr std::size_t kNewsWorthWaking = 32;
 
 v1::LinkResponse task_message(const v1::Task& task) {
   v1::LinkResponse message;
@@ -80,7 +82,7 @@ bool Switchboard::receive(Line& line, v1::LinkRequest message) {
     std::erase_if(call->news_, [&](const Call::News& news) { return news.site == line.site; });
     call->news_.push_back({line.site, reply});
     if (!reply->has_stage()) call->waiting_.erase(line.site);
-    call->changed_.notify_one();
+    if (call->worth_waking()) call->changed_.notify_one();
   }
   if (!reply->has_stage()) site.pending.erase(found);
   return true;
@@ -148,16 +150,21 @@ bool Switchboard::Call::ask(const std::string& name, v1::Task task) {
   if (same == site.pending.end()) {
     if (site.pending.size() >= kMostPending) return false;
     send(site, task_message(task));
-    same = site.pending.emplace(task.id(), Pending{task, std::move(content)}).first;
+    const std::string id = task.id();
+    same = site.pending.emplace(id, Pending{std::move(task), std::move(content)}).first;
   }
   same->second.calls.push_back(this);
   waiting_[name] = same->first;
   return true;
 }
 
+bool Switchboard::Call::worth_waking() const {
+  return news_.size() >= (waiting_.empty() ? 1 : kNewsWorthWaking);
+}
+
 std::vector<Switchboard::Call::News> Switchboard::Call::wait(std::chrono::milliseconds patience) {
   std::unique_lock lock(board_.mutex_);
-  changed_.wait_for(lock, patience, [&] { return !news_.empty(); });
+  changed_.wait_for(lock, patience, [&] { return worth_waking(); });
   std::erase_if(waiting_, [&](const auto& entry) {
     Site& site = board_.sites_[entry.first];
     if (site.line || std::chrono::steady_clock::now() - site.lost_at < kGrace) return false;

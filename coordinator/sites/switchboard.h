@@ -66,11 +66,13 @@ class Switchboard {
     // Joins the same task if it is in flight. False if the site has too many waiting.
     bool ask(const std::string& site, v1::Task task);
 
-    // What has happened since the last time, waiting up to `patience` for something to.
+    // What has happened since the last time, waiting up to `patience` for much or all to.
     std::vector<News> wait(std::chrono::milliseconds patience);
 
    private:
     friend class Switchboard;
+    [[nodiscard]] bool worth_waking() const;
+
     Switchboard& board_;
     std::condition_variable changed_;
     std::map<std::string, std::string> waiting_;  // The id of the task, by site.

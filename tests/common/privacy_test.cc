@@ -225,5 +225,14 @@ TEST(Budget, AnyWayOfPuttingBackAnOldRecordLeavesItInDoubt) {
   });
 }
 
+// RFC 4231, cases 1 and 2, and the empty key after them.
+TEST(KeyedHash, DoesNotDependOnTheCallBefore) {
+  EXPECT_EQ(to_hex(hmac_sha256(std::string(20, '\x0b'), "Hi There")).substr(0, 16),
+            "b0344c61d8db3853");
+  EXPECT_EQ(to_hex(hmac_sha256("Jefe", "what do ya want for nothing?")).substr(0, 16),
+            "5bdcc146bf60754e");
+  EXPECT_EQ(to_hex(hmac_sha256({}, {})).substr(0, 16), "b613679a0814d9ec");
+}
+
 }  // namespace
 }  // namespace cohortmap::privacy
