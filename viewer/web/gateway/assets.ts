@@ -6,10 +6,16 @@ export function embeddedAsset(name: string): Uint8Array<ArrayBuffer> | undefined
   return base64 ? Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)) : undefined;
 }
 
+const urls = new Map<string, string>();
+
 export function assetUrl(name: string): string {
+  const known = urls.get(name);
+  if (known) return known;
   const bytes = embeddedAsset(name);
   const type = name.endsWith(".js") ? "text/javascript" : "";
-  return bytes ? URL.createObjectURL(new Blob([bytes], { type })) : `/${name}`;
+  const url = bytes ? URL.createObjectURL(new Blob([bytes], { type })) : `/${name}`;
+  urls.set(name, url);
+  return url;
 }
 
 export function logoUrl(): string | undefined {
