@@ -27,14 +27,9 @@ class OwnSite final : public Sites {
   std::vector<Contribution> summaries(std::span<const std::string> sites, const Analysis& analysis,
                                       const v1::Question& question, std::size_t done,
                                       std::size_t more) override;
-  std::optional<Any> summary_of(const Contribution&) override { return std::nullopt; }
   void exchange(std::span<const std::string> sites,
                 const std::function<v1::Task(std::size_t)>& task_for, const Hear& hear) override;
   void close(std::span<const std::string>, const std::string&) override { question_.reset(); }
-  std::optional<std::string> recall(const std::string&) override { return std::nullopt; }
-  void keep(const std::string&, std::span<const std::string>, const std::string&) override {}
-  std::shared_ptr<void> lock(const std::string&) override { return nullptr; }
-  void report(const v1::Progress&) override {}
 
  private:
   std::string name_;

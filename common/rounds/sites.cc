@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "common/base/clock.h"
+#include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/wire/release_rules.h"
 
 namespace cohortmap {
 namespace {
@@ -23,6 +25,20 @@ Contribution absent(const std::string& site, v1::SiteStatus status, const std::s
   part.report.set_name(site);
   part.report.set_status(status);
   part.report.set_reason(printable(reason.substr(0, kLongestReason)));
+  return part;
+}
+
+Contribution checked_summary(const std::string& site, const Analysis& analysis,
+                             const v1::Question& question, const v1::Release& release) {
+  expect_sound(release.ByteSizeLong() <= kLargestSummary, "it is too large");
+  const std::uint32_t floor = std::max(release.report().min_cell(), question.min_cell());
+  check_report(release.report(), floor);
+  analysis.check(question.request(), release.summary(), floor);
+  Contribution part{.report = release.report(), .summary = release.summary().SerializeAsString()};
+  part.digest = sha256(part.summary);
+  part.report.set_name(site);
+  part.report.clear_reason();
+  part.report.set_status(v1::SITE_STATUS_ANSWERED);
   return part;
 }
 

@@ -50,7 +50,7 @@ class Sites {
                                               std::size_t more = 0) = 0;
 
   // Nothing if it has gone from the cache in the meantime.
-  virtual std::optional<Any> summary_of(const Contribution& contribution) = 0;
+  virtual std::optional<Any> summary_of(const Contribution&) { return std::nullopt; }
 
   // Is given each site's position and its reply, or null and the reason if none came.
   using Hear = std::function<void(std::size_t, const v1::TaskReply*, const std::string&)>;
@@ -60,18 +60,19 @@ class Sites {
                         const std::function<v1::Task(std::size_t)>& task_for, const Hear& hear) = 0;
 
   // Lets the sites drop what they pinned. Never throws.
-  virtual void close(std::span<const std::string> sites, const std::string& session) = 0;
+  virtual void close(std::span<const std::string> /*sites*/, const std::string& /*session*/) {}
 
-  // What is kept is deleted when any of its sites changes or leaves, and may go at any time.
-  virtual std::optional<std::string> recall(const std::string& key) = 0;
-  virtual void keep(const std::string& key, std::span<const std::string> sites,
-                    const std::string& bytes) = 0;
+  // What is kept is deleted when any of its sites changes or leaves, and may go at any time. By
+  // default nothing is.
+  virtual std::optional<std::string> recall(const std::string& /*key*/) { return std::nullopt; }
+  virtual void keep(const std::string& /*key*/, std::span<const std::string> /*sites*/,
+                    const std::string& /*bytes*/) {}
 
   // Held while what belongs under the key is computed, so that it is computed once.
-  virtual std::shared_ptr<void> lock(const std::string& key) = 0;
+  virtual std::shared_ptr<void> lock(const std::string& /*key*/) { return nullptr; }
 
   // Throws if nobody listens any more.
-  virtual void report(const v1::Progress& progress) = 0;
+  virtual void report(const v1::Progress&) {}
 };
 
 // What either way of asking gives the driver.
@@ -91,6 +92,10 @@ inline constexpr const char* kOnlyPrivate =
 // The report of a site that is not in the result.
 Contribution absent(const std::string& site, v1::SiteStatus status, const std::string& reason,
                     bool bad_input = false);
+
+// Throws for a release that is too large, breaks the rules, or could not be merged.
+Contribution checked_summary(const std::string& site, const Analysis& analysis,
+                             const v1::Question& question, const v1::Release& release);
 
 // Why a site with this state cannot be asked the question; empty if it can.
 std::string lack_of(const Analysis& analysis, const v1::Question& question,

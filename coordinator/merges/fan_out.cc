@@ -1,8 +1,5 @@
 #include "coordinator/merges/fan_out.h"
 
-#include <algorithm>
-
-#include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/rounds/earlier_agents.h"
@@ -79,22 +76,13 @@ class FanOut {
   }
 
   void accept(std::size_t i, const v1::Release& release) {
+    Contribution& part = parts_[i];
     try {
-      expect_sound(release.ByteSizeLong() <= kLargestSummary, "it is too large");
-      const std::uint32_t floor =
-          std::max(release.report().min_cell(), errand_.question.min_cell());
-      check_report(release.report(), floor);
-      errand_.analysis.check(errand_.question.request(), release.summary(), floor);
+      part = checked_summary(sites_[i].name, errand_.analysis, errand_.question, release);
     } catch (const Error& error) {
       log::warning(error.what(), {{"site", sites_[i].name}});
       return fail(i, v1::SITE_STATUS_REFUSED, error.what());
     }
-    Contribution& part = parts_[i];
-    part.summary = release.summary().SerializeAsString();
-    part.digest = sha256(part.summary);
-    part.report = release.report();
-    part.report.clear_reason();
-    part.report.set_status(v1::SITE_STATUS_ANSWERED);
     if (release.stamp() != consortium_.presence(sites_[i]).state->stamp()) return;  // Void already.
     consortium_.cache.keep_summary(errand_.digest, sites_[i].name,
                                    {release.stamp(), part.digest, part.report.SerializeAsString()},

@@ -88,12 +88,7 @@ class LoneSite final : public Sites {
                                       const v1::Question&, std::size_t, std::size_t) override {
     return {};
   }
-  std::optional<Any> summary_of(const Contribution&) override { return std::nullopt; }
   void close(std::span<const std::string>, const std::string&) override { question_.reset(); }
-  std::optional<std::string> recall(const std::string&) override { return std::nullopt; }
-  void keep(const std::string&, std::span<const std::string>, const std::string&) override {}
-  std::shared_ptr<void> lock(const std::string&) override { return nullptr; }
-  void report(const v1::Progress&) override {}
 
  private:
   [[nodiscard]] PrivateQuestion opened(const v1::Question& question) const {

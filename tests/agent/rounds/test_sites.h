@@ -106,8 +106,6 @@ class TestSites final : public Sites {
     return parts;
   }
 
-  std::optional<Any> summary_of(const Contribution&) override { return std::nullopt; }
-
   void exchange(std::span<const std::string> sites,
                 const std::function<v1::Task(std::size_t)>& task_for, const Hear& hear) override {
     for (std::size_t i = 0; i < sites.size(); ++i) {
@@ -133,9 +131,6 @@ class TestSites final : public Sites {
             const std::string& bytes) override {
     kept[key] = bytes;
   }
-
-  std::shared_ptr<void> lock(const std::string&) override { return nullptr; }
-  void report(const v1::Progress&) override {}
 
   std::deque<TestSite> all;
   std::map<std::string, std::string> kept;

@@ -1,33 +1,30 @@
-// libFuzzer targets for the parsers written here. COHORTMAP_FUZZ names the one to run. Any input
-// may be refused with an Error; anything else that escapes, and any failed check, is a fault.
+// Targets for a site's data, and for what its staff and researchers write about it.
 #include <cmath>
-#include <cstdlib>
 #include <fstream>
-#include <map>
 
 #include "agent/cohort/assemble.h"
 #include "agent/cohort/filter.h"
 #include "agent/expressions/evaluate.h"
+#include "agent/site/configuration.h"
 #include "agent/sources/delimited.h"
 #include "agent/sources/workbook.h"
+#include "fuzz/targets.h"
 
-namespace cohortmap::agent {
+namespace cohortmap::fuzz {
 namespace {
+
+using namespace agent;
 
 constexpr const char* kPatients =
     "id,age,sex,seen,diag,smoker\n1,70,F,2020-01-31 14:00,250.83,1\n2,40,M,1920-02-29,V27,0\n"
     "2,?,F,2019-12-30,38,1\n3,65.5,?,?,?,?\n";
 
-void require(bool holds) {
-  if (!holds) std::abort();
-}
-
 void check_table(const Table& table) {
   for (const Column& column : table.columns) {
-    require(column.values.size() == table.rows());
+    expect(column.values.size() == table.rows());
     const auto levels = static_cast<double>(column.levels->get().size());
     for (const double value : column.all()) {
-      require(!std::isinf(value) && !(has_levels(column.info.type) && value >= levels));
+      expect(!std::isinf(value) && !(has_levels(column.info.type) && value >= levels));
     }
   }
 }
@@ -49,7 +46,7 @@ void fuzz_expression(const std::string& text) {
   require_condition(truths);
   Rows expected = row_range(0, table.rows());
   std::erase_if(expected, [&](std::uint32_t row) { return truths[row] != 1; });
-  require(filter_rows(table, Scope(table), expression) == expected);
+  expect(filter_rows(table, Scope(table), expression) == expected);
 }
 
 // Whatever sources the mapping names, every table is made to read the one small file.
@@ -57,6 +54,7 @@ void fuzz_mapping(const std::string& text) {
   const std::filesystem::path folder = std::filesystem::temp_directory_path();
   std::ofstream(folder / "patients.csv") << kPatients;
   std::ofstream(folder / "site.toml") << text;
+  refused([&] { read_configuration(folder / "site.toml"); });
   std::vector<std::filesystem::path> files;
   Mapping mapping = read_mapping({.data = folder / "patients.csv",
                                   .configuration = folder / "site.toml",
@@ -66,28 +64,15 @@ void fuzz_mapping(const std::string& text) {
   for (const Table& table : assemble_tables(mapping)) check_table(table);
 }
 
-using Target = void (*)(const std::string&);
+}  // namespace
 
-Target chosen_target() {
-  const std::map<std::string, Target> targets = {
+Targets table_targets() {
+  return {
       {"delimited", [](const std::string& bytes) { type_and_check(read_delimited(bytes, {})); }},
       {"xls", [](const std::string& bytes) { type_and_check(read_xls(bytes, {})); }},
       {"xlsx", [](const std::string& bytes) { type_and_check(read_xlsx(bytes, {})); }},
       {"expression", fuzz_expression},
       {"mapping", fuzz_mapping}};
-  const char* name = std::getenv("COHORTMAP_FUZZ");
-  return targets.at(name != nullptr ? name : "delimited");
 }
 
-}  // namespace
-}  // namespace cohortmap::agent
-
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  static const auto target = cohortmap::agent::chosen_target();
-  try {
-    target({reinterpret_cast<const char*>(data), size});
-  } catch (const cohortmap::Error&) {
-    return 0;
-  }
-  return 0;
-}
+}  // namespace cohortmap::fuzz
