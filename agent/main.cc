@@ -11,8 +11,8 @@ int main(int argc, char** argv) {
        "Answers a consortium's questions about a hospital's patients, with summaries and masked "
        "sums only",
        {join_command(), serve_command(), check_command(), preview_command(), audit_command(),
-        roster_command(), budget_command(), doctor_command(), cli::backup_command(State::format()),
-        cli::restore_command(State::format()), local_command(), split_command(),
-        serve_many_command()}},
+        roster_command(), budget_command(), doctor_command(), set_address_command(),
+        cli::backup_command(State::format()), cli::restore_command(State::format()),
+        local_command(), split_command(), serve_many_command()}},
       argc, argv);
 }

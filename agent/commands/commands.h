@@ -18,6 +18,7 @@ cli::Command audit_command();
 cli::Command roster_command();
 cli::Command budget_command();
 cli::Command doctor_command();
+cli::Command set_address_command();
 
 // What the site's staff are told while its budget is in doubt.
 std::string doubt_about_budget(const State& state);

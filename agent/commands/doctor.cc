@@ -10,6 +10,7 @@
 #include "common/privacy/roster.h"
 #include "common/tls/probe.h"
 #include "common/wire/enum_word.h"
+#include "common/wire/status.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -26,19 +27,67 @@ bool examine(const std::function<void()>& step) {
   }
 }
 
+[[noreturn]] void blame_load_balancer(const Address& address) {
+  throw Error(ErrorKind::kUnavailable,
+              "A TLS-terminating load balancer is at " + address.text() +
+                  ". It shows the coordinator's own certificate, but the site's does not get "
+                  "through. " +
+                  tls::kPassThrough);
+}
+
+// Only the coordinator that leads listens, so of several addresses some are expected to be silent.
+tls::Contact examine_addresses(const Whereabouts& known) {
+  std::optional<tls::Contact> found;
+  std::vector<std::string> silent;
+  for (const Address& address : known.addresses) {
+    bool speaks_tls = false;
+    try {
+      found =
+          tls::diagnose(address, known.authority, [&, steps = 0](const std::string& step) mutable {
+            speaks_tls = ++steps > 1;
+            passed(step);
+          });
+      if (!found->asks_for_certificate) blame_load_balancer(address);
+    } catch (const Error& error) {
+      if (speaks_tls || known.addresses.size() == 1) throw;
+      silent.emplace_back(error.what());
+    }
+  }
+  if (!found) throw Error(ErrorKind::kUnavailable, "No coordinator answers. " + join(silent, " "));
+  for (const std::string& cause : silent)
+    passed("One address is silent, as a standby's or a former one is: " + cause);
+  passed(tls::authority_text(tls::read_certificate(found->authority)));
+  return *found;
+}
+
+// A load balancer can ask for the certificate as the coordinator does, but cannot pass it on.
+void examine_certificate(const Membership& membership, const tls::Contact& coordinator) {
+  if (coordinator.announced.empty()) return;  // Release 0.1 has no call to try it on.
+  try {
+    list_members(membership, coordinator);
+  } catch (const Error& error) {
+    if (std::string_view(error.what()) == kNoCertificate) blame_load_balancer(coordinator.address);
+    throw;
+  }
+}
+
 void examine_connection(const State& state) {
-  const Membership membership = Membership::read(state);
+  Membership membership = Membership::read(state);
   const tls::CertificateFacts facts = tls::read_certificate(membership.identity.certificate);
-  passed("The site has joined " + membership.coordinator.text() + " as " + quote(facts.name) + ".");
-  tls::probe(membership.coordinator, tls::read_certificate(membership.authority).fingerprint,
-             passed);
+  passed("The site has joined " + join(texts_of(membership.addresses), " and ") + " as " +
+         quote(facts.name) + ".");
+  const tls::Contact coordinator = examine_addresses(membership.whereabouts());
+  if (coordinator.authority != membership.authority)
+    passed("The site still trusts an earlier authority, until `serve` next connects.");
   // Opening a link would push a running agent's aside, so the test is a renewal that is not kept.
-  const tls::CertificateFacts fresh = tls::read_certificate(renew(membership).identity.certificate);
+  membership.identity.certificate = renew(membership, coordinator);
+  const tls::CertificateFacts fresh = tls::read_certificate(membership.identity.certificate);
   passed("The coordinator accepts this site's key.");
   if (const Seconds skew = std::abs(fresh.issued - now()); skew > 120) {
     throw Error(ErrorKind::kUnavailable,
                 "The clocks differ by " + duration_text(skew) + ". Set the time on both machines.");
   }
+  examine_certificate(membership, coordinator);
   passed(facts.expires > now()
              ? "The certificate runs until " + time_text(facts.expires) + ", and renews by itself."
              : "The certificate has run out, and `serve` will renew it.");
@@ -69,7 +118,9 @@ void examine_policy(const State& state) {
             : "No roster is pinned, so the masks rest on the coordinator's list of members; see "
               "`cohortmap-agent roster`.");
   }
-  if (privacy::fingerprint(list_members(Membership::read(state))) != policy.roster) {
+  const Membership membership = Membership::read(state);
+  if (privacy::fingerprint(list_members(membership, membership.find_coordinator())) !=
+      policy.roster) {
     throw Error(ErrorKind::kDenied,
                 "The consortium's members are not those that are pinned; see `cohortmap-agent "
                 "roster`.");
@@ -92,7 +143,7 @@ void doctor(const cli::Arguments& arguments) {
   bool sound = true;
   if (arguments.has("--token")) {
     const Token token = Token::from_argument(arguments.text("--token"), TokenKind::kJoin);
-    sound = examine([&] { tls::probe(token.address, token.authority, passed); });
+    sound = examine([&] { examine_addresses(token.coordinator); });
   } else {
     if (!arguments.has("--state"))
       throw Error(ErrorKind::kInput,

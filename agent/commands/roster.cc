@@ -14,7 +14,7 @@ void roster(const cli::Arguments& arguments) {
   const State state = joined_state(arguments);
   const Membership membership = Membership::read(state);
   const std::string own = tls::read_certificate(membership.identity.certificate).key_digest;
-  const auto members = list_members(membership);
+  const auto members = list_members(membership, membership.find_coordinator());
   TextRows rows{{"Site", "Key", ""}};
   for (const v1::Member& member : members) {
     rows.push_back({member.name(), to_hex(member.key_digest()).substr(0, 32),

@@ -35,7 +35,7 @@ void join_from(const cli::Arguments& arguments) {
   make_private_folder(state.folder);
   const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
   const Membership membership = join_consortium(state, token);
-  cli::print("Joined " + token.address.text() + " as " +
+  cli::print("Joined " + join(texts_of(membership.addresses), " and ") + " as " +
              quote(tls::read_certificate(membership.identity.certificate).name) +
              ". The site's policy is in " + state.configuration().string() +
              ".\nNext: cohortmap-agent serve --state " + state.folder.string() + " --data FILE\n");

@@ -2,6 +2,8 @@
 
 #include <grpcpp/client_context.h>
 
+#include <algorithm>
+#include <atomic>
 #include <random>
 
 #include "agent/link/file_watch.h"
@@ -11,8 +13,8 @@
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/stop.h"
+#include "common/base/text.h"
 #include "common/tls/channel.h"
-#include "common/tls/probe.h"
 #include "common/wire/status.h"
 
 namespace cohortmap::agent {
@@ -27,7 +29,8 @@ constexpr milliseconds kLongestPause(30'000);
 // Noise is fresh, except in a throwaway consortium: whoever runs that has the files anyway, and
 // wants to repeat a run.
 Masking masking_of(const State& state, const Membership& membership) {
-  if (!membership.coordinator.is_loopback() || !exists(state.noise_seed()))
+  if (!std::ranges::all_of(membership.addresses, &Address::is_loopback) ||
+      !exists(state.noise_seed()))
     return {membership.identity.key, [](const std::string&) { return random_bytes(32); }};
   return {membership.identity.key,
           [seed = read_file(state.noise_seed())](const std::string& round) {
@@ -46,7 +49,7 @@ class Link {
         tasks_(gate_, [this](const Outgoing& message) { send(message); }) {
     const tls::CertificateFacts facts = tls::read_certificate(membership_.identity.certificate);
     const Seconds between_checks = std::clamp<Seconds>((facts.expires - facts.issued) / 20, 1, 600);
-    renewal_ = repeat_every(std::chrono::seconds(between_checks), [this] { current_membership(); });
+    renewal_ = repeat_every(std::chrono::seconds(between_checks), [this] { renew_if_due(); });
     // The many agents of a cut file would use up the account's inotify instances.
     if (source.files().empty()) return;
     watch_ = watch_files(
@@ -64,7 +67,9 @@ class Link {
       const auto started = std::chrono::steady_clock::now();
       std::string trouble = "The coordinator closed the connection.";
       try {
-        converse(current_membership(), stop);
+        const tls::Contact found = find_coordinator(stop);
+        renew_if_due();
+        converse(found, stop);
       } catch (const Error& error) {
         if (error.kind() == ErrorKind::kDenied) throw;
         if (stop.stop_requested()) return;
@@ -73,6 +78,8 @@ class Link {
       // Two agents with one identity would otherwise push each other out four times a second.
       const bool lasted = std::chrono::steady_clock::now() - started > pause;
       if (std::exchange(welcomed_, false) && lasted) pause = kFirstPause;
+      // The search paces itself, and a standby's sites should be there as soon as it leads.
+      if (!coordinator() && membership().addresses.size() > 1) pause = kFirstPause;
       const milliseconds wait = pause / 2 + milliseconds(jitter() % (pause.count() / 2));
       log::warning(trouble, {{"retry_ms", std::to_string(wait.count())}});
       if (!sleep_for(wait, stop)) return;
@@ -80,12 +87,52 @@ class Link {
   }
 
  private:
-  Membership current_membership() {
+  Membership membership() {
     const std::lock_guard lock(membership_mutex_);
-    if (!renewal_is_due(membership_)) return membership_;
+    return membership_;
+  }
+
+  std::optional<tls::Contact> coordinator() {
+    const std::lock_guard lock(membership_mutex_);
+    return coordinator_;
+  }
+
+  tls::Contact find_coordinator(const std::stop_token& stop) {
+    std::unique_lock lock(membership_mutex_);
+    // If the last search failed, `set-address` may have been run since.
+    if (!std::exchange(coordinator_, std::nullopt))
+      add_addresses(membership_.addresses, Membership::read(state_).addresses);
+    lock.unlock();
+    const tls::Contact found = membership().find_coordinator(stop);
+    lock.lock();
+    coordinator_ = found;
+    if (membership_.follow(found)) {
+      log::info("Followed the coordinator",
+                {{"addresses", join(texts_of(membership_.addresses), ",")},
+                 {"authority", to_hex(found.fingerprints.back())}});
+      saved_ = false;
+    }
+    save();
+    return found;
+  }
+
+  // A full disk must not keep the site from connecting, and saying why it refuses.
+  void save() {
     try {
-      membership_ = renew(membership_);
-      membership_.write(state_);
+      if (!saved_) membership_.write(state_);
+      saved_ = true;
+    } catch (const Error& error) {
+      log::warning(error.what());
+    }
+  }
+
+  void renew_if_due() {
+    const std::lock_guard lock(membership_mutex_);
+    if (!coordinator_ || !renewal_is_due(membership_)) return;
+    try {
+      membership_.identity.certificate = renew(membership_, *coordinator_);
+      saved_ = false;
+      save();
       log::info("Renewed the certificate");
     } catch (const Error& error) {
       const bool still_valid =
@@ -93,27 +140,22 @@ class Link {
       if (error.kind() == ErrorKind::kDenied || !still_valid) throw;
       if (error.kind() != ErrorKind::kUnavailable) log::warning(error.what());
     }
-    return membership_;
   }
 
   std::string explain(const Error& error) {
-    if (error.kind() != ErrorKind::kUnavailable) return error.what();
+    if (error.kind() != ErrorKind::kUnavailable || !coordinator()) return error.what();
     if (welcomed_) return "The connection to the coordinator was lost.";
-    try {
-      const Membership saved = Membership::read(state_);
-      tls::probe(saved.coordinator, tls::read_certificate(saved.authority).fingerprint);
-    } catch (const Error& cause) {
-      return cause.what();
-    }
     return "The coordinator is there but did not accept the connection; `cohortmap-agent doctor` "
            "looks further.";
   }
 
-  void converse(const Membership& membership, const std::stop_token& stop) {
-    v1::SiteLinkService::Stub stub(tls::open_channel(membership.coordinator, membership.authority,
-                                                     membership.identity,
-                                                     limits_.keepalive_seconds));
+  void converse(const tls::Contact& found, const std::stop_token& stop) {
+    v1::SiteLinkService::Stub stub(
+        tls::open_channel(found, membership().identity, limits_.keepalive_seconds));
     grpc::ClientContext context;
+    if (saved_)
+      context.AddMetadata(kHeardHeader,
+                          Whereabouts{found.announced, found.fingerprints.back()}.digest());
     const std::stop_callback on_stop(stop, [&] { context.TryCancel(); });
     const std::unique_ptr<Stream> stream = stub.Link(&context);
     attach(stream.get());
@@ -122,7 +164,7 @@ class Link {
       if (message.has_cancel()) tasks_.cancel(message.cancel());
       if (!message.has_welcome()) continue;
       welcomed_ = true;
-      log::info("Connected", {{"coordinator", membership.coordinator.text()},
+      log::info("Connected", {{"coordinator", found.address.text()},
                               {"software", message.welcome().software()},
                               {"protocol", std::to_string(message.welcome().protocol())}});
     }
@@ -160,6 +202,8 @@ class Link {
   Limits limits_;
   std::mutex membership_mutex_;
   Membership membership_;
+  std::atomic<bool> saved_ = true;
+  std::optional<tls::Contact> coordinator_;  // Unless the last search failed.
   Gate gate_;
   std::recursive_mutex stream_mutex_;
   Stream* stream_ = nullptr;

@@ -6,20 +6,24 @@
 #include "cohortmap/v1/site_link.grpc.pb.h"
 #include "common/base/digest.h"
 #include "common/base/files.h"
+#include "common/base/text.h"
 #include "common/tls/channel.h"
-#include "common/tls/probe.h"
+#include "common/tls/search.h"
 #include "common/wire/status.h"
 
 namespace cohortmap::agent {
 namespace {
 
 constexpr std::string_view kHeading = "Coordinator: ";
+// Release 0.1 passes over these lines.
+constexpr std::string_view kFurther = "Or: ";
 
 template <typename Request, typename Response>
-std::string ask_for_certificate(const Membership& membership, Request request,
+std::string ask_for_certificate(const Membership& membership, const tls::Contact& coordinator,
+                                Request request,
                                 grpc::Status (v1::EnrolmentService::Stub::*method)(
                                     grpc::ClientContext*, const Request&, Response*)) {
-  v1::EnrolmentService::Stub stub(tls::open_channel(membership.coordinator, membership.authority));
+  v1::EnrolmentService::Stub stub(tls::open_channel(coordinator));
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(20));
   request.set_signing_request(tls::make_signing_request(membership.identity.key));
@@ -36,36 +40,54 @@ void create_if_absent(const std::filesystem::path& path, std::string_view bytes)
 
 Membership Membership::read(const State& state) {
   const std::string text = read_file(state.membership());
-  std::vector<std::string> blocks;
-  for (std::size_t at = text.find("-----BEGIN"); at != std::string::npos;) {
-    const std::size_t next = text.find("-----BEGIN", at + 1);
-    blocks.push_back(text.substr(at, next - at));
-    at = next;
-  }
+  const std::vector<std::string> blocks = tls::split_pem(text);
   if (!text.starts_with(kHeading) || blocks.size() != 3) {
     throw Error(ErrorKind::kInput, state.membership().string() +
                                        " is damaged. Restore it, or join again with a new token.");
   }
-  return {Address::parse(text.substr(kHeading.size(), text.find('\n') - kHeading.size())),
-          blocks[2],
-          {blocks[0], blocks[1]}};
+  std::vector<std::string> addresses;
+  for (const std::string& line : split(text.substr(0, text.find("-----BEGIN")), '\n')) {
+    const std::string_view label = addresses.empty() ? kHeading : kFurther;
+    if (line.starts_with(label)) addresses.push_back(line.substr(label.size()));
+  }
+  return {parse_addresses(addresses), blocks[2], {blocks[0], blocks[1]}};
 }
 
 void Membership::write(const State& state) const {
-  replace_file(state.membership(), std::string(kHeading) + coordinator.text() + "\n" +
-                                       identity.key + identity.certificate + authority);
+  std::string text;
+  for (const Address& address : addresses)
+    text.append(text.empty() ? kHeading : kFurther).append(address.text()).append("\n");
+  replace_file(state.membership(), text + identity.key + identity.certificate + authority);
+}
+
+Whereabouts Membership::whereabouts() const {
+  return {addresses, tls::read_certificate(authority).fingerprint};
+}
+
+tls::Contact Membership::find_coordinator(const std::stop_token& stop) const {
+  return tls::find_coordinator(whereabouts(), stop);
+}
+
+bool Membership::follow(const tls::Contact& coordinator) {
+  const std::vector<Address> next = coordinator.whereabouts().addresses;
+  const bool news = next != addresses || coordinator.authority != authority;
+  addresses = next;
+  authority = coordinator.authority;
+  return news;
 }
 
 Membership join_consortium(const State& state, const Token& token) {
   if (State::format().marks(state.folder)) State::format().require(state.folder);
-  Membership membership{token.address, tls::probe(token.address, token.authority)};
+  const tls::Contact coordinator = tls::find_coordinator(token.coordinator);
+  Membership membership;
+  membership.follow(coordinator);
   // The key is kept from before the call, so that the same token works again if the answer is lost.
   create_if_absent(state.pending_key(), tls::make_key());
   membership.identity.key = read_file(state.pending_key());
   v1::EnrolRequest request;
   request.set_secret(token.secret);
   membership.identity.certificate =
-      ask_for_certificate(membership, request, &v1::EnrolmentService::Stub::Enrol);
+      ask_for_certificate(membership, coordinator, request, &v1::EnrolmentService::Stub::Enrol);
   create_if_absent(state.secret(), random_bytes(32));
   create_if_absent(state.configuration(), starter_configuration());
   membership.write(state);
@@ -74,9 +96,9 @@ Membership join_consortium(const State& state, const Token& token) {
   return membership;
 }
 
-google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership) {
-  v1::SiteLinkService::Stub stub(
-      tls::open_channel(membership.coordinator, membership.authority, membership.identity));
+google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership,
+                                                            const tls::Contact& coordinator) {
+  v1::SiteLinkService::Stub stub(tls::open_channel(coordinator, membership.identity));
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(20));
   v1::ListMembersResponse response;
@@ -92,10 +114,9 @@ bool renewal_is_due(const Membership& membership) {
   return now() >= (facts.issued + facts.expires) / 2;
 }
 
-Membership renew(Membership membership) {
-  membership.identity.certificate =
-      ask_for_certificate(membership, v1::RenewRequest(), &v1::EnrolmentService::Stub::Renew);
-  return membership;
+std::string renew(const Membership& membership, const tls::Contact& coordinator) {
+  return ask_for_certificate(membership, coordinator, v1::RenewRequest(),
+                             &v1::EnrolmentService::Stub::Renew);
 }
 
 }  // namespace cohortmap::agent

@@ -1,17 +1,20 @@
-// The site's place in a consortium: the coordinator's address, and the site's key and certificate.
+// The site's place in a consortium: the coordinators' addresses, and the site's key and
+// certificate.
 #pragma once
 
+#include <stop_token>
 #include <string>
+#include <vector>
 
 #include "agent/site/state.h"
 #include "cohortmap/v1/rounds.pb.h"
 #include "common/tls/certificates.h"
-#include "common/wire/token.h"
+#include "common/tls/probe.h"
 
 namespace cohortmap::agent {
 
 struct Membership {
-  Address coordinator;
+  std::vector<Address> addresses;
   std::string authority;
   tls::Identity identity;
 
@@ -19,6 +22,12 @@ struct Membership {
 
   // As one file, so that a crash cannot leave a certificate beside another key.
   void write(const State& state) const;
+
+  [[nodiscard]] Whereabouts whereabouts() const;
+  [[nodiscard]] tls::Contact find_coordinator(const std::stop_token& stop = {}) const;
+
+  // Takes over the addresses and the authority that it has shown. True if they are new.
+  bool follow(const tls::Contact& coordinator);
 };
 
 // Makes a key here and trades the token for a certificate. An earlier membership stays until this
@@ -26,12 +35,13 @@ struct Membership {
 Membership join_consortium(const State& state, const Token& token);
 
 // The consortium's members, as the coordinator lists them.
-google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership);
+google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership,
+                                                            const tls::Contact& coordinator);
 
 // Past half of the certificate's life.
 bool renewal_is_due(const Membership& membership);
 
-// Gets a new certificate for the same key. Throws kDenied if the site is revoked.
-Membership renew(Membership membership);
+// A new certificate for the same key. Throws kDenied if the site is revoked.
+std::string renew(const Membership& membership, const tls::Contact& coordinator);
 
 }  // namespace cohortmap::agent

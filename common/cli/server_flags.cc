@@ -18,14 +18,15 @@ void choose_log_format(const Arguments& arguments) {
   throw Error(ErrorKind::kInput, "--log is one of text, json, brief, not " + quote(name) + ".");
 }
 
-Command backup_command(const StateFormat& format) {
+Command backup_command(const StateFormat& format, const CopyState& copy) {
   return {
       "backup",
       "Copy the state to a new folder, also while it is in service",
       "/srv/backup/monday --state /var/lib/" + format.program,
       {{"BACKUP", "", "The folder to create", true}, {"--state", "DIR", "The state folder", true}},
-      [format](const Arguments& arguments) {
-        format.copy(arguments.text("--state"), arguments.text("BACKUP"));
+      [format, copy](const Arguments& arguments) {
+        const std::string state = arguments.text("--state");
+        copy ? copy(state, arguments.text("BACKUP")) : format.copy(state, arguments.text("BACKUP"));
         print("Backed up to " + arguments.text("BACKUP") +
               ". It holds private keys, so keep it as safe as the original.\n");
       }};

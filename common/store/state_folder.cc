@@ -9,6 +9,14 @@ namespace cohortmap {
 
 namespace fs = std::filesystem;
 
+void make_empty_folder(const fs::path& folder) {
+  if (fs::exists(folder) && !fs::is_empty(folder)) {
+    throw Error(ErrorKind::kInput,
+                folder.string() + " is not empty, and nothing is overwritten. Name a new folder.");
+  }
+  make_private_folder(folder);
+}
+
 bool StateFormat::marks(const fs::path& folder) const {
   std::error_code failure;
   const bool found = fs::exists(folder / "format", failure);
@@ -40,11 +48,7 @@ void StateFormat::require(const fs::path& folder) const {
 
 void StateFormat::copy(const fs::path& from, const fs::path& to) const {
   require(from);
-  if (fs::exists(to) && !fs::is_empty(to)) {
-    throw Error(ErrorKind::kInput,
-                to.string() + " is not empty, and nothing is overwritten. Name a new folder.");
-  }
-  make_private_folder(to);
+  make_empty_folder(to);
   for (const std::string& name : files) {
     if (!fs::exists(from / name)) continue;
     if (name.ends_with(".sqlite")) {

@@ -8,6 +8,9 @@
 
 namespace cohortmap {
 
+// For a backup or a restored folder. Throws if it is there and holds anything.
+void make_empty_folder(const std::filesystem::path& folder);
+
 struct StateFormat {
   std::string program;
   int version;

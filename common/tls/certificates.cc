@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "common/base/digest.h"
+#include "common/base/text.h"
 #include "common/tls/openssl.h"
 
 namespace cohortmap::tls {
@@ -21,6 +22,8 @@ using Extensions = std::vector<std::pair<int, std::string>>;
 
 // Certificates start this long before they are made, for peers whose clocks are a little behind.
 constexpr Seconds kClockAllowance = 300;
+constexpr Seconds kAuthorityLifetime = kDay * 365 * 30;
+constexpr std::string_view kScheme = "cohortmap://";
 
 template <typename Object>
 Object from_pem(const std::string& pem, const auto& read, const std::string& what) {
@@ -57,6 +60,17 @@ Seconds to_seconds(const ASN1_TIME* time) {
   std::tm parts{};
   ASN1_TIME_to_tm(time, &parts);
   return timegm(&parts);
+}
+
+std::string text_of(const ASN1_STRING* text) {
+  return {reinterpret_cast<const char*>(ASN1_STRING_get0_data(text)),
+          static_cast<std::size_t>(ASN1_STRING_length(text))};
+}
+
+std::string common_name(const X509_NAME* name) {
+  const X509_NAME_ENTRY* entry =
+      X509_NAME_get_entry(name, X509_NAME_get_index_by_NID(name, NID_commonName, -1));
+  return entry == nullptr ? "" : text_of(X509_NAME_ENTRY_get_data(entry));
 }
 
 // Signs itself where `issuer` is null.
@@ -98,6 +112,14 @@ std::string certify_leaf(const Identity& authority, const std::string& request,
                  read_x509(authority.certificate).get(), read_key(authority.key).get());
 }
 
+std::string certify_authority(const std::string& key, const std::string& name, X509* issuer,
+                              const std::string& signer) {
+  return certify(read_key(key).get(), name, kAuthorityLifetime,
+                 {{NID_basic_constraints, "critical,CA:TRUE,pathlen:0"},
+                  {NID_key_usage, "critical,keyCertSign"}},
+                 issuer, read_key(signer).get());
+}
+
 }  // namespace
 
 std::string make_key() {
@@ -109,14 +131,19 @@ std::string make_key() {
 }
 
 Identity make_authority() {
-  Identity authority{make_key()};
-  const Key key = read_key(authority.key);
-  authority.certificate =
-      certify(key.get(), "cohortmap authority " + to_hex(random_bytes(4)), 30 * 365 * kDay,
-              {{NID_basic_constraints, "critical,CA:TRUE,pathlen:0"},
-               {NID_key_usage, "critical,keyCertSign"}},
-              nullptr, key.get());
-  return authority;
+  const std::string key = make_key();
+  return {key,
+          certify_authority(key, "cohortmap authority " + to_hex(random_bytes(4)), nullptr, key)};
+}
+
+Identity succeed(const Identity& authority, const std::string& key) {
+  return {key, certify_authority(key, read_certificate(authority.certificate).name, nullptr, key)};
+}
+
+// A path length of 0 permits it, because both have one name (RFC 5280, section 4.2.1.9).
+std::string certify_successor(const Identity& authority, const Identity& successor) {
+  return certify_authority(successor.key, read_certificate(authority.certificate).name,
+                           read_x509(authority.certificate).get(), authority.key);
 }
 
 std::string make_signing_request(const std::string& key) {
@@ -137,25 +164,63 @@ std::string certify_site(const Identity& authority, const std::string& request,
 }
 
 std::string certify_server(const Identity& authority, const std::string& request,
-                           const Address& address, Seconds lifetime) {
+                           const std::vector<Address>& addresses,
+                           const std::vector<Address>& former, Seconds lifetime) {
+  std::vector<std::string> names;
+  for (const std::vector<Address>* list : {&addresses, &former}) {
+    for (const Address& address : *list)
+      names.push_back((address.is_numeric() ? "IP:" : "DNS:") + address.host);
+  }
+  for (const Address& address : addresses)
+    names.push_back("URI:" + std::string(kScheme) + address.text());
   return certify_leaf(
-      authority, request, "cohortmap coordinator", lifetime,
-      {{NID_ext_key_usage, "serverAuth"},
-       {NID_subject_alt_name, (address.is_numeric() ? "IP:" : "DNS:") + address.host}});
+      authority, request, kCoordinatorName, lifetime,
+      {{NID_ext_key_usage, "serverAuth"}, {NID_subject_alt_name, join(names, ",")}});
+}
+
+std::vector<Address> announced_in(const std::string& certificate) {
+  const Owned<GENERAL_NAMES, GENERAL_NAMES_free> names(static_cast<GENERAL_NAMES*>(
+      X509_get_ext_d2i(read_x509(certificate).get(), NID_subject_alt_name, nullptr, nullptr)));
+  std::vector<std::string> texts;
+  for (int i = 0; i < sk_GENERAL_NAME_num(names.get()) && texts.size() < kMostAddresses; ++i) {
+    const GENERAL_NAME* name = sk_GENERAL_NAME_value(names.get(), i);
+    const std::string uri = name->type == GEN_URI ? text_of(name->d.ia5) : "";
+    if (uri.starts_with(kScheme)) texts.push_back(uri.substr(kScheme.size()));
+  }
+  return parse_addresses(texts);
+}
+
+bool signs_itself(const std::string& certificate) {
+  const bool does = X509_self_signed(read_x509(certificate).get(), 1) == 1;
+  ERR_clear_error();
+  return does;
+}
+
+std::vector<std::string> split_pem(const std::string& text) {
+  std::vector<std::string> blocks;
+  for (std::size_t at = text.find("-----BEGIN"); at != std::string::npos;) {
+    const std::size_t next = text.find("-----BEGIN", at + 1);
+    blocks.push_back(text.substr(at, next - at));
+    at = next;
+  }
+  return blocks;
+}
+
+std::string authority_text(const CertificateFacts& authority) {
+  return "The authority has the fingerprint " + to_hex(authority.fingerprint).substr(0, 32) +
+         ", and runs until " + time_text(authority.expires) + ".";
 }
 
 CertificateFacts read_certificate(const std::string& certificate) {
   const Certificate x509 = read_x509(certificate);
-  const X509_NAME* subject = X509_get_subject_name(x509.get());
-  const X509_NAME_ENTRY* entry =
-      X509_NAME_get_entry(subject, X509_NAME_get_index_by_NID(subject, NID_commonName, -1));
-  std::string name;
-  if (entry != nullptr) {
-    const ASN1_STRING* text = X509_NAME_ENTRY_get_data(entry);
-    name.assign(reinterpret_cast<const char*>(ASN1_STRING_get0_data(text)),
-                ASN1_STRING_length(text));
+  // A stranger's key may be of a kind that OpenSSL cannot read.
+  if (X509_get0_pubkey(x509.get()) == nullptr) {
+    ERR_clear_error();
+    throw Error(ErrorKind::kInput, "The certificate is damaged.");
   }
-  return {name, sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, x509.get()); })),
+  return {common_name(X509_get_subject_name(x509.get())),
+          common_name(X509_get_issuer_name(x509.get())),
+          sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, x509.get()); })),
           digest_of(X509_get0_pubkey(x509.get())),
           to_seconds(X509_get0_notBefore(x509.get())) + kClockAllowance,
           to_seconds(X509_get0_notAfter(x509.get()))};

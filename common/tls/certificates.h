@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "common/base/clock.h"
 #include "common/wire/token.h"
@@ -16,6 +17,7 @@ struct Identity {
 
 struct CertificateFacts {
   std::string name;
+  std::string issuer;
   std::string fingerprint;  // SHA-256 of the whole certificate.
   std::string key_digest;   // SHA-256 of its public key.
   Seconds issued = 0;
@@ -25,6 +27,12 @@ struct CertificateFacts {
 std::string make_key();
 
 Identity make_authority();
+
+// A new certificate under the authority's name, for this key, which signs it.
+Identity succeed(const Identity& authority, const std::string& key);
+
+// The authority's word for its successor, by which whoever trusts the one comes to trust the other.
+std::string certify_successor(const Identity& authority, const Identity& successor);
 
 // Proves possession of the key, and says nothing else.
 std::string make_signing_request(const std::string& key);
@@ -36,9 +44,23 @@ std::string key_digest_of_request(const std::string& request);
 std::string certify_site(const Identity& authority, const std::string& request,
                          const std::string& name, Seconds lifetime);
 
-// Good only for a TLS server.
+inline constexpr const char* kCoordinatorName = "cohortmap coordinator";
+
+// Good only for a TLS server, on the hosts of either list. It announces `addresses`.
 std::string certify_server(const Identity& authority, const std::string& request,
-                           const Address& address, Seconds lifetime);
+                           const std::vector<Address>& addresses,
+                           const std::vector<Address>& former, Seconds lifetime);
+
+// What a coordinator's certificate announces. That of release 0.1 announces nothing.
+std::vector<Address> announced_in(const std::string& certificate);
+
+bool signs_itself(const std::string& certificate);
+
+// The keys and certificates in the text, in order.
+std::vector<std::string> split_pem(const std::string& text);
+
+// A sentence with as much of the fingerprint as people need to compare.
+std::string authority_text(const CertificateFacts& authority);
 
 // Of the first certificate in the text.
 CertificateFacts read_certificate(const std::string& certificate);

@@ -14,13 +14,15 @@
 
 namespace cohortmap::tls {
 
-std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::string& authority,
-                                            const Identity& own, Seconds keepalive) {
+std::shared_ptr<grpc::Channel> open_channel(const Contact& coordinator, const Identity& own,
+                                            Seconds keepalive) {
+  const Address& address = coordinator.address;
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(kLargestMessage);
   const int milliseconds = static_cast<int>(keepalive * 1000);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, milliseconds);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, milliseconds);
+  const bool watchful = coordinator.has_standby() && keepalive == kUsualKeepalive;
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, watchful ? 2000 : milliseconds);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, watchful ? 4000 : milliseconds);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // A new channel must not inherit the back-off of an old one's connection.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
@@ -36,9 +38,9 @@ std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::s
   } else {
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
-  return grpc::CreateCustomChannel("dns:///" + address.text(),
-                                   grpc::SslCredentials({authority, own.key, own.certificate}),
-                                   arguments);
+  return grpc::CreateCustomChannel(
+      "dns:///" + address.text(),
+      grpc::SslCredentials({coordinator.authority, own.key, own.certificate}), arguments);
 }
 
 void prepare_grpc() {

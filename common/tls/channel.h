@@ -7,6 +7,7 @@
 #include <string>
 
 #include "common/tls/certificates.h"
+#include "common/tls/probe.h"
 
 namespace cohortmap::tls {
 
@@ -14,9 +15,9 @@ namespace cohortmap::tls {
 inline constexpr Seconds kShortestKeepalive = 1;
 inline constexpr Seconds kUsualKeepalive = 30;
 
-// `own` is empty for a client without a certificate.
-std::shared_ptr<grpc::Channel> open_channel(const Address& address, const std::string& authority,
-                                            const Identity& own = {},
+// `own` is empty for a client without a certificate. Where another coordinator may take over, the
+// usual keepalive gives way to one that notices silence within six seconds.
+std::shared_ptr<grpc::Channel> open_channel(const Contact& coordinator, const Identity& own = {},
                                             Seconds keepalive = kUsualKeepalive);
 
 // Call it first in main(). gRPC then finds hosts as the rest of the system does, and it and

@@ -7,11 +7,14 @@
 #include <openssl/x509v3.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <cerrno>
 
+#include "common/base/digest.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/tls/certificates.h"
+#include "common/tls/look_behind.h"
 #include "common/tls/openssl.h"
 #include "common/tls/proxy.h"
 
@@ -66,12 +69,20 @@ void tunnel(const Descriptor& connection, const Proxy& proxy, const Address& tar
   }
 }
 
-void verify(X509* server, X509* authority, const Address& address) {
+// Returns the digest of the key that signed the server's certificate.
+std::string verify(STACK_OF(X509) * chain, X509* authority, const Address& address) {
+  X509* server = sk_X509_value(chain, 0);
   const Owned<X509_STORE, X509_STORE_free> store(X509_STORE_new());
   const Owned<X509_STORE_CTX, X509_STORE_CTX_free> check(X509_STORE_CTX_new());
   require(store && check && X509_STORE_add_cert(store.get(), authority) == 1 &&
-          X509_STORE_CTX_init(check.get(), store.get(), server, nullptr) == 1 &&
+          X509_STORE_CTX_init(check.get(), store.get(), server, chain) == 1 &&
           X509_STORE_CTX_set_purpose(check.get(), X509_PURPOSE_SSL_SERVER) == 1);
+  // A site that was away may know only an authority that has run out. The present one's end counts.
+  X509_STORE_CTX_set_verify_cb(check.get(), [](int sound, X509_STORE_CTX* context) {
+    const bool earlier = X509_STORE_CTX_get_error(context) == X509_V_ERR_CERT_HAS_EXPIRED &&
+                         X509_STORE_CTX_get_error_depth(context) > 0;
+    return earlier ? 1 : sound;
+  });
   if (X509_verify_cert(check.get()) != 1) {
     const int cause = X509_STORE_CTX_get_error(check.get());
     if (cause != X509_V_ERR_CERT_NOT_YET_VALID && cause != X509_V_ERR_CERT_HAS_EXPIRED) {
@@ -86,14 +97,38 @@ void verify(X509* server, X509* authority, const Address& address) {
   if ((address.is_numeric() ? X509_check_ip_asc(server, host, 0)
                             : X509_check_host(server, host, 0, 0, nullptr)) != 1) {
     fail("This is the right coordinator, but its certificate is not for the host name " +
-         quote(address.host) + ". Use the address that was given to `cohortmap-coordinator init`.");
+         quote(address.host) + ". Use an address that `cohortmap-coordinator list` shows.");
   }
+  return read_certificate(to_pem(sk_X509_value(X509_STORE_CTX_get0_chain(check.get()), 1)))
+      .key_digest;
 }
 
-}  // namespace
+[[noreturn]] void reject(SSL& session, const Address& address, bool look_behind) {
+  X509* shown = SSL_get0_peer_certificate(&session);
+  const CertificateFacts facts =
+      shown == nullptr ? CertificateFacts() : read_certificate(to_pem(shown));
+  const std::string server =
+      "The server at " + address.text() + " is not this consortium's coordinator: ";
+  if (facts.name == kCoordinatorName) {
+    fail(server +
+         "its certificate is from another authority. It serves another consortium, or was restored "
+         "from a backup that is older than this one's authority.");
+  }
+  const std::string whose =
+      "its certificate is for " + quote(facts.name) + ", from " + quote(facts.issuer) + ". ";
+  const std::string or_proxy =
+      " If the issuer is your own network's, it is a proxy that inspects TLS; ask for this address "
+      "to be exempted.";
+  if (look_behind && leads_to_coordinator(session, address)) {
+    fail("A TLS-terminating load balancer is at " + address.text() +
+         ", and a coordinator answers behind it: " + whose + kPassThrough + or_proxy);
+  }
+  fail(server + whose + "If the address is right, it is a TLS-terminating load balancer. " +
+       kPassThrough + or_proxy);
+}
 
-std::string probe(const Address& address, const std::string& fingerprint,
-                  const std::function<void(const std::string&)>& passed) {
+Contact shake_hands(const Address& address, const std::string& fingerprint,
+                    const std::function<void(const std::string&)>& passed, bool look_behind) {
   const std::optional<Proxy> proxy = proxy_for(address);
   const Descriptor connection =
       proxy ? connect_to(proxy->address, "proxy") : connect_to(address, "coordinator");
@@ -102,12 +137,19 @@ std::string probe(const Address& address, const std::string& fingerprint,
          (proxy ? " through the proxy at " + proxy->address.text() : "") + ".");
 
   // The authority is not known until the server has sent it, so verification follows the handshake.
-  // Nothing is sent on this connection.
   const Owned<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
   const Owned<SSL, SSL_free> session(SSL_new(context.get()));
   require(session && SSL_set_fd(session.get(), connection.get()) == 1);
   SSL_set_alpn_protos(session.get(), reinterpret_cast<const unsigned char*>("\x02h2"), 3);
   if (!address.is_numeric()) SSL_set_tlsext_host_name(session.get(), address.host.c_str());
+  Contact contact{.address = address};
+  SSL_set_cert_cb(
+      session.get(),
+      [](SSL*, void* asked) {
+        *static_cast<bool*>(asked) = true;
+        return 1;
+      },
+      &contact.asks_for_certificate);
   ERR_clear_error();  // SSL_get_error() reads this thread's queue, which gRPC also uses.
   if (const int outcome = SSL_connect(session.get()); outcome != 1) {
     if (SSL_get_error(session.get(), outcome) == SSL_ERROR_SSL &&
@@ -123,17 +165,51 @@ std::string probe(const Address& address, const std::string& fingerprint,
 
   STACK_OF(X509)* chain = SSL_get_peer_cert_chain(session.get());
   for (int i = 1; i < sk_X509_num(chain); ++i) {
-    std::string authority = to_pem(sk_X509_value(chain, i));
-    if (read_certificate(authority).fingerprint != fingerprint) continue;
-    verify(sk_X509_value(chain, 0), sk_X509_value(chain, i), address);
-    passed("It is this consortium's coordinator, and the clocks agree with its certificate.");
-    SSL_shutdown(session.get());
-    ERR_clear_error();
-    return authority;
+    contact.fingerprints.push_back(
+        sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, sk_X509_value(chain, i)); })));
   }
-  fail("The server at " + address.text() +
-       " is not this consortium's coordinator: its certificate is from another authority. A proxy "
-       "that inspects TLS causes this; ask for this address to be exempted.");
+  const auto pinned = std::ranges::find(contact.fingerprints, fingerprint);
+  if (pinned == contact.fingerprints.end()) reject(*session, address, look_behind);
+  X509* known = sk_X509_value(chain, 1 + static_cast<int>(pinned - contact.fingerprints.begin()));
+  const std::string signer = verify(chain, known, address);
+  // The chain ends with the present authority. The server's own key must not be able to name one.
+  contact.authority = to_pem(sk_X509_value(chain, sk_X509_num(chain) - 1));
+  const CertificateFacts present = read_certificate(contact.authority);
+  if (present.fingerprint != fingerprint &&
+      (present.key_digest != signer || !signs_itself(contact.authority))) {
+    fail("The server at " + address.text() +
+         " names a new authority that the known one has not certified. Tell the coordinator's "
+         "operator.");
+  }
+  if (present.expires <= now()) {
+    fail("The consortium's authority ran out at " + time_text(present.expires) +
+         ". Ask its operator to run `cohortmap-coordinator renew-authority`.");
+  }
+  const std::string own = to_pem(sk_X509_value(chain, 0));
+  contact.key_digest = read_certificate(own).key_digest;
+  contact.announced = announced_in(own);
+  passed("It is this consortium's coordinator, and the clocks agree with its certificate.");
+  SSL_shutdown(session.get());
+  ERR_clear_error();
+  return contact;
+}
+
+}  // namespace
+
+Whereabouts Contact::whereabouts() const {
+  Whereabouts next{announced, fingerprints.back()};
+  add_addresses(next.addresses, {address});
+  return next;
+}
+
+Contact probe(const Address& address, const std::string& fingerprint) {
+  return shake_hands(
+      address, fingerprint, [](const std::string&) {}, false);
+}
+
+Contact diagnose(const Address& address, const std::string& fingerprint,
+                 const std::function<void(const std::string&)>& passed) {
+  return shake_hands(address, fingerprint, passed, true);
 }
 
 }  // namespace cohortmap::tls

@@ -1,24 +1,12 @@
 #include "common/wire/resources.h"
 
-#include <algorithm>
-
 #include "common/base/digest.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 
 namespace cohortmap {
-namespace {
 
 namespace fs = std::filesystem;
-
-// A name comes from a researcher, and must not lead out of the folder.
-bool is_file_name(const std::string& name) {
-  return !name.empty() && name.size() <= 64 && name[0] != '.' &&
-         lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") ==
-             std::string::npos;
-}
-
-}  // namespace
 
 std::string read_input(const fs::path& path) {
   std::error_code absent;
@@ -65,39 +53,24 @@ Any without_contents(Any request, const ResourceVisitor& keep) {
   return request;
 }
 
+bool is_resource_name(const std::string& name) {
+  return !name.empty() && name.size() <= 64 && name[0] != '.' &&
+         lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") ==
+             std::string::npos;
+}
+
+void check_resource_name(const std::string& name) {
+  if (is_resource_name(name)) return;
+  throw Error(ErrorKind::kInput, quote(name) +
+                                     " cannot be a name. Use up to 64 letters, digits, dots, "
+                                     "dashes and underscores.");
+}
+
 void ResourceFolder::put(const std::string& kind, const std::string& name,
                          std::string_view content) const {
-  if (!is_file_name(name)) {
-    throw Error(ErrorKind::kInput, quote(name) +
-                                       " cannot be a name. Use up to 64 letters, digits, dots, "
-                                       "dashes and underscores.");
-  }
+  check_resource_name(name);
   make_private_folder(folder_ / kind);
   replace_file(folder_ / kind / name, content);
-}
-
-bool ResourceFolder::remove(const std::string& kind, const std::string& name) const {
-  return is_file_name(name) && fs::remove(folder_ / kind / name);
-}
-
-std::vector<std::string> ResourceFolder::names() const {
-  std::vector<std::string> found;
-  std::error_code absent;
-  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder_, absent)) {
-    if (entry.is_regular_file() && is_file_name(entry.path().filename()))
-      found.push_back(entry.path().lexically_relative(folder_));
-  }
-  std::sort(found.begin(), found.end());
-  return found;
-}
-
-Any ResourceFolder::resolve(Any request) const {
-  visit_resources(request, [&](const std::string& kind, v1::Resource& resource) {
-    const fs::path path = folder_ / kind / resource.name();
-    if (resource.content().empty() && is_file_name(resource.name()) && is_regular_file(path))
-      set_content(resource, read_file(path));
-  });
-  return request;
 }
 
 }  // namespace cohortmap

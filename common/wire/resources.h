@@ -26,22 +26,19 @@ void visit_resources(Any& request, const ResourceVisitor& visit);
 // The request with a digest in place of each content. `keep` sees each before its content goes.
 Any without_contents(Any request, const ResourceVisitor& keep = {});
 
+// A name comes from a researcher, and must not lead out of a folder.
+bool is_resource_name(const std::string& name);
+
+// Throws unless the name is letters, digits, ".", "-" and "_".
+void check_resource_name(const std::string& name);
+
 // Resources as the files FOLDER/KIND/NAME.
 class ResourceFolder {
  public:
   explicit ResourceFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
-  // Replaces any of that name. Throws unless the name is letters, digits, ".", "-" and "_".
+  // Replaces any of that name, which is checked.
   void put(const std::string& kind, const std::string& name, std::string_view content) const;
-
-  // False if there is none.
-  [[nodiscard]] bool remove(const std::string& kind, const std::string& name) const;
-
-  // Each as "KIND/NAME", in order.
-  [[nodiscard]] std::vector<std::string> names() const;
-
-  // Gives their content to the request's resources that have only a name which is here.
-  [[nodiscard]] Any resolve(Any request) const;
 
  private:
   std::filesystem::path folder_;

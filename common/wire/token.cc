@@ -3,11 +3,13 @@
 #include <arpa/inet.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <iostream>
 
 #include "cohortmap/v1/stored.pb.h"
+#include "cohortmap/v1/whereabouts.pb.h"
 #include "common/base/digest.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
@@ -59,6 +61,28 @@ bool Address::is_loopback() const {
   return host == "localhost" || host == "::1" || (is_numeric() && host.starts_with("127."));
 }
 
+std::vector<Address> parse_addresses(const std::vector<std::string>& texts) {
+  std::vector<Address> addresses;
+  for (const std::string& text : texts) add_addresses(addresses, {Address::parse(text)});
+  return addresses;
+}
+
+std::vector<std::string> texts_of(const std::vector<Address>& addresses) {
+  std::vector<std::string> texts(addresses.size());
+  std::ranges::transform(addresses, texts.begin(), &Address::text);
+  return texts;
+}
+
+void add_addresses(std::vector<Address>& to, const std::vector<Address>& more) {
+  for (const Address& address : more) {
+    if (std::ranges::count(to, address) == 0) to.push_back(address);
+  }
+}
+
+std::string Whereabouts::digest() const {
+  return to_hex(sha256_of_parts({authority, join(texts_of(addresses), ",")}));
+}
+
 Token Token::parse(std::string_view text, TokenKind kind) {
   std::string bare;
   for (const char letter : text.substr(0, kLongestToken)) {
@@ -78,14 +102,20 @@ Token Token::parse(std::string_view text, TokenKind kind) {
                 "`cohortmap-coordinator add-user`.");
   }
   v1::TokenContent content;
-  if (!bare.starts_with(prefix(kind)) ||
-      !content.ParseFromString(from_base64url(bare.substr(prefix(kind).size())).value_or("")) ||
-      content.secret().size() != kSecretBytes) {
+  v1::OtherAddresses others;
+  const std::string bytes = bare.starts_with(prefix(kind))
+                                ? from_base64url(bare.substr(prefix(kind).size())).value_or("")
+                                : "";
+  if (!content.ParseFromString(bytes) || !others.ParseFromString(bytes) ||
+      content.secret().size() != kSecretBytes ||
+      static_cast<std::size_t>(others.addresses_size()) >= kMostAddresses) {
     throw Error(ErrorKind::kInput,
                 "This is not a whole token. Copy all of the line that starts with " +
                     quote(prefix(kind)) + ".");
   }
-  return {kind, Address::parse(content.address()), content.authority(), content.secret()};
+  std::vector<std::string> addresses{content.address()};
+  addresses.insert(addresses.end(), others.addresses().begin(), others.addresses().end());
+  return {kind, {parse_addresses(addresses), content.authority()}, content.secret()};
 }
 
 Token Token::from_argument(const std::string& argument, TokenKind kind) {
@@ -105,10 +135,13 @@ Token Token::from_argument(const std::string& argument, TokenKind kind) {
 
 std::string Token::text() const {
   v1::TokenContent content;
-  content.set_address(address.text());
-  content.set_authority(authority);
+  v1::OtherAddresses others;
+  for (const Address& address : coordinator.addresses)
+    content.address().empty() ? content.set_address(address.text())
+                              : others.add_addresses(address.text());
+  content.set_authority(coordinator.authority);
   content.set_secret(secret);
-  return prefix(kind) + to_base64url(content.SerializeAsString());
+  return prefix(kind) + to_base64url(others.SerializeAsString() + content.SerializeAsString());
 }
 
 }  // namespace cohortmap

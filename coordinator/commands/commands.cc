@@ -1,32 +1,36 @@
 #include "coordinator/commands/commands.h"
 
+#include <algorithm>
+
+#include "common/base/files.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/cli/server_flags.h"
-#include "common/wire/resources.h"
+#include "coordinator/commands/identity.h"
+#include "coordinator/commands/storage.h"
 #include "coordinator/commands/terminologies.h"
 #include "coordinator/service/server.h"
+#include "coordinator/store/authority.h"
+#include "coordinator/store/folder_store.h"
 #include "coordinator/store/registry.h"
+#include "coordinator/store/resources.h"
 
 namespace cohortmap::coordinator {
 namespace {
-
-State existing_state(const cli::Arguments& arguments) {
-  State state{arguments.text("--state")};
-  State::format().require(state.folder);
-  return state;
-}
 
 Seconds expiry(const cli::Arguments& arguments, const std::string& otherwise) {
   return now() + parse_duration(arguments.text("--expires", otherwise));
 }
 
+Whereabouts whereabouts(Store& store) {
+  return {Registry(store).addresses().present, Authority::read(store).facts().fingerprint};
+}
+
 // A token without its secret.
-Token blank_token(const State& state, Registry& registry, TokenKind kind) {
-  Token token{kind, registry.address(),
-              tls::read_certificate(read_file(state.authority_certificate())).fingerprint};
-  if (token.address.port == 0) {
+Token blank_token(Store& store, TokenKind kind) {
+  Token token{kind, whereabouts(store)};
+  if (token.coordinator.addresses.front().port == 0) {
     throw Error(
         ErrorKind::kInput,
         "The port is chosen when the coordinator first runs. Start `cohortmap-coordinator serve`.");
@@ -36,46 +40,39 @@ Token blank_token(const State& state, Registry& registry, TokenKind kind) {
 
 void init(const cli::Arguments& arguments) {
   const State state{arguments.text("--state")};
-  const Address address = Address::parse(arguments.text("--address"));
-  if (address.host == "0.0.0.0" || address.host == "::") {
-    throw Error(ErrorKind::kInput,
-                "--address is where the hospitals reach this machine, such as "
-                "hub.example.org:7443. To choose an interface, use `serve --listen`.");
-  }
+  const std::vector<Address> addresses = public_addresses(arguments, "--address");
   make_private_folder(state.folder);
   if (State::format().marks(state.folder)) {
     throw Error(ErrorKind::kInput,
                 state.folder.string() + " is set up already, and its keys are not overwritten.");
   }
-  const tls::Identity authority = tls::make_authority();
-  replace_file(state.authority_key(), authority.key);
-  replace_file(state.authority_certificate(), authority.certificate, Readers::kAnyone);
-  Registry(state.registry()).set_address(address);
+  FolderStore store(state);
+  Authority{tls::make_authority()}.write(store);
+  Registry(store).set_addresses(addresses);
   State::format().mark(state.folder);
-  cli::print("Set up a consortium at " + address.text() +
+  cli::print("Set up a consortium at " + join(texts_of(addresses), " and ") +
              ".\nNext: cohortmap-coordinator serve --state " + state.folder.string() + "\n");
 }
 
 void run_server(const cli::Arguments& arguments) {
   const StopSignal signal;
   cli::choose_log_format(arguments);
-  const State state = existing_state(arguments);
+  const State state{arguments.text("--state")};
+  State::format().require(state.folder);
   ServerSettings settings;
   if (arguments.has("--listen")) settings.listen = Address::parse(arguments.text("--listen"));
   if (arguments.has("--metrics")) settings.metrics = Address::parse(arguments.text("--metrics"));
   settings.certificate_lifetime = parse_duration(arguments.text("--certificate-lifetime", "7d"));
   settings.cache_bytes = std::int64_t{arguments.number("--cache-mb", 1024, 1, 1'000'000)} << 20;
   const Descriptor lock = lock_folder(state.folder, "cohortmap-coordinator");
-  serve(state, settings, [&](const Address& address) {
-    cli::print("Serving at " + address.text() + "\n");
-    signal.wait();
-  });
+  serve(state, settings, signal.token(),
+        [](const Address& address) { cli::print("Serving at " + address.text() + "\n"); });
 }
 
 void invite(const cli::Arguments& arguments) {
-  const State state = existing_state(arguments);
-  Registry registry(state.registry());
-  Token token = blank_token(state, registry, TokenKind::kJoin);
+  const auto store = open_store({arguments.text("--state")});
+  Registry registry(*store);
+  Token token = blank_token(*store, TokenKind::kJoin);
   for (const std::string& site : arguments.all("SITE")) {
     token.secret = registry.invite(site, expiry(arguments, "7d"));
     cli::print(token.text() + "\n");
@@ -83,8 +80,8 @@ void invite(const cli::Arguments& arguments) {
 }
 
 void add_user(const cli::Arguments& arguments) {
-  const State state = existing_state(arguments);
-  Registry registry(state.registry());
+  const auto store = open_store({arguments.text("--state")});
+  Registry registry(*store);
   const Researcher researcher{arguments.text("NAME"), expiry(arguments, "365d"),
                               arguments.list("--sites")};
   if (arguments.has("--sites") && researcher.sites.empty()) {
@@ -97,18 +94,24 @@ void add_user(const cli::Arguments& arguments) {
     throw Error(ErrorKind::kInput,
                 "No site " + quote(site) + " has been invited." + suggest(site, known));
   }
-  Token token = blank_token(state, registry, TokenKind::kResearcher);
+  Token token = blank_token(*store, TokenKind::kResearcher);
   token.secret = registry.add_researcher(researcher);
   cli::print(token.text() + "\n");
 }
 
 void revoke_name(const cli::Arguments& arguments) {
-  Registry(existing_state(arguments).registry()).revoke(arguments.text("NAME"));
+  Registry(*open_store({arguments.text("--state")})).revoke(arguments.text("NAME"));
   cli::print("Revoked " + quote(arguments.text("NAME")) + ".\n");
 }
 
 void list(const cli::Arguments& arguments) {
-  Registry registry(existing_state(arguments).registry());
+  const auto store = open_store({arguments.text("--state")});
+  Registry registry(*store);
+  const Addresses addresses = registry.addresses();
+  const Authority authority = Authority::read(*store);
+  const bool changed =
+      addresses.present.size() + addresses.former.size() > 1 || !authority.lineage.empty();
+  const std::string news = whereabouts(*store).digest();
   const auto until = [](Seconds time) {
     return (time > now() ? "until " : "expired ") + time_text(time);
   };
@@ -116,17 +119,20 @@ void list(const cli::Arguments& arguments) {
   for (const SiteRecord& site : registry.sites()) {
     const bool invited = !site.is_member() && site.invitation_expires != 0;
     rows.push_back({site.name, "site",
-                    invited        ? "invited, " + until(site.invitation_expires)
-                    : site.revoked ? "revoked"
-                                   : "joined"});
+                    invited                         ? "invited, " + until(site.invitation_expires)
+                    : site.revoked                  ? "revoked"
+                    : changed && site.heard != news ? "joined, has not followed"
+                                                    : "joined"});
   }
   for (const Researcher& user : registry.researchers()) {
     rows.push_back({user.name, "researcher", user.revoked ? "revoked" : until(user.expires),
                     user.sites.empty() ? "all" : join(user.sites, ", ")});
   }
-  for (const std::string& name : ResourceFolder(existing_state(arguments).resources()).names())
+  for (const std::string& name : Resources(*store).names())
     rows.push_back({split(name, '/').back(), split(name, '/').front(), "held"});
-  cli::print(align_columns(rows));
+  cli::print(align_columns(rows) + "\nThe consortium is at " +
+             join(texts_of(addresses.present), " and ") + ".\n" +
+             tls::authority_text(authority.facts()) + "\n");
 }
 
 }  // namespace
@@ -175,10 +181,9 @@ std::vector<cli::Command> commands() {
        "north " + usual,
        {{"NAME", "", "A site or a researcher", true}, state},
        revoke_name},
-      {"list", "List the sites, researchers and terminologies", usual, {state}, list},
-      cli::backup_command(State::format()),
-      cli::restore_command(State::format())};
-  for (cli::Command& command : terminology_commands(state)) all.push_back(std::move(command));
+      {"list", "List the members, terminologies, addresses and authority", usual, {state}, list}};
+  for (const auto more : {storage_commands, identity_commands, terminology_commands})
+    std::ranges::move(more(state), std::back_inserter(all));
   return all;
 }
 

@@ -5,7 +5,7 @@
 #include "common/terminology/readers.h"
 #include "common/terminology/stored.h"
 #include "common/wire/resources.h"
-#include "coordinator/store/state.h"
+#include "coordinator/store/resources.h"
 
 namespace cohortmap::coordinator {
 namespace {
@@ -13,14 +13,8 @@ namespace {
 // The field of a request that names one.
 constexpr const char* kKind = "terminology";
 
-ResourceFolder resources_of(const cli::Arguments& arguments) {
-  const State state{arguments.text("--state")};
-  State::format().require(state.folder);
-  return ResourceFolder(state.resources());
-}
-
 void add(const cli::Arguments& arguments) {
-  const ResourceFolder resources = resources_of(arguments);
+  const auto store = open_store({arguments.text("--state")});
   const std::string name = arguments.text("NAME");
   const std::optional<terminology::Scheme> scheme = terminology::scheme_named(name);
   if (scheme.has_value() == arguments.has("FILE")) {
@@ -36,13 +30,13 @@ void add(const cli::Arguments& arguments) {
   v1::Resource resource;
   resource.set_name(scheme ? scheme_name(*scheme) : name);
   set_content(resource, to_stored(made, terminology::Labelled::kYes));
-  resources.put(kKind, resource.name(), resource.content());
+  Resources(*store).put(kKind, resource.name(), resource.content());
   cli::print("Researchers can now use --terminology " + resource.name() + ".\n");
 }
 
 void remove(const cli::Arguments& arguments) {
   const std::string name = arguments.text("NAME");
-  if (!resources_of(arguments).remove(kKind, name))
+  if (!Resources(*open_store({arguments.text("--state")})).remove(kKind, name))
     throw Error(ErrorKind::kInput, "The consortium has no terminology " + quote(name) + ".");
   cli::print("Removed " + quote(name) + ".\n");
 }

@@ -23,6 +23,19 @@ int choose_http2(SSL*, const unsigned char** chosen, unsigned char* size,
   return SSL_TLSEXT_ERR_OK;
 }
 
+// The earlier ones too. A certificate only carries a key here: the registry says whose that is.
+bool trust_authorities(SSL_CTX& context) {
+  STACK_OF(X509)* chain = nullptr;
+  SSL_CTX_get0_chain_certs(&context, &chain);
+  for (int i = 0; i < sk_X509_num(chain); ++i) {
+    X509* certificate = sk_X509_value(chain, i);
+    if (X509_self_signed(certificate, 0) == 1 &&
+        X509_STORE_add_cert(SSL_CTX_get_cert_store(&context), certificate) != 1)
+      return false;
+  }
+  return sk_X509_num(chain) > 0;
+}
+
 }  // namespace
 
 std::shared_ptr<SSL_CTX> server_tls(const State& state) {
@@ -32,7 +45,7 @@ std::shared_ptr<SSL_CTX> server_tls(const State& state) {
       SSL_CTX_set_cipher_list(context, "ECDHE+AESGCM:ECDHE+CHACHA20") != 1 ||
       SSL_CTX_use_certificate_chain_file(context, state.server_chain().c_str()) != 1 ||
       SSL_CTX_use_PrivateKey_file(context, state.server_key().c_str(), SSL_FILETYPE_PEM) != 1 ||
-      SSL_CTX_load_verify_file(context, state.authority_certificate().c_str()) != 1) {
+      !trust_authorities(*context)) {
     ERR_clear_error();
     throw Error(ErrorKind::kInternal, "Cannot use " + state.server_chain().string() + " and " +
                                           state.server_key().string() +

@@ -6,7 +6,6 @@
 #include "common/base/text.h"
 #include "common/rounds/driver.h"
 #include "common/wire/enum_word.h"
-#include "common/wire/resources.h"
 #include "coordinator/merges/linked_sites.h"
 
 namespace cohortmap::coordinator {
@@ -49,8 +48,7 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
            const std::function<void(const v1::Progress&)>& report) {
   reject_unknown_fields(ask);
   const Analysis& analysis = analysis_for(ask.request());
-  const Any request =
-      analysis.complete(ResourceFolder(consortium.state.resources()).resolve(ask.request()));
+  const Any request = analysis.complete(consortium.resources.resolve(ask.request()));
   if (!analysis.asks_sites(request)) return answer_without_sites(analysis, request).attach();
   LinkedSites sites(
       consortium, choose_sites(consortium, researcher, ask), researcher.name,

@@ -1,4 +1,4 @@
-// What the coordinator's services share.
+// What the coordinator's services share, for as long as it leads.
 #pragma once
 
 #include <atomic>
@@ -9,16 +9,13 @@
 #include "coordinator/sites/switchboard.h"
 #include "coordinator/store/cache.h"
 #include "coordinator/store/registry.h"
-#include "coordinator/store/state.h"
+#include "coordinator/store/resources.h"
 
 namespace cohortmap::coordinator {
 
 struct Consortium {
-  explicit Consortium(const State& folder)
-      : state(folder),
-        authority(folder.authority()),
-        registry(folder.registry()),
-        cache(folder.cache()) {}
+  Consortium(Store& shared, Metrics& counters)
+      : store(shared), registry(shared), resources(shared), cache(shared), metrics(counters) {}
 
   // With the state that the site last gave, also if that was before a restart.
   Switchboard::Presence presence(const SiteRecord& site) {
@@ -31,13 +28,13 @@ struct Consortium {
     return found;
   }
 
-  State state;
-  tls::Identity authority;
+  Store& store;
   Registry registry;
+  Resources resources;
   Cache cache;
   Switchboard switchboard;
   Callers callers;
-  Metrics metrics;
+  Metrics& metrics;
   KeyedMutex merges_in_flight;
   std::atomic<int> queries_running = 0;
 };

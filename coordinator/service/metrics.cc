@@ -33,6 +33,7 @@ struct Metrics::Parts {
                                                              .Name("cohortmap_query_seconds")
                                                              .Help("The time that queries take")
                                                              .Register(*registry);
+  prometheus::Gauge& leading = gauge("leading", "1 while it serves, and 0 while it stands by");
   prometheus::Gauge& online = gauge("sites_online", "Sites with an open link");
   prometheus::Gauge& running = gauge("queries_running", "Queries in flight");
   prometheus::Gauge& cache = gauge("cache_bytes", "The size of the cache's entries");
@@ -74,6 +75,12 @@ void Metrics::count_dropped_stranger() { parts_->dropped.Increment(); }
 void Metrics::set_connections(double members, double strangers) {
   parts_->members.Set(members);
   parts_->strangers.Set(strangers);
+}
+
+void Metrics::set_leading(bool leading) {
+  parts_->leading.Set(leading ? 1 : 0);
+  set_connections(0, 0);
+  set_levels(0, 0, 0);
 }
 
 void Metrics::set_levels(double sites_online, double queries_running, double cache_bytes) {

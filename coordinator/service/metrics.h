@@ -21,6 +21,7 @@ class Metrics {
   void count_merge();
   void count_dropped_stranger();
   void set_connections(double members, double strangers);
+  void set_leading(bool leading);
   void set_levels(double sites_online, double queries_running, double cache_bytes);
 
  private:

@@ -47,6 +47,7 @@ class QueryService final : public HandlersFirst {
           kLargestRequest)
         throw Error(ErrorKind::kInput, "The request is over the limit of 16 MiB.");
       analysis = analysis_for(ask.request()).name();
+      consortium_.switchboard.await_expected();
       v1::AskResponse response;
       Any result = answer(consortium_, caller, ask, [&](const v1::Progress& progress) {
         *response.mutable_progress() = progress;
@@ -81,8 +82,7 @@ class QueryService final : public HandlersFirst {
       response.set_researcher(researcher.name);
       response.set_software(software_version());
       response.set_quotes(true);
-      for (const std::string& name : ResourceFolder(consortium_.state.resources()).names())
-        response.add_resources(name);
+      for (const std::string& name : consortium_.resources.names()) response.add_resources(name);
       for (const SiteRecord& record : sites_open_to(consortium_, researcher)) {
         const auto [online, state] = consortium_.presence(record);
         v1::SiteInfo& site = *response.add_sites();

@@ -14,27 +14,13 @@
 #include "common/tls/channel.h"
 #include "common/wire/messages.h"
 #include "coordinator/door/door.h"
+#include "coordinator/door/own_certificate.h"
+#include "coordinator/service/election.h"
 #include "coordinator/service/query_service.h"
 #include "coordinator/sites/site_services.h"
 
 namespace cohortmap::coordinator {
 namespace {
-
-// The chain ends with the authority, which is how the holder of a token first gets it.
-// Returns whether there is a new one.
-bool renew_own_certificate(const Consortium& consortium, const Address& address, Seconds lifetime) {
-  const State& state = consortium.state;
-  if (!exists(state.server_key())) replace_file(state.server_key(), tls::make_key());
-  if (exists(state.server_chain())) {
-    const tls::CertificateFacts facts = tls::read_certificate(read_file(state.server_chain()));
-    if (facts.issued <= now() && now() < (facts.issued + facts.expires) / 2) return false;
-  }
-  const std::string request = tls::make_signing_request(read_file(state.server_key()));
-  replace_file(state.server_chain(),
-               tls::certify_server(consortium.authority, request, address, lifetime) +
-                   consortium.authority.certificate);
-  return true;
-}
 
 void configure(grpc::ServerBuilder& builder) {
   constexpr int kKeepalive = tls::kUsualKeepalive * 1000;
@@ -100,28 +86,57 @@ class Revocations {
   std::set<std::string> purged_;
 };
 
-}  // namespace
+// Port 0 in the consortium's address becomes the one that was free.
+Listeners listen_for(Registry& registry, const Address& listen) {
+  Listeners listeners = listen_at(listen);
+  if (const Address first = registry.addresses().present.front(); first.port == 0)
+    registry.set_addresses({{first.host, listeners.port}});
+  return listeners;
+}
 
-void serve(const State& state, const ServerSettings& settings,
-           const std::function<void(const Address&)>& while_serving) {
-  // With a thread to each call, glibc's default of eight heaps to a core makes memory creep.
-  mallopt(M_ARENA_MAX, 2);
-  Consortium consortium(state);
-  Address address = consortium.registry.address();
-  const Address listen =
-      settings.listen.value_or(address.is_loopback() ? address : Address{"::", address.port});
-  renew_own_certificate(consortium, address, settings.certificate_lifetime);
-  if (settings.metrics) consortium.metrics.expose(*settings.metrics);
+// Of several addresses, the one that is most like where this coordinator listens.
+Address own_address(const std::vector<Address>& addresses, const Address& listen) {
+  return std::ranges::max(addresses, {}, [&](const Address& address) {
+    return std::pair(address.port == listen.port, address.host == listen.host);
+  });
+}
 
-  grpc::EnableDefaultHealthCheckService(true);
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+// After a takeover the sites are on their way, and answers would be partial without them.
+void expect_sites(Consortium& consortium) {
+  std::set<std::string> names;
+  for (const SiteRecord& site : consortium.registry.sites()) {
+    if (site.is_member() && site.last_seen != 0) names.insert(site.name);
+  }
+  consortium.switchboard.expect(std::move(names));
+}
+
+void warn_of_expiry(const tls::CertificateFacts& authority) {
+  if (authority.expires > now() + 365 * kDay) return;
+  log::warning(tls::authority_text(authority) + " Run `cohortmap-coordinator renew-authority`.");
+}
+
+// Serves until `stop`, or until the store is lost.
+void lead(Consortium& consortium, const State& state, const ServerSettings& settings,
+          const std::stop_token& stop, const std::function<void(const Address&)>& serving) {
+  Store& store = consortium.store;
+  const Address first = consortium.registry.addresses().present.front();
+  Address listen =
+      settings.listen.value_or(first.is_loopback() ? first : Address{"::", first.port});
+  Listeners listeners = listen_for(consortium.registry, listen);
+  listen.port = listeners.port;
+  OwnCertificate certificate(state, settings.certificate_lifetime);
+  const auto update_certificate = [&] {
+    return certificate.update(Authority::read(store), consortium.registry.addresses());
+  };
+  update_certificate();
+  warn_of_expiry(Authority::read(store).facts());
+  if (store.is_shared()) expect_sites(consortium);
+
   const std::array services{make_enrolment_service(consortium, settings.certificate_lifetime),
                             make_link_service(consortium), make_query_service(consortium)};
   grpc::ServerBuilder builder;
   configure(builder);
   for (const auto& service : services) builder.RegisterService(service.get());
-  Listeners listeners = listen_at(listen);
-  const std::uint16_t port = listeners.port;
   // gRPC has no port of its own. The door ends TLS, and hands it each connection in this process.
   const auto acceptor = builder.experimental().AddExternalConnectionAcceptor(
       grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
@@ -131,23 +146,56 @@ void serve(const State& state, const ServerSettings& settings,
   const std::shared_ptr<void> shut_down(
       nullptr, [&](void*) { server->Shutdown(std::chrono::system_clock::now()); });
   Door door(std::move(listeners), state, consortium.callers, inside_of(consortium, *acceptor));
-  if (address.port == 0) {
-    address.port = port;
-    consortium.registry.set_address(address);
-  }
 
+  // These also keep the session with PostgreSQL from falling idle, and find out when it is lost.
   Revocations revocations;
   const std::jthread guard =
       repeat_every(std::chrono::milliseconds(250), [&] { revocations.enforce(consortium); });
+  const std::jthread herald = repeat_every(std::chrono::milliseconds(250), [&] {
+    const OwnCertificate::Change change = update_certificate();
+    if (change != OwnCertificate::Change::kNone) door.reload_certificate();
+    if (change != OwnCertificate::Change::kNews) return;
+    consortium.switchboard.redial();
+    log::info("The addresses or the authority changed; the sites connect again to hear of it");
+  });
   const std::jthread housekeeping = repeat_every(std::chrono::seconds(1), [&] {
     consortium.metrics.set_levels(consortium.switchboard.sites_online(), consortium.queries_running,
                                   consortium.cache.trim(settings.cache_bytes));
-    if (renew_own_certificate(consortium, address, settings.certificate_lifetime))
-      door.reload_certificate();
   });
-  log::info("Serving",
-            {{"address", address.text()}, {"listen", Address{listen.host, port}.text()}});
-  while_serving(address);
+  const Address address = own_address(consortium.registry.addresses().present, listen);
+  consortium.metrics.set_leading(true);
+  log::info("Serving", {{"address", address.text()}, {"listen", listen.text()}});
+  serving(address);
+  while (store.loss().empty() && sleep_for(std::chrono::milliseconds(100), stop)) {
+  }
+}
+
+}  // namespace
+
+void serve(const State& state, const ServerSettings& settings, const std::stop_token& stop,
+           const std::function<void(const Address&)>& serving) {
+  // With a thread to each call, glibc's default of eight heaps to a core makes memory creep.
+  mallopt(M_ARENA_MAX, 2);
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  Metrics metrics;
+  if (settings.metrics) metrics.expose(*settings.metrics);
+  while (!stop.stop_requested()) {
+    const std::unique_ptr<Store> store =
+        state.uses_postgres() ? await_lead(state, stop) : open_store(state);
+    if (!store) return;
+    std::string cause;
+    try {
+      Consortium consortium(*store, metrics);
+      lead(consortium, state, settings, stop, serving);
+    } catch (const Error& error) {
+      if (!store->is_shared() || error.kind() != ErrorKind::kUnavailable) throw;
+      cause = error.what();
+    }
+    metrics.set_leading(false);
+    if (!store->loss().empty()) cause = store->loss();
+    if (!cause.empty()) log::warning("Stepped down, for want of the database", {{"cause", cause}});
+  }
 }
 
 }  // namespace cohortmap::coordinator

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <stop_token>
 
+#include "common/base/clock.h"
+#include "common/wire/token.h"
 #include "coordinator/store/state.h"
 
 namespace cohortmap::coordinator {
@@ -16,8 +19,9 @@ struct ServerSettings {
   std::int64_t cache_bytes = 1 << 30;
 };
 
-// Serves for as long as `while_serving` runs, which is told the consortium's address.
-void serve(const State& state, const ServerSettings& settings,
-           const std::function<void(const Address&)>& while_serving);
+// Runs until `stop`. On PostgreSQL it listens only while it leads, and stands by otherwise. Each
+// time that it begins to serve, `serving` is told its address.
+void serve(const State& state, const ServerSettings& settings, const std::stop_token& stop,
+           const std::function<void(const Address&)>& serving);
 
 }  // namespace cohortmap::coordinator

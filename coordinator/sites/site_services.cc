@@ -8,13 +8,15 @@
 #include "common/base/version.h"
 #include "common/wire/status.h"
 #include "coordinator/merges/linked_sites.h"
+#include "coordinator/store/authority.h"
 
 namespace cohortmap::coordinator {
 namespace {
 
 using Stream = grpc::ServerReaderWriter<v1::LinkResponse, v1::LinkRequest>;
 
-// What a site spends is written down this often, and when it disconnects.
+// What a site spends is written down this often, and when it disconnects. Where another coordinator
+// may take over, it is written down at once.
 constexpr Seconds kBetweenRecords = 60;
 
 // The most that a site has said it spent is kept, to tell it if it is restored from a snapshot.
@@ -54,7 +56,7 @@ class EnrolmentService final : public v1::EnrolmentService::Service {
  private:
   std::string certify(const std::string& site, const std::string& request) {
     consortium_.registry.note_certificate(site, now() + lifetime_);
-    return tls::certify_site(consortium_.authority, request, site, lifetime_);
+    return tls::certify_site(Authority::read(consortium_.store).identity, request, site, lifetime_);
   }
 
   Consortium& consortium_;
@@ -94,7 +96,7 @@ class LinkService final : public v1::SiteLinkService::Service {
   // TLS has checked the certificate against the authority; the registry says if it still counts.
   tls::CertificateFacts identify(const grpc::ServerContext& context) {
     const auto facts = consortium_.callers.certificate_of(context.peer());
-    if (!facts) throw Error(ErrorKind::kDenied, "A link needs a site's certificate.");
+    if (!facts) throw Error(ErrorKind::kDenied, kNoCertificate);
     if (consortium_.registry.site_with_key(facts->key_digest) != facts->name) {
       throw Error(ErrorKind::kDenied, "The certificate's name and key are of different sites.");
     }
@@ -113,22 +115,28 @@ class LinkService final : public v1::SiteLinkService::Service {
   }
 
   // A full disk must not keep a site from answering.
-  void record(const std::string& site, const v1::SiteState& state) {
+  void note(const std::string& site, const v1::SiteState& state, const std::string& heard) {
     try {
-      consortium_.registry.note_contact(site, state.SerializeAsString());
+      consortium_.registry.note_contact(site, state.SerializeAsString(), heard);
     } catch (const Error& error) {
-      log::error(error.what());
+      if (consortium_.store.loss().empty()) log::error(error.what());
     }
   }
 
   void relay(const tls::CertificateFacts& site, v1::SiteState state, grpc::ServerContext& context,
              Stream& stream) {
     Switchboard& board = consortium_.switchboard;
+    const auto header = context.client_metadata().find(kHeardHeader);
+    const std::string heard =
+        header == context.client_metadata().end()
+            ? ""
+            : std::string(header->second.data(), header->second.size()).substr(0, 64);
+    const auto record = [&] { note(site.name, state, heard); };
     const SiteRecord known{.name = site.name, .state = consortium_.registry.state_of(site.name)};
     const std::shared_ptr<const v1::SiteState> before = consortium_.presence(known).state;
     if (before->stamp() != state.stamp()) consortium_.cache.withdraw(site.name, state.stamp());
     remember_spent(before->budget(), state);
-    record(site.name, state);
+    record();
 
     const auto line =
         board.connect(site.name, site.key_digest, state, [&] { context.TryCancel(); });
@@ -153,8 +161,8 @@ class LinkService final : public v1::SiteLinkService::Service {
         v1::LinkRequest news;
         *news.mutable_state() = state;
         board.receive(*line, std::move(news));
-        if (now() - recorded >= kBetweenRecords) {
-          record(site.name, state);
+        if (consortium_.store.is_shared() || now() - recorded >= kBetweenRecords) {
+          record();
           recorded = now();
         }
       }
@@ -162,10 +170,10 @@ class LinkService final : public v1::SiteLinkService::Service {
       message = {};
       if (!changed) continue;
       consortium_.cache.withdraw(site.name, state.stamp());
-      record(site.name, state);
+      record();
       log::info("A site's data or policy changed", {{"site", site.name}});
     }
-    if (board.receive(*line, {})) record(site.name, state);
+    if (board.receive(*line, {})) record();
     log::info("Disconnected", {{"site", site.name}});
   }
 

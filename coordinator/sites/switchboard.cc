@@ -13,6 +13,11 @@ constexpr std::size_t kMostPending = 256;
 constexpr std::chrono::seconds kGrace(5);
 // Waking a call for each of a thousand replies would cost more than reading them.
 constexpr std::size_t kNewsWorthWaking = 32;
+// How long a question waits for the first of the expected sites, which may be with a leader that
+// has yet to step down; for each further one; and for all of them.
+constexpr std::chrono::seconds kFirstArrival(5);
+constexpr std::chrono::seconds kBetweenArrivals(2);
+constexpr std::chrono::seconds kLongestGathering(15);
 
 v1::LinkResponse task_message(const v1::Task& task) {
   v1::LinkResponse message;
@@ -56,6 +61,8 @@ std::shared_ptr<Switchboard::Line> Switchboard::connect(const std::string& name,
   site.line->hang_up = std::move(hang_up);
   site.state = std::make_shared<v1::SiteState>(state);
   for (const auto& [id, pending] : site.pending) send(site, task_message(pending.task));
+  if (expected_.erase(name) > 0) next_due_ = std::chrono::steady_clock::now() + kBetweenArrivals;
+  arrived_.notify_all();
   return site.line;
 }
 
@@ -102,6 +109,33 @@ void Switchboard::hang_up_unless(
   const std::lock_guard lock(mutex_);
   for (auto& [name, site] : sites_) {
     if (site.line && !keep(name, site.line->key_digest)) end(*site.line);
+  }
+}
+
+void Switchboard::expect(std::set<std::string> sites) {
+  const std::lock_guard lock(mutex_);
+  expected_.merge(sites);
+  expected_since_ = std::chrono::steady_clock::now();
+  next_due_ = expected_since_ + kFirstArrival;
+}
+
+void Switchboard::redial() {
+  const std::lock_guard lock(mutex_);
+  for (auto& [name, site] : sites_) {
+    if (!site.line) continue;
+    expected_.insert(name);
+    end(*site.line);
+  }
+  expected_since_ = std::chrono::steady_clock::now();
+  next_due_ = expected_since_ + kFirstArrival;
+}
+
+void Switchboard::await_expected() {
+  std::unique_lock lock(mutex_);
+  while (!expected_.empty()) {
+    const Instant limit = std::min(next_due_, expected_since_ + kLongestGathering);
+    if (std::chrono::steady_clock::now() >= limit) return expected_.clear();
+    arrived_.wait_until(lock, limit);
   }
 }
 

@@ -9,6 +9,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -42,6 +43,13 @@ class Switchboard {
 
   // Ends the lines that `keep(site, key digest)` rejects.
   void hang_up_unless(const std::function<bool(const std::string&, const std::string&)>& keep);
+
+  // These sites are about to connect, and a question should not go without them.
+  void expect(std::set<std::string> sites);
+  // Ends every line, and expects its site back.
+  void redial();
+  // Returns once the expected sites are there, or have stopped coming.
+  void await_expected();
 
   // Tells the site, if it is online, that a session is over.
   void cancel(const std::string& site, const std::string& session);
@@ -98,6 +106,10 @@ class Switchboard {
 
   std::mutex mutex_;
   std::map<std::string, Site> sites_;
+  std::set<std::string> expected_;
+  Instant expected_since_;
+  Instant next_due_;
+  std::condition_variable arrived_;
 };
 
 }  // namespace cohortmap::coordinator

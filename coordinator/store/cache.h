@@ -1,15 +1,14 @@
 // Sites' summaries, and what was merged from them. Everything here can be asked for again, so no
-// call throws: a damaged entry is a miss, and a damaged file is replaced by an empty one.
+// call throws: a damaged entry is a miss, and a damaged cache is emptied.
 #pragma once
 
-#include <filesystem>
 #include <map>
 #include <mutex>
 #include <optional>
 #include <span>
 #include <string>
 
-#include "common/store/database.h"
+#include "coordinator/store/store.h"
 
 namespace cohortmap::coordinator {
 
@@ -24,7 +23,7 @@ struct Held {
 // Any number of threads may use it. A question is the SHA-256 of a serialised Question.
 class Cache {
  public:
-  explicit Cache(std::filesystem::path path);
+  explicit Cache(Store& store);
 
   std::map<std::string, Held> held(const std::string& question, const std::string& researcher);
   std::optional<std::string> summary(const std::string& question, const std::string& site,
@@ -45,12 +44,17 @@ class Cache {
   // Deletes the oldest entries until the rest take at most `bytes`, and returns what they take.
   std::int64_t trim(std::int64_t bytes);
 
+  // Unlike the rest, it throws.
+  void copy_to(Store& other);
+
  private:
-  void use(const std::function<void(Database&)>& work);
+  enum class Purpose : std::uint8_t { kRead, kWrite, kWithdraw };
+
+  void use(const std::function<void(Sql&)>& work, Purpose purpose = Purpose::kRead);
 
   std::mutex mutex_;
-  std::filesystem::path path_;
-  std::optional<Database> database_;
+  Store& store_;
+  std::optional<std::int64_t> bytes_;  // Unless it has been written to since it was measured.
 };
 
 }  // namespace cohortmap::coordinator

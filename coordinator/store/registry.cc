@@ -10,19 +10,14 @@
 namespace cohortmap::coordinator {
 namespace {
 
-using Blob = Database::Blob;
-using Row = Database::Row;
+using Blob = Sql::Blob;
+using Row = Sql::Row;
 
-constexpr const char* kFirstVersion = R"(
-  CREATE TABLE consortium (address TEXT NOT NULL);
-  CREATE TABLE sites (
-    name TEXT PRIMARY KEY, key_digest BLOB UNIQUE, revoked INTEGER NOT NULL DEFAULT 0,
-    invitation BLOB UNIQUE, invitation_expires INTEGER, invitation_used INTEGER,
-    certificate_expires INTEGER, last_seen INTEGER, state BLOB);
-  CREATE TABLE researchers (
-    name TEXT PRIMARY KEY, expires INTEGER NOT NULL, sites TEXT NOT NULL, revoked INTEGER NOT NULL,
-    token BLOB NOT NULL UNIQUE);
-)";
+constexpr std::size_t kMostFormer = 32;
+
+constexpr const char* kKeepResearcher =
+    "INSERT INTO researchers VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (name) "
+    "DO UPDATE SET expires = ?2, sites = ?3, revoked = ?4, token = ?5";
 
 [[noreturn]] void deny(const std::string& reason) { throw Error(ErrorKind::kDenied, reason); }
 
@@ -35,10 +30,26 @@ void check_name(const std::string& name) {
   }
 }
 
+std::vector<std::string> list_in(const std::string& text) {
+  return text.empty() ? std::vector<std::string>() : split(text, ',');
+}
+
 Researcher researcher_from(const Row& row) {
-  const std::string sites = row.bytes(2);
-  return {row.bytes(0), row.number(1),
-          sites.empty() ? std::vector<std::string>() : split(sites, ','), row.number(3) != 0};
+  return {row.bytes(0), row.number(1), list_in(row.bytes(2)), row.number(3) != 0};
+}
+
+Addresses addresses_in(Sql& sql) {
+  Addresses found;
+  sql.run("SELECT address, former FROM consortium", {}, [&](const Row& row) {
+    found = {parse_addresses(list_in(row.bytes(0))), parse_addresses(list_in(row.bytes(1)))};
+  });
+  return found;
+}
+
+void keep_addresses(Sql& sql, const Addresses& addresses) {
+  sql.run("DELETE FROM consortium");
+  sql.run("INSERT INTO consortium VALUES (?1, ?2)",
+          {join(texts_of(addresses.present), ","), join(texts_of(addresses.former), ",")});
 }
 
 }  // namespace
@@ -47,83 +58,88 @@ bool Researcher::may_query(const std::string& site) const {
   return sites.empty() || std::find(sites.begin(), sites.end(), site) != sites.end();
 }
 
-Registry::Registry(const std::filesystem::path& path)
-    : database_(path, Database::Durability::kDurable, {kFirstVersion}),
-      reader_(path, Database::Durability::kDurable, {kFirstVersion}) {}
-
-void Registry::read(std::string_view sql, Database::Values values,
-                    const std::function<void(const Row&)>& each) {
-  const std::lock_guard lock(reader_mutex_);
-  reader_.run(sql, values, each);
+Addresses Registry::addresses() {
+  Addresses found = addresses_in(reader_);
+  if (found.present.empty())
+    throw Error(ErrorKind::kInput, "The registry is empty. Restore the state from a backup.");
+  return found;
 }
 
-Address Registry::address() {
-  std::string text;
-  read("SELECT address FROM consortium", {}, [&](const Row& row) { text = row.bytes(0); });
-  if (text.empty())
-    throw Error(ErrorKind::kInput, "registry.sqlite is empty. Restore the state from a backup.");
-  return Address::parse(text);
-}
-
-void Registry::set_address(const Address& address) {
-  const std::lock_guard lock(mutex_);
-  database_.run("REPLACE INTO consortium (rowid, address) VALUES (1, ?)", {address.text()});
+void Registry::set_addresses(const std::vector<Address>& present) {
+  writer_.transaction([&] {
+    const Addresses before = addresses_in(writer_);
+    std::vector<Address> former = before.present;
+    add_addresses(former, before.former);
+    std::erase_if(former, [&](const Address& address) {
+      return address.port == 0 || std::ranges::count(present, address) > 0;
+    });
+    former.resize(std::min(former.size(), kMostFormer));
+    keep_addresses(writer_, {present, former});
+  });
 }
 
 std::string Registry::invite(const std::string& site, Seconds expires) {
   check_name(site);
   std::string secret = random_bytes(kSecretBytes);
-  const std::lock_guard lock(mutex_);
-  if (database_.number("SELECT count(*) FROM researchers WHERE name = ?", {site}) > 0) {
-    throw Error(ErrorKind::kInput,
-                quote(site) + " is a researcher's name. Choose another for the site.");
-  }
-  database_.run(
-      "INSERT INTO sites (name, invitation, invitation_expires, invitation_used) VALUES (?1, ?2, "
-      "?3, 0) "
-      "ON CONFLICT (name) DO UPDATE SET invitation = ?2, invitation_expires = ?3, invitation_used "
-      "= 0",
-      {site, Blob{sha256(secret)}, expires});
+  writer_.transaction([&] {
+    if (writer_.number("SELECT count(*) FROM researchers WHERE name = ?1", {site}) > 0) {
+      throw Error(ErrorKind::kInput,
+                  quote(site) + " is a researcher's name. Choose another for the site.");
+    }
+    writer_.run(
+        "INSERT INTO sites (name, invitation, invitation_expires, invitation_used) "
+        "VALUES (?1, ?2, ?3, 0) ON CONFLICT (name) "
+        "DO UPDATE SET invitation = ?2, invitation_expires = ?3, invitation_used = 0",
+        {site, Blob{sha256(secret)}, expires});
+  });
   return secret;
 }
 
 std::string Registry::add_researcher(const Researcher& researcher) {
   check_name(researcher.name);
   std::string secret = random_bytes(kSecretBytes);
-  const std::lock_guard lock(mutex_);
-  if (database_.number("SELECT count(*) FROM sites WHERE name = ?", {researcher.name}) > 0) {
-    throw Error(ErrorKind::kInput,
-                quote(researcher.name) + " is a site's name. Choose another for the researcher.");
-  }
-  database_.run(
-      "REPLACE INTO researchers VALUES (?, ?, ?, 0, ?)",
-      {researcher.name, researcher.expires, join(researcher.sites, ","), Blob{sha256(secret)}});
+  writer_.transaction([&] {
+    if (writer_.number("SELECT count(*) FROM sites WHERE name = ?1", {researcher.name}) > 0) {
+      throw Error(ErrorKind::kInput,
+                  quote(researcher.name) + " is a site's name. Choose another for the researcher.");
+    }
+    writer_.run(kKeepResearcher, {researcher.name, researcher.expires, join(researcher.sites, ","),
+                                  std::int64_t{0}, Blob{sha256(secret)}});
+  });
   return secret;
 }
 
 void Registry::revoke(const std::string& name) {
-  const std::lock_guard lock(mutex_);
-  if (database_.run("UPDATE sites SET revoked = 1, invitation = NULL, invitation_expires = NULL, "
-                    "state = NULL WHERE name = ?",
+  check_name(name);
+  writer_.transaction([&] {
+    if (writer_.run("UPDATE sites SET revoked = 1, invitation = NULL, invitation_expires = NULL, "
+                    "state = NULL WHERE name = ?1",
                     {name}) > 0 ||
-      database_.run("UPDATE researchers SET revoked = 1 WHERE name = ?", {name}) > 0) {
-    return;
-  }
-  std::vector<std::string> names;
-  database_.run("SELECT name FROM sites UNION SELECT name FROM researchers", {},
+        writer_.run("UPDATE researchers SET revoked = 1 WHERE name = ?1", {name}) > 0) {
+      return;
+    }
+    std::vector<std::string> names;
+    writer_.run("SELECT name FROM sites UNION SELECT name FROM researchers", {},
                 [&](const Row& row) { names.push_back(row.bytes(0)); });
-  throw Error(ErrorKind::kInput,
-              "There is no site or researcher " + quote(name) + "." + suggest(name, names));
+    throw Error(ErrorKind::kInput,
+                "There is no site or researcher " + quote(name) + "." + suggest(name, names));
+  });
+}
+
+void Registry::void_tokens() {
+  writer_.transaction([&] {
+    writer_.run("UPDATE researchers SET revoked = 1");
+    writer_.run("UPDATE sites SET invitation = NULL, invitation_expires = NULL");
+  });
 }
 
 std::string Registry::enrol(const std::string& secret, const std::string& key_digest) {
   const std::string advice = " Ask the coordinator's operator for a new one.";
   std::string name;
-  const std::lock_guard lock(mutex_);
-  database_.transaction([&] {
-    database_.run(
+  writer_.transaction([&] {
+    writer_.run(
         "SELECT name, invitation_used, key_digest, invitation_expires FROM sites WHERE invitation "
-        "= ?",
+        "= ?1",
         {Blob{sha256(secret)}}, [&](const Row& row) {
           if (row.number(1) != 0 && row.bytes(2) != key_digest)
             deny("This join token has been used already." + advice);
@@ -134,13 +150,13 @@ std::string Registry::enrol(const std::string& secret, const std::string& key_di
     if (name.empty())
       deny("The coordinator does not know this join token; it may have been replaced or revoked." +
            advice);
-    if (database_.number("SELECT count(*) FROM sites WHERE key_digest = ? AND name != ?",
-                         {Blob{key_digest}, name}) > 0) {
+    if (writer_.number("SELECT count(*) FROM sites WHERE key_digest = ?1 AND name != ?2",
+                       {Blob{key_digest}, name}) > 0) {
       deny("This key belongs to another site. Join with a new state folder.");
     }
-    database_.run(
-        "UPDATE sites SET key_digest = ?, revoked = 0, invitation_used = 1, state = NULL WHERE "
-        "name = ?",
+    writer_.run(
+        "UPDATE sites SET key_digest = ?1, revoked = 0, invitation_used = 1, state = NULL WHERE "
+        "name = ?2",
         {Blob{key_digest}, name});
   });
   return name;
@@ -149,11 +165,12 @@ std::string Registry::enrol(const std::string& secret, const std::string& key_di
 std::string Registry::site_with_key(const std::string& key_digest) {
   const std::string advice = " Ask the coordinator's operator for a new join token.";
   std::string name;
-  read("SELECT name, revoked FROM sites WHERE key_digest = ?", {Blob{key_digest}},
-       [&](const Row& row) {
-         name = row.bytes(0);
-         if (row.number(1) != 0) deny("The site " + quote(name) + " has been revoked." + advice);
-       });
+  reader_.run("SELECT name, revoked FROM sites WHERE key_digest = ?1", {Blob{key_digest}},
+              [&](const Row& row) {
+                name = row.bytes(0);
+                if (row.number(1) != 0)
+                  deny("The site " + quote(name) + " has been revoked." + advice);
+              });
   if (name.empty())
     deny(
         "The coordinator does not know this site's key; the site may have joined again elsewhere." +
@@ -164,8 +181,8 @@ std::string Registry::site_with_key(const std::string& key_digest) {
 Researcher Registry::authenticate(const std::string& secret) {
   const std::string advice = " Ask the coordinator's operator for a new one.";
   std::optional<Researcher> found;
-  read("SELECT * FROM researchers WHERE token = ?", {Blob{sha256(secret)}},
-       [&](const Row& row) { found = researcher_from(row); });
+  reader_.run("SELECT * FROM researchers WHERE token = ?1", {Blob{sha256(secret)}},
+              [&](const Row& row) { found = researcher_from(row); });
   if (!found) deny("The coordinator does not know this token." + advice);
   if (found->revoked) deny("This token has been revoked." + advice);
   if (found->expires <= now())
@@ -174,40 +191,60 @@ Researcher Registry::authenticate(const std::string& secret) {
 }
 
 void Registry::note_certificate(const std::string& site, Seconds expires) {
-  const std::lock_guard lock(mutex_);
-  database_.run("UPDATE sites SET certificate_expires = ? WHERE name = ?", {expires, site});
+  writer_.run("UPDATE sites SET certificate_expires = ?1 WHERE name = ?2", {expires, site});
 }
 
-void Registry::note_contact(const std::string& site, const std::string& state) {
-  const std::lock_guard lock(mutex_);
-  database_.run("UPDATE sites SET last_seen = ?, state = ? WHERE name = ?",
-                {now(), Blob{state}, site});
+void Registry::note_contact(const std::string& site, const std::string& state,
+                            const std::string& heard) {
+  writer_.run("UPDATE sites SET last_seen = ?1, state = ?2, heard = ?3 WHERE name = ?4",
+              {now(), Blob{state}, Blob{heard}, site});
 }
 
 std::string Registry::state_of(const std::string& site) {
   std::string state;
-  read("SELECT state FROM sites WHERE name = ?", {site},
-       [&](const Row& row) { state = row.bytes(0); });
+  reader_.run("SELECT state FROM sites WHERE name = ?1", {site},
+              [&](const Row& row) { state = row.bytes(0); });
   return state;
 }
 
 std::vector<SiteRecord> Registry::sites() {
   std::vector<SiteRecord> all;
-  read(
-      "SELECT name, key_digest, revoked, invitation_expires, certificate_expires, last_seen, state "
-      "FROM sites ORDER BY name",
+  reader_.run(
+      "SELECT name, key_digest, revoked, invitation_expires, certificate_expires, last_seen, "
+      "state, "
+      "heard FROM sites ORDER BY name",
       {}, [&](const Row& row) {
         all.push_back({row.bytes(0), row.bytes(1), row.number(2) != 0, row.number(3), row.number(4),
-                       row.number(5), row.bytes(6)});
+                       row.number(5), row.bytes(6), row.bytes(7)});
       });
   return all;
 }
 
 std::vector<Researcher> Registry::researchers() {
   std::vector<Researcher> all;
-  read("SELECT * FROM researchers ORDER BY name", {},
-       [&](const Row& row) { all.push_back(researcher_from(row)); });
+  reader_.run("SELECT * FROM researchers ORDER BY name", {},
+              [&](const Row& row) { all.push_back(researcher_from(row)); });
   return all;
+}
+
+void Registry::copy_to(Store& other) {
+  Sql& to = other.registry();
+  to.transaction([&] {
+    keep_addresses(to, addresses());
+    // Two sites may lack a key or an invitation, but may not have the same empty one.
+    reader_.run("SELECT * FROM sites", {}, [&](const Row& row) {
+      to.run(
+          "INSERT INTO sites VALUES (?1, nullif(?2, ?11), ?3, nullif(?4, ?11), ?5, ?6, ?7, ?8, ?9, "
+          "?10)",
+          {row.bytes(0), Blob{row.bytes(1)}, row.number(2), Blob{row.bytes(3)}, row.number(4),
+           row.number(5), row.number(6), row.number(7), Blob{row.bytes(8)}, Blob{row.bytes(9)},
+           Blob{}});
+    });
+    reader_.run("SELECT * FROM researchers", {}, [&](const Row& row) {
+      to.run(kKeepResearcher,
+             {row.bytes(0), row.number(1), row.bytes(2), row.number(3), Blob{row.bytes(4)}});
+    });
+  });
 }
 
 }  // namespace cohortmap::coordinator

@@ -1,16 +1,13 @@
-// Who belongs to the consortium. The running coordinator and the operator's commands share this
-// file, so a change takes effect without a restart. Secrets are kept only as hashes.
+// Who belongs to the consortium. The running coordinator and the operator's commands share the
+// store, so a change takes effect without a restart. Secrets are kept only as hashes.
 #pragma once
 
-#include <filesystem>
-#include <functional>
-#include <mutex>
 #include <string>
 #include <vector>
 
 #include "common/base/clock.h"
-#include "common/store/database.h"
 #include "common/wire/token.h"
+#include "coordinator/store/store.h"
 
 namespace cohortmap::coordinator {
 
@@ -22,6 +19,7 @@ struct SiteRecord {
   Seconds certificate_expires = 0;
   Seconds last_seen = 0;
   std::string state;  // The last SiteState, serialised.
+  std::string heard;  // The digest of the Whereabouts that it has been told.
 
   [[nodiscard]] bool is_member() const { return !key_digest.empty() && !revoked; }
 };
@@ -35,13 +33,22 @@ struct Researcher {
   [[nodiscard]] bool may_query(const std::string& site) const;
 };
 
-// Any number of threads may use it.
+struct Addresses {
+  std::vector<Address> present;
+  std::vector<Address> former;  // Those who have not heard of the change still dial these.
+
+  bool operator==(const Addresses&) const = default;
+};
+
+// Any number of threads may use it. It remembers nothing: that each caller is looked up in the
+// store is what keeps a deposed coordinator from serving.
 class Registry {
  public:
-  explicit Registry(const std::filesystem::path& path);
+  explicit Registry(Store& store) : writer_(store.registry()), reader_(store.registry_reader()) {}
 
-  Address address();
-  void set_address(const Address& address);
+  Addresses addresses();
+  // Those that they replace become former ones.
+  void set_addresses(const std::vector<Address>& present);
 
   // Both return the secret, and replace any earlier one of that name.
   std::string invite(const std::string& site, Seconds expires);
@@ -50,13 +57,16 @@ class Registry {
   // A site or a researcher.
   void revoke(const std::string& name);
 
+  // Revokes every researcher, and voids every invitation.
+  void void_tokens();
+
   // These three return the name, or throw kDenied with the reason. An invitation works for one key.
   std::string enrol(const std::string& secret, const std::string& key_digest);
   std::string site_with_key(const std::string& key_digest);
   Researcher authenticate(const std::string& secret);
 
   void note_certificate(const std::string& site, Seconds expires);
-  void note_contact(const std::string& site, const std::string& state);
+  void note_contact(const std::string& site, const std::string& state, const std::string& heard);
 
   // The last SiteState that note_contact() kept for a site.
   std::string state_of(const std::string& site);
@@ -65,15 +75,12 @@ class Registry {
   std::vector<SiteRecord> sites();
   std::vector<Researcher> researchers();
 
- private:
-  void read(std::string_view sql, Database::Values values,
-            const std::function<void(const Database::Row&)>& each);
+  // Into an empty registry.
+  void copy_to(Store& other);
 
-  std::mutex mutex_;
-  Database database_;
-  // Every query reads the registry, and must not wait while a write is flushed to disk.
-  std::mutex reader_mutex_;
-  Database reader_;
+ private:
+  Sql& writer_;
+  Sql& reader_;
 };
 
 }  // namespace cohortmap::coordinator

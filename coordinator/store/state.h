@@ -3,34 +3,31 @@
 
 #include <filesystem>
 
-#include "common/base/files.h"
 #include "common/store/state_folder.h"
-#include "common/tls/certificates.h"
 
 namespace cohortmap::coordinator {
 
 struct State {
+  // Files of the store, wherever that is.
+  static constexpr const char* kAuthorityKey = "authority-key.pem";
+  static constexpr const char* kAuthority = "authority.pem";
+  static constexpr const char* kResources = "resources";
+
   std::filesystem::path folder;
 
-  [[nodiscard]] std::filesystem::path authority_key() const { return folder / "authority-key.pem"; }
-  [[nodiscard]] std::filesystem::path authority_certificate() const {
-    return folder / "authority.pem";
-  }
   [[nodiscard]] std::filesystem::path server_key() const { return folder / "server-key.pem"; }
   [[nodiscard]] std::filesystem::path server_chain() const { return folder / "server.pem"; }
   [[nodiscard]] std::filesystem::path registry() const { return folder / "registry.sqlite"; }
   [[nodiscard]] std::filesystem::path cache() const { return folder / "cache.sqlite"; }
-  [[nodiscard]] std::filesystem::path resources() const { return folder / "resources"; }
+  [[nodiscard]] std::filesystem::path postgres() const { return folder / "postgres.toml"; }
 
-  [[nodiscard]] tls::Identity authority() const {
-    return {read_file(authority_key()), read_file(authority_certificate())};
-  }
+  [[nodiscard]] bool uses_postgres() const { return exists(postgres()); }
 
   static StateFormat format() {
     return {"cohortmap-coordinator",
             1,
             "init --address HOST:PORT",
-            {"authority-key.pem", "authority.pem", "registry.sqlite", "resources"}};
+            {kAuthorityKey, kAuthority, "registry.sqlite", kResources}};
   }
 };
 

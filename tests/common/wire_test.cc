@@ -35,11 +35,13 @@ TEST(Address, ReadsNamesAndBothKindsOfNumber) {
 
 RC_GTEST_PROP(Token, IsReadBackWholeOrNotAtAll, (std::uint16_t port, std::uint8_t lost)) {
   const Token token{TokenKind::kJoin,
-                    {"hub", port},
-                    sha256("a"),
+                    {port % 2 == 0 ? std::vector<Address>{{"hub", port}}
+                                   : std::vector<Address>{{"hub", port}, {"::1", 7}},
+                     sha256("a")},
                     sha256(std::to_string(port)).substr(0, kSecretBytes)};
   const std::string text = token.text();
   RC_ASSERT(Token::parse(" " + text + "\r\n", TokenKind::kJoin).text() == text);
+  RC_ASSERT(Token::parse(text, TokenKind::kJoin).coordinator == token.coordinator);
   RC_ASSERT_THROWS_AS(Token::parse(text.substr(0, lost % text.size()), TokenKind::kJoin), Error);
 }
 

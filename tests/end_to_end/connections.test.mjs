@@ -5,11 +5,22 @@ import net from "node:net";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
+import tls from "node:tls";
 import { deviation, pairs, range } from "d3";
 import { csvFile, syntheticFile } from "./support/cohorts.mjs";
 import { Consortium, statuses } from "./support/consortium.mjs";
-import { fails, output, programs, result, run, scratch, until } from "./support/programs.mjs";
-import { behindFirewall, behindProxy, listen } from "./support/relays.mjs";
+import { selfSigned } from "./support/hosted.mjs";
+import {
+  fails,
+  freePort,
+  output,
+  programs,
+  result,
+  run,
+  scratch,
+  until,
+} from "./support/programs.mjs";
+import { behind, behindFirewall, behindProxy, listen, splice } from "./support/relays.mjs";
 import { any, Client } from "./support/wire.mjs";
 
 const QUICK_PINGS = "[limits]\nkeepalive_seconds = 2";
@@ -163,6 +174,52 @@ describe("the doctor", () => {
     assert.match(await diagnosis(other.address), /Nothing listens/);
     await consortium.command("revoke", "north");
     assert.match(await diagnosis(consortium.address), /revoked/);
+  });
+
+  it("names a load balancer that ends TLS, whichever certificate it shows", async (t) => {
+    const port = await freePort();
+    const consortium = await behind(t, `127.0.0.1:${port}`);
+    const invitation = await consortium.command("invite", "late");
+    const passThrough = (socket) => splice(socket, net.connect(consortium.inner, "127.0.0.1"));
+    const common = { ALPNProtocols: ["h2"], rejectUnauthorized: false };
+    const encryptAgain = (socket) =>
+      splice(socket, tls.connect(consortium.inner, "127.0.0.1", common));
+    const terminating = (key, cert, onward, more) =>
+      tls.createServer(
+        { ...common, key: readFileSync(key), cert: readFileSync(cert), ...more },
+        onward,
+      );
+    let balancer = net.createServer(passThrough);
+    await listen(
+      t,
+      net.createServer((socket) => balancer.emit("connection", socket)),
+      port,
+    );
+    const site = await consortium.enrol("north");
+    assert.doesNotMatch(await site.command("doctor"), /balancer/);
+    const diagnosis = async (...flags) => {
+      const args = ["doctor", ...(flags.length ? flags : ["--state", site.state])];
+      const { stdout } = await fails(run("cohortmap-agent", args), 1, /needs attention/);
+      return stdout.match(/^FAILED.*pass TCP through.*/m)[0];
+    };
+
+    const { key, certificate } = await selfSigned();
+    balancer = terminating(key, certificate, encryptAgain);
+    const named = /TLS-terminating load balancer is at .* answers behind it: .* for "viewer"/;
+    assert.match(await diagnosis(), named);
+    assert.match(await diagnosis("--token", invitation), named);
+    balancer = terminating(key, certificate, passThrough);
+    assert.match(
+      await diagnosis(),
+      /If the address is right, it is a TLS-terminating load balancer/,
+    );
+
+    const copied = ["server-key.pem", "server.pem"].map((name) => join(consortium.state, name));
+    const own = /TLS-terminating load balancer is at .* shows the coordinator's own certificate/;
+    balancer = terminating(...copied, encryptAgain);
+    assert.match(await diagnosis("--token", invitation), own);
+    balancer = terminating(...copied, encryptAgain, { requestCert: true });
+    assert.match(await diagnosis(), own);
   });
 
   const faketime = {

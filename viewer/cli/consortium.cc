@@ -1,10 +1,10 @@
 #include "common/base/clock.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
-#include "common/tls/probe.h"
 #include "common/wire/enum_word.h"
 #include "viewer/cli/commands.h"
 #include "viewer/cli/scope.h"
+#include "viewer/client/connection.h"
 #include "viewer/client/login.h"
 
 namespace cohortmap::viewer {
@@ -14,8 +14,9 @@ void login(const cli::Arguments& arguments) {
   const Token token = Token::from_argument(arguments.text("TOKEN"), TokenKind::kResearcher);
   const v1::ListSitesResponse consortium = QueryClient(token).list_sites();
   save_login(token);
-  cli::print("Signed in to " + token.address.text() + " as " + quote(consortium.researcher()) +
-             ", with " + std::to_string(consortium.sites_size()) +
+  cli::print("Signed in to " + join(texts_of(recall_coordinator(token).addresses), " and ") +
+             " as " + quote(consortium.researcher()) + ", with " +
+             std::to_string(consortium.sites_size()) +
              (consortium.sites_size() == 1 ? " site" : " sites") + ".\nNext: cohortmap view\n");
 }
 
@@ -27,7 +28,7 @@ void logout(const cli::Arguments&) {
 void authority(const cli::Arguments&) {
   const std::optional<Token> token = current_login();
   if (!token) throw Error(ErrorKind::kInput, "Run `cohortmap login TOKEN` first.");
-  cli::print(tls::probe(token->address, token->authority));
+  cli::print(Connection(*token).line({}).coordinator.authority);
 }
 
 void sites(const cli::Arguments& arguments) {

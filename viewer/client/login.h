@@ -1,4 +1,4 @@
-// The researcher's saved token.
+// The researcher's saved token, and what has been learnt about its coordinator.
 #pragma once
 
 #include <filesystem>
@@ -15,5 +15,11 @@ std::filesystem::path login_file();
 std::optional<Token> current_login();
 
 void save_login(const Token& token);
+
+// The token's own, unless the coordinator has since told of other addresses or a new authority.
+Whereabouts recall_coordinator(const Token& token);
+
+// Only warns if it cannot write.
+void remember_coordinator(const Token& token, const Whereabouts& whereabouts);
 
 }  // namespace cohortmap::viewer

@@ -14,9 +14,12 @@
 
 namespace grpc {
 class Channel;
-}
+class Status;
+}  // namespace grpc
 
 namespace cohortmap::viewer {
+
+class Connection;
 
 // A copy shares the connection. Any number of threads may use it.
 class QueryClient {
@@ -31,14 +34,21 @@ class QueryClient {
   // viewer must not dial an address that a visitor chose.
   [[nodiscard]] QueryClient as(const Token& token) const;
 
-  // An exception from `progress` cancels the query.
+  // An exception from `progress` cancels the query. If a standby takes over, it is asked in turn,
+  // but only for what costs no budget: the first attempt may have been charged.
   Any ask(const v1::AskRequest& request, const std::function<void(const v1::Progress&)>& progress,
           const std::stop_token& stop = {}) const;
 
   [[nodiscard]] v1::ListSitesResponse list_sites() const;
 
  private:
-  std::shared_ptr<grpc::Channel> channel_;
+  // `again` says that an attempt has been cut off before.
+  using Attempt = std::function<grpc::Status(const std::shared_ptr<grpc::Channel>&, bool again)>;
+  void call(const Attempt& attempt, const std::stop_token& stop) const;
+
+  // Either of these two.
+  std::shared_ptr<Connection> coordinator_;
+  std::shared_ptr<grpc::Channel> local_;
   std::optional<Token> token_;
 };
 

@@ -32,7 +32,9 @@ export function startPostgres(password, settings = "") {
   };
   run("initdb", ["-D", data, "-U", "site", "-A", "scram-sha-256", "--pwfile=password", "-N"]);
   const options = `-k ${folder} -p 5432 -c listen_addresses= -c fsync=off -c log_statement=all -c max_prepared_transactions=1 ${settings}`;
-  run("pg_ctl", ["-D", data, "-l", log, "-o", options, "-w", "start"]);
+  const start = () => run("pg_ctl", ["-D", data, "-l", log, "-o", options, "-w", "start"]);
+  const crash = () => run("pg_ctl", ["-D", data, "-m", "immediate", "-w", "stop"]);
+  start();
 
   const connection = `host=${folder} port=5432 user=site dbname=postgres`;
   return {
@@ -40,10 +42,13 @@ export function startPostgres(password, settings = "") {
     folder,
     odbc: `Driver={PostgreSQL Unicode};Servername=${folder};Port=5432;Database=postgres;UID=site;UseDeclareFetch=1`,
     // `input` feeds a COPY FROM STDIN.
-    sql: (text, input) => run("psql", ["-XAtq", "-d", connection, "-c", text], input).trim(),
+    sql: (text, input, to = connection) =>
+      run("psql", ["-XAtq", "-d", to, "-c", text], input).trim(),
     log: () => readFileSync(log, "utf8"),
+    start,
+    crash,
     stop() {
-      run("pg_ctl", ["-D", data, "-m", "immediate", "-w", "stop"]);
+      if (existsSync(join(data, "postmaster.pid"))) crash();
       rmSync(folder, { recursive: true });
     },
   };

@@ -23,7 +23,7 @@ export async function listen(t, server, port = 0) {
   return Object.assign(server, { sockets, port: server.address().port });
 }
 
-function splice(a, b) {
+export function splice(a, b) {
   for (const [from, to] of [
     [a, b],
     [b, a],
@@ -37,7 +37,7 @@ function splice(a, b) {
 }
 
 /** A consortium that is reached at `address` and listens on another port, `inner`. */
-async function behind(t, address) {
+export async function behind(t, address) {
   const inner = await freePort();
   const consortium = await Consortium.start(t, {
     address,
@@ -46,19 +46,27 @@ async function behind(t, address) {
   return Object.assign(consortium, { inner });
 }
 
-/** `freeze()` makes the open connections go silent in both directions, as a firewall can. */
-export async function behindFirewall(t) {
-  const connect = (socket) => splice(socket, net.connect(consortium.inner, "127.0.0.1").unref());
-  const firewall = await listen(t, net.createServer(connect));
-  const consortium = await behind(t, `127.0.0.1:${firewall.port}`);
+/**
+ * Passes connections on to what `connect()` opens. `freeze()` makes the open ones go silent in both
+ * directions, as a firewall can, and new ones stay silent while `shut` is set.
+ */
+export async function firewallTo(t, connect) {
+  const pass = (socket) => firewall.shut || splice(socket, connect().unref());
+  const firewall = await listen(t, net.createServer({ noDelay: true }, pass));
   firewall.freeze = () => {
-    const ends = [...firewall.sockets].flatMap((socket) => [socket, socket.peer]);
+    const ends = [...firewall.sockets].flatMap((socket) => [socket, socket.peer]).filter(Boolean);
     for (const end of ends) Object.assign(end, { frozen: true }).unpipe().resume();
     return ends;
   };
   firewall.cut = () => {
     for (const socket of firewall.sockets) socket.destroy();
   };
+  return firewall;
+}
+
+export async function behindFirewall(t) {
+  const firewall = await firewallTo(t, () => net.connect(consortium.inner, "127.0.0.1"));
+  const consortium = await behind(t, `127.0.0.1:${firewall.port}`);
   return [consortium, firewall];
 }
 

@@ -1,0 +1,15 @@
+// Standing by until PostgreSQL lets this coordinator lead.
+#pragma once
+
+#include <memory>
+#include <stop_token>
+
+#include "coordinator/store/store.h"
+
+namespace cohortmap::coordinator {
+
+// Returns the store once its session has the lead, or null at `stop`. It waits out a database that
+// cannot be reached, and throws for one that cannot be used.
+std::unique_ptr<Store> await_lead(const State& state, const std::stop_token& stop);
+
+}  // namespace cohortmap::coordinator
