@@ -107,10 +107,9 @@ test("Graphviz sets children to the right of their parents, with no two boxes ov
 });
 
 test("a label cannot add to the DOT file's graph", async () => {
-  const { concepts } = hierarchyOf(['a"] evil [x="\\'], [[]], [1], [1]);
-  const svg = (await instance()).renderString(toDot(concepts, frequencyFills(1), ['"title']), {
-    format: "svg",
-  });
+  const hierarchy = hierarchyOf(['a"] evil [x="\\'], [[]], [1], [1]);
+  const dot = toDot(hierarchy.concepts, hierarchy, frequencyFills(1), ['"title']);
+  const svg = (await instance()).renderString(dot, { format: "svg" });
   assert.equal(svg.match(/class="node"/g)?.length, 1);
 });
 

@@ -9,7 +9,9 @@ import { GraphResultSchema } from "../../../viewer/web/generated/cohortmap/v1/gr
 import { VariableType } from "../../../viewer/web/generated/cohortmap/v1/variable_pb";
 import { colouring, shareOf } from "../../../viewer/web/groups/colouring";
 import { csvRows, under, WITHHELD, WITHHELD_OR_NONE } from "../../../viewer/web/text/sheet";
+import { frequencyFills } from "../../../viewer/web/views/codes/encodings";
 import { readHierarchy } from "../../../viewer/web/views/codes/hierarchy";
+import { toDot } from "../../../viewer/web/views/codes/layered_layout";
 import { codeSheet } from "../../../viewer/web/views/codes/sheet";
 import { columnSheet, summary } from "../../../viewer/web/views/data/summary";
 import { groupSheet } from "../../../viewer/web/views/graph/sheet";
@@ -161,4 +163,13 @@ it("shows a code's own count of 0 only where there is no floor", () => {
   };
   assert.deepEqual(ownUses(10), [WITHHELD_OR_NONE, 30]);
   assert.deepEqual(ownUses(1), [0, 30]);
+});
+
+it("a DOT file marks the uses that are withheld or lowered", () => {
+  const outline = { codes: "all\nI50", labels: "\n", parents: [0, 1, 0], totals: [34, 0] };
+  const protection = { floor: 10, lowered: true };
+  const hierarchy = readHierarchy(create(CodesResultSchema, { outline, protection }));
+  assert.ok(hierarchy);
+  const dot = toDot(hierarchy.concepts, hierarchy, frequencyFills(34), []);
+  assert.match(dot, /"all\\n≥34".*\n.*"I50\\nwithheld or none"/);
 });

@@ -2,9 +2,9 @@
 
 import { extent, scaleLinear, scaleLog, scalePoint, scaleUtc } from "d3";
 import { levelName } from "../study/names";
-import { labelWithUnit } from "../text/format";
+import { labelWithUnit, MS_PER_DAY } from "../text/format";
 import type { Binding } from "./encodings";
-import { formatAmount, isDate, isNumber, MS_PER_DAY, orderedValues, type Value } from "./variables";
+import { formatAmount, isDate, isNumber, orderedValues, type Value } from "./variables";
 
 export interface Axis {
   title: string;

@@ -1,9 +1,11 @@
 // A fitted line or polynomial on a chart.
-import { format, line, range } from "d3";
+
+import { line, range } from "d3";
 import type { JSX } from "preact";
 import type { PolynomialFit } from "../generated/cohortmap/v1/curves_pb";
 import type { Settings } from "../study/address";
 import type { ViewProps } from "../study/study";
+import { twoDecimals } from "../text/format";
 import { type Option, Select } from "../widgets/fields";
 import type { Axis } from "./axis";
 import { type Curved, unscaled } from "./curves";
@@ -11,7 +13,6 @@ import type { Binding } from "./encodings";
 import type { Plot } from "./guides";
 
 const HIGHEST_DEGREE = 6;
-const two = format(".2f");
 
 /** 0 for no fit. "yes" is a straight line. */
 export function degreeOf(settings: Settings): number {
@@ -37,7 +38,9 @@ export function FitChoice({ study, settings }: ViewProps): JSX.Element | null {
 }
 
 export function describeFit({ degree, r, rSquared }: PolynomialFit): string {
-  return degree === 1 ? `line, r = ${two(r)}` : `degree ${degree}, R² = ${two(rSquared)}`;
+  return degree === 1
+    ? `line, r = ${twoDecimals(r)}`
+    : `degree ${degree}, R² = ${twoDecimals(rSquared)}`;
 }
 
 /** Why a fit that was asked for is not there. */

@@ -4,8 +4,8 @@
 import { type Cohort, filterInWords } from "../gateway/gateway";
 import { filterTo, type Picked } from "../study/host";
 import { type Condition, writeFilter } from "../text/conditions";
-import { labelOf } from "../text/format";
-import { type Column, formatValue, isDate, MS_PER_DAY, type Value } from "./variables";
+import { labelOf, MS_PER_DAY } from "../text/format";
+import { type Column, formatValue, isDate, type Value } from "./variables";
 
 export interface Limit {
   column: string;

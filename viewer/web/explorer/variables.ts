@@ -1,15 +1,14 @@
 // What the explorer needs to know of a column: its kind, how to print it and how to bin it.
 
-import { format, sort, tickStep, utcFormat } from "d3";
+import { format, sort, tickStep } from "d3";
 import type { ColumnDescription } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { levelName } from "../study/names";
+import { formatDay, MS_PER_DAY } from "../text/format";
 
 export type Column = ColumnDescription;
 /** A date is its days since 1970. */
 export type Value = number | string | undefined;
-
-export const MS_PER_DAY = 86_400_000;
 
 export function isNumber({ type }: Pick<Column, "type">): boolean {
   return [VariableType.NUMERIC, VariableType.BINARY, VariableType.DATE].includes(type);
@@ -38,7 +37,7 @@ export function formatAmount(value: number): string {
 export function formatValue(column: Column | undefined, value: Value): string {
   if (value === undefined) return "missing";
   if (typeof value === "string") return column ? levelName(column, value) : value;
-  if (column && isDate(column)) return utcFormat("%Y-%m-%d")(new Date(value * MS_PER_DAY));
+  if (column && isDate(column)) return formatDay(value);
   return formatAmount(value);
 }
 

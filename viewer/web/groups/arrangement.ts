@@ -39,7 +39,7 @@ const SPRING_BUDGET = 3000;
  */
 function springs(result: GraphResult, bodies: Body[]): Spring[] {
   const { groups, edges } = result;
-  const scores = groups.map((group) => zScores(result, group));
+  const scores = groups.map((group) => zScores(result, group.mean));
   const heaviest = max(edges, (edge) => edge.multiplicity) || 1;
   const weights = new Map(edges.map((e) => [`${e.source} ${e.target}`, e.multiplicity / heaviest]));
   const pairs = groups.flatMap((a, i) =>

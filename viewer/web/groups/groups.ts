@@ -10,11 +10,9 @@ export function groupName(id: number): string {
   return `Group ${groupNumber(id)}`;
 }
 
-/** The group's means in SDs from the whole population's; 0 for a constant attribute. */
-export function zScores({ attributes }: GraphResult, group: Group): number[] {
-  return attributes.map(({ mean, sd }, at) =>
-    sd > 0 ? ((group.mean[at] ?? mean) - mean) / sd : 0,
-  );
+/** A group's or a patient's values in SDs from the whole population's; 0 for a constant attribute. */
+export function zScores({ attributes }: GraphResult, values: number[]): number[] {
+  return attributes.map(({ mean, sd }, at) => (sd > 0 ? ((values[at] ?? mean) - mean) / sd : 0));
 }
 
 /** The one or two groups that a list of group numbers names. */

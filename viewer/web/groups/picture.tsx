@@ -28,7 +28,7 @@ function heading(result: GraphResult, { id, description, count }: Group): string
 }
 
 function tip({ result, colouring }: Props, group: Group): string {
-  const scores = zScores(result, group);
+  const scores = zScores(result, group.mean);
   const values = traitsOf(result).flatMap((trait) => {
     const at = leadingColumn(trait, scores);
     const attribute = result.attributes[at];

@@ -39,6 +39,6 @@ export function leadingColumn({ columns, unordered }: Trait, scores: number[]): 
 
 /** For each trait, the group's distance from all patients in SDs. */
 export function traitScores(result: GraphResult, traits: Trait[], group: Group): number[] {
-  const scores = zScores(result, group);
+  const scores = zScores(result, group.mean);
   return traits.map((trait) => scores[leadingColumn(trait, scores)] ?? 0);
 }

@@ -1,7 +1,14 @@
 // Any request and any result as plain tables, from their JSON.
 
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { file_cohortmap_v1_codes as codes } from "../generated/cohortmap/v1/codes_pb";
+import { file_cohortmap_v1_graph as graph } from "../generated/cohortmap/v1/graph_pb";
+import { file_cohortmap_v1_paths as paths } from "../generated/cohortmap/v1/paths_pb";
+import { file_cohortmap_v1_relations as relations } from "../generated/cohortmap/v1/relations_pb";
 import type { Provenance } from "../generated/cohortmap/v1/report_pb";
+import { file_cohortmap_v1_report as report } from "../generated/cohortmap/v1/report_pb";
+import { file_cohortmap_v1_stability as stability } from "../generated/cohortmap/v1/stability_pb";
+import { file_cohortmap_v1_variable as variable } from "../generated/cohortmap/v1/variable_pb";
 import { caveatsOf, describeProtection, type Sourced } from "../study/protection";
 import type { CsvCell } from "../text/csv";
 import type { Sheet } from "../text/sheet";
@@ -10,7 +17,14 @@ function isObject(value: JsonValue | undefined): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** An enum's value is shown by its last word. */
+/** Other text can look like an enum's value, such as a column called DAYS_TO_DEATH. */
+const ENUM_WORDS = new Map(
+  [codes, graph, paths, relations, report, stability, variable]
+    .flatMap(({ enums }) => enums)
+    .flatMap(({ values }) => values.map(({ name, localName }) => [name, localName] as const)),
+);
+
+/** An enum's value is shown without the enum's name. */
 function spoken(value: JsonValue | undefined): string {
   if (Array.isArray(value)) return value.map(spoken).join(", ");
   if (isObject(value)) {
@@ -20,7 +34,7 @@ function spoken(value: JsonValue | undefined): string {
   }
   if (typeof value === "number" && !Number.isInteger(value))
     return String(Number(value.toPrecision(6)));
-  return String(value ?? "").replace(/^([A-Z]+_)+(?=[A-Z0-9]+$)/, "");
+  return ENUM_WORDS.get(String(value)) ?? String(value ?? "");
 }
 
 function cell(value: JsonValue | undefined): CsvCell {

@@ -8,12 +8,11 @@ import { GROUP, groupsOfRule, keptIn } from "../gateway/kept_groups";
 import {
   type ColumnDescription,
   ColumnDescriptionSchema,
-  DescribeRequestSchema,
-  DescribeResultSchema,
 } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { changed, formatAddress, settingsIn, withCohort } from "../study/address";
 import { useAnswer } from "../study/answer";
+import { DESCRIBE } from "../study/columns";
 import { isPrivate } from "../study/protection";
 import type { Study } from "../study/study";
 import { VIEWS } from "../views/views";
@@ -57,15 +56,14 @@ function useStudy({ session, ask, navigation, refreshSession }: Props): Study {
   const narrowed =
     cohort.sites.length > 0 && cohort.sites.every((site) => session.sites.includes(site));
   const everyone = { ...cohort, where: "", words: undefined, sites: narrowed ? session.sites : [] };
-  const types = { requestType: DescribeRequestSchema, resultType: DescribeResultSchema };
-  const stored = useAnswer(ask, { ...types, request: {}, cohort: everyone });
+  const stored = useAnswer(ask, { ...DESCRIBE, request: {}, cohort: everyone });
   // On its own, so that keeping or naming groups does not hold up every view. Where that would
   // cost, the rule's own names will do.
   const free = stored.result && !isPrivate(stored.result);
   const grouped = useAnswer(
     ask,
     cohort.groups && free
-      ? { ...types, request: { columns: [GROUP] }, cohort: everyone }
+      ? { ...DESCRIBE, request: { columns: [GROUP] }, cohort: everyone }
       : undefined,
   );
   const result = useMemo(() => {

@@ -13,10 +13,18 @@ export interface Quantity {
   sd: number;
 }
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 export const formatCount: (count: number) => string = format(",d");
 export const formatMoment: (moment: Date) => string = timeFormat("%Y-%m-%d %H:%M");
+
+/** For scores and ratios. */
+export const twoDecimals: (value: number) => string = format(".2f");
+
+/** Of the days since 1970. */
+export function formatDay(days: number): string {
+  return utcFormat("%Y-%m-%d")(new Date(days * MS_PER_DAY));
+}
 
 /** Never rounds some to none, or most to all. */
 export function formatShare(share: number): string {
@@ -39,8 +47,7 @@ export function isShare({ type }: Pick<Quantity, "type">): boolean {
 
 export function formatMean(quantity: Quantity, mean: number): string {
   if (isShare(quantity)) return formatShare(mean);
-  if (quantity.type === VariableType.DATE)
-    return utcFormat("%Y-%m-%d")(new Date(mean * MS_PER_DAY));
+  if (quantity.type === VariableType.DATE) return formatDay(mean);
   return formatNumber(mean, quantity.sd);
 }
 

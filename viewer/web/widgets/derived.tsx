@@ -1,9 +1,10 @@
 // Variables that the sites work out for every view, and roll-ups of the table.
+
 import type { JSX } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { DescribeRequestSchema, DescribeResultSchema } from "../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../generated/cohortmap/v1/variable_pb";
 import { useAnswer } from "../study/answer";
+import { DESCRIBE } from "../study/columns";
 import type { Study } from "../study/study";
 import { writeName } from "../text/conditions";
 import { rolledUpBy, SUMMARIES, type Summary, writeSummary } from "../text/definitions";
@@ -15,10 +16,9 @@ const NUMBERS = [VariableType.NUMERIC, VariableType.BINARY];
 
 /** The table's own columns, which a roll-up takes out of the catalogue. */
 function useStoredColumns({ ask, cohort, catalogue }: Study) {
-  const types = { requestType: DescribeRequestSchema, resultType: DescribeResultSchema };
   const plain = { table: cohort.table, where: "", sites: cohort.sites };
   const hidden = catalogue.failure || rolledUpBy(cohort.derived ?? []) !== undefined;
-  const stored = useAnswer(ask, hidden ? { ...types, request: {}, cohort: plain } : undefined);
+  const stored = useAnswer(ask, hidden ? { ...DESCRIBE, request: {}, cohort: plain } : undefined);
   return (hidden ? stored : catalogue).result?.columns ?? [];
 }
 

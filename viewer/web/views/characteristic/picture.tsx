@@ -1,10 +1,10 @@
-import { format, line, max } from "d3";
+import { line, max } from "d3";
 import type { JSX } from "preact";
 import { amountAxis } from "../../explorer/axis";
 import { Axes, legendOf, plotIn } from "../../explorer/guides";
 import type { Size } from "../../figure/frame";
 import type { CharacteristicCurve } from "../../generated/cohortmap/v1/curves_pb";
-import { counted } from "../../text/format";
+import { counted, twoDecimals } from "../../text/format";
 
 export interface Named {
   name: string;
@@ -14,11 +14,9 @@ export interface Named {
   colour: string;
 }
 
-const two = format(".2f");
-
 export function CurvesPicture({ curves, size }: { curves: Named[]; size: Size }): JSX.Element {
   const entries = curves.map(({ name, score, curve, colour }) => ({
-    label: `${name}: ${score} ${two(curve.rise)}`,
+    label: `${name}: ${score} ${twoDecimals(curve.rise)}`,
     look: { colour },
   }));
   const legend = legendOf(
@@ -54,7 +52,7 @@ export function CurvesPicture({ curves, size }: { curves: Named[]; size: Size })
               r="5"
               fill="#fff"
               opacity="0"
-              data-tip={`${name}, with ${counted(at + 1, "bin")}\n${two(scores[at] ?? 0)}; chance gives ${two(shuffled[at] ?? 0)}`}
+              data-tip={`${name}, with ${counted(at + 1, "bin")}\n${twoDecimals(scores[at] ?? 0)}; chance gives ${twoDecimals(shuffled[at] ?? 0)}`}
             />
           ))}
         </g>

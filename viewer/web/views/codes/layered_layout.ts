@@ -1,6 +1,8 @@
 // The layered drawing's questions to Graphviz, and its answers as coordinates.
+
+import { formatGuarded } from "../../text/format";
 import { type Fills, inOneOnly, linkStyle } from "./encodings";
-import { type Concept, linkRatio, nameOf } from "./hierarchy";
+import { type Concept, type Hierarchy, linkRatio, nameOf } from "./hierarchy";
 
 export type Point = [x: number, y: number];
 
@@ -114,11 +116,17 @@ function dotText(text: string): string {
 }
 
 /** The drawing as a file for Graphviz, with its labels and encodings. */
-export function toDot(kept: Concept[], fills: Fills, caption: string[]): string {
+export function toDot(
+  kept: Concept[],
+  { guard }: Pick<Hierarchy, "guard">,
+  fills: Fills,
+  caption: string[],
+): string {
+  const uses = (total: number): string => formatGuarded(guard(total), String);
   const nodes = kept.map((concept) => {
     const style = inOneOnly(concept) ? ' style="filled,dashed"' : "";
-    const second = concept.contrast ? `, against ${concept.contrast.secondTotal}` : "";
-    const label = `${dotText(nameOf(concept))}\\n${concept.total}${second}`;
+    const second = concept.contrast ? `, against ${uses(concept.contrast.secondTotal)}` : "";
+    const label = `${dotText(nameOf(concept))}\\n${uses(concept.total)}${second}`;
     return `  n${concept.id} [label="${label}" fillcolor="${fills.of(concept).colour}"${style}]`;
   });
   const links = linksAmong(kept).map(([parent, child]) => {

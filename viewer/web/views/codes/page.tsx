@@ -197,7 +197,9 @@ function Tools({
         disabled={codes.answer.waiting}
         sheet={() => sheetOf(shown, codes)}
         picture={figure && { figure, caption: { title, lines } }}
-        dot={layers && (() => toDot(shown.concepts, layers.fills, [title, ...lines]))}
+        dot={
+          layers && (() => toDot(shown.concepts, shown.hierarchy, layers.fills, [title, ...lines]))
+        }
       />
     </>
   );

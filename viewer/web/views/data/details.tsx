@@ -2,6 +2,7 @@
 
 import { extent, scaleLinear } from "d3";
 import type { JSX } from "preact";
+import { isCategory, isNumber } from "../../explorer/variables";
 import { HATCHED } from "../../figure/hatch";
 import { ABOVE, BELOW, LEVEL_COLOURS, levelColour } from "../../figure/palette";
 import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
@@ -20,8 +21,6 @@ import { Name } from "../../widgets/name";
 import { ShareBar, Swatch } from "../../widgets/share_bar";
 import {
   type Figures,
-  hasLevels,
-  hasMean,
   isWithheld,
   levelShare,
   levelShareText,
@@ -56,7 +55,7 @@ function counts(column: ColumnDescription): string {
 }
 
 function Distribution({ column, figures }: Props & { figures: Figures }): JSX.Element {
-  if (hasLevels(column)) {
+  if (isCategory(column)) {
     const parts = levelNames(column).map((name, at) => {
       const share = levelShare(figures, name);
       return {
@@ -119,7 +118,7 @@ export function Details({ column }: Props): JSX.Element {
           The table has {concerns(column).length - MOST_CONCERNS} more such remarks.
         </p>
       )}
-      {hasLevels(column) && (
+      {isCategory(column) && (
         <ul class="levels">
           {levelNames(column).map((name, at) => (
             <li key={name}>
@@ -137,13 +136,13 @@ export function Details({ column }: Props): JSX.Element {
           )}
         </ul>
       )}
-      {column.count > 0 && (hasMean(column) || hasLevels(column)) && (
+      {column.count > 0 && (isNumber(column) || isCategory(column)) && (
         <table class="profile by-site">
           <thead>
             <tr>
               <th scope="col">Site</th>
               <th scope="col">Distribution</th>
-              {hasMean(column) && <th scope="col">{isShare(column) ? "Share" : "Mean ± SD"}</th>}
+              {isNumber(column) && <th scope="col">{isShare(column) ? "Share" : "Mean ± SD"}</th>}
             </tr>
           </thead>
           <tbody>
@@ -153,7 +152,7 @@ export function Details({ column }: Props): JSX.Element {
                 <td>
                   <Distribution column={column} figures={figures} />
                 </td>
-                {hasMean(column) && <td>{summary({ ...column, unit: "" }, figures)}</td>}
+                {isNumber(column) && <td>{summary({ ...column, unit: "" }, figures)}</td>}
               </tr>
             ))}
           </tbody>

@@ -1,13 +1,9 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { filterInWords } from "../../gateway/gateway";
-import {
-  type ColumnDescription,
-  DescribeRequestSchema,
-  DescribeResultSchema,
-} from "../../generated/cohortmap/v1/describe_pb";
+import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { useAnswer } from "../../study/answer";
-import { concerns } from "../../study/columns";
+import { concerns, DESCRIBE } from "../../study/columns";
 import { caveatsOf } from "../../study/protection";
 import { namesSiteOrPatient } from "../../study/roles";
 import { answered, citation } from "../../study/site_reports";
@@ -40,8 +36,7 @@ export function DataPage({ study, settings }: ViewProps): JSX.Element {
   const { synthetic } = study.session;
   const [search, setSearch] = useState("");
   const answer = useAnswer(study.ask, {
-    requestType: DescribeRequestSchema,
-    resultType: DescribeResultSchema,
+    ...DESCRIBE,
     request: {},
     cohort,
   });

@@ -1,6 +1,7 @@
 // A column's distribution in words, and as a table.
 
 import { greatest, sum } from "d3";
+import { isNumber } from "../../explorer/variables";
 import type { ColumnAtSite, ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import { levelName } from "../../study/names";
@@ -16,14 +17,6 @@ import { bounded, type Cell, type Sheet, WITHHELD } from "../../text/sheet";
 
 /** A column's figures at one site, or at all. */
 export type Figures = ColumnAtSite | ColumnDescription;
-
-export function hasLevels({ type }: ColumnDescription): boolean {
-  return type === VariableType.CATEGORICAL || type === VariableType.ORDINAL;
-}
-
-export function hasMean({ type }: ColumnDescription): boolean {
-  return [VariableType.NUMERIC, VariableType.BINARY, VariableType.DATE].includes(type);
-}
 
 /** Nothing can be said of them: the site is too small, or too few values are known. */
 export function isWithheld(figures: Figures): boolean {
@@ -53,7 +46,7 @@ export function summary(column: ColumnDescription, figures: Figures): string {
   const { count, mean, sd, levels } = figures;
   if (isWithheld(figures)) return "withheld";
   if (count === 0) return "no values";
-  if (hasMean(column)) return formatMeasure(column, mean, sd) + (isShare(column) ? " yes" : "");
+  if (isNumber(column)) return formatMeasure(column, mean, sd) + (isShare(column) ? " yes" : "");
   const commonest = greatest(levels, (level) => level.count);
   return commonest
     ? `${levelShareText(figures, commonest.name)} ${levelName(column, commonest.name)}`
@@ -65,16 +58,16 @@ function cells(column: ColumnDescription, figures: Figures): Cell[] {
   const absent =
     missing > 0 ? bounded(missing, fewMissing) : fewMissing ? { withheld: "too few to show" } : 0;
   if (isWithheld(figures)) {
-    const figure = hasMean(column) ? WITHHELD : undefined;
+    const figure = isNumber(column) ? WITHHELD : undefined;
     return [
       WITHHELD,
       "site" in figures ? WITHHELD : absent,
       figure,
       figure,
-      hasMean(column) ? "" : WITHHELD,
+      isNumber(column) ? "" : WITHHELD,
     ];
   }
-  const known = hasMean(column) && count > 0;
+  const known = isNumber(column) && count > 0;
   const centre = column.type === VariableType.DATE ? formatMean(column, mean) : mean;
   const few = "fewWithheld" in figures && figures.fewWithheld;
   const values = [

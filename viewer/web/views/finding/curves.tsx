@@ -8,7 +8,7 @@ import type { SurvivalPoint, SurvivalResult } from "../../generated/cohortmap/v1
 import { shorten } from "../../text/fit";
 import { counted, formatCount, formatShare } from "../../text/format";
 import { under } from "../../text/sheet";
-import { type Exhibit, levelName, pInWords } from "./exhibit";
+import { type Exhibit, pInWords, stratumName } from "./exhibit";
 
 const PLOT = { top: 10, bottom: 350 };
 const ROW = 16;
@@ -84,7 +84,9 @@ function Frame(props: {
 
 function draw(result: SurvivalResult, outcome: string, width: number): JSX.Element {
   const { curves, step } = result;
-  const names = curves.map(({ name }) => shorten(levelName(result.by, name), 120, 11, measureText));
+  const names = curves.map(({ name }) =>
+    shorten(stratumName(result.by, name), 120, 11, measureText),
+  );
   const room = max(names, (name) => measureText(name, 11)) ?? 0;
   const [left, right] = [Math.max(58, room + 48), width - room - 26];
   const steps = max(curves, ({ points }) => points.length - 1) || 1;

@@ -22,6 +22,6 @@ export function pInWords(p: number): string {
 }
 
 /** "Group 3" and "Sex F", but a name that says enough stands alone. */
-export function levelName(by: string, level: string): string {
+export function stratumName(by: string, level: string): string {
   return by && level.length <= 3 ? `${by} ${level}` : level;
 }

@@ -14,7 +14,7 @@ import { attributeOf } from "../../study/renamed";
 import { shorten } from "../../text/fit";
 import { counted } from "../../text/format";
 import { type Sheet, under } from "../../text/sheet";
-import { type Exhibit, formatP, levelName } from "./exhibit";
+import { type Exhibit, formatP, stratumName } from "./exhibit";
 import { type ForestRow, formatRatio, partRows, ratioScale, termRows } from "./forest_layout";
 
 const HEAD = 28;
@@ -173,7 +173,7 @@ export function subgroupExhibit(result: OutcomeModelResult, outcome: string): Ex
   const [terms, adjusted] = leadingTerms(result);
   const parts = result.subgroups.map((part) => ({
     ...part,
-    name: levelName(result.within, part.name),
+    name: stratumName(result.within, part.name),
   }));
   return {
     ...exhibit(result, partRows(result, terms, parts, result.interactions, false), parts),

@@ -7,7 +7,7 @@ import { GroupVerdict, type StabilityResult } from "../../generated/cohortmap/v1
 import { shorten } from "../../text/fit";
 import { formatCount } from "../../text/format";
 import { WITHHELD } from "../../text/sheet";
-import { type Exhibit, levelName } from "./exhibit";
+import { type Exhibit, stratumName } from "./exhibit";
 
 const HEAD = 28;
 const ROW = 26;
@@ -25,7 +25,7 @@ const resampled = (x: number) => <circle cx={x} r="4.5" fill={ABOVE} />;
 const heldOut = (x: number) => <path d={`M${x},-6l6,6l-6,6l-6,-6Z`} fill="none" stroke={INK} />;
 
 function draw({ groups }: StabilityResult, width: number): JSX.Element {
-  const names = groups.map(({ name }) => shorten(levelName("Group", name), 160, 12, measureText));
+  const names = groups.map(({ name }) => shorten(stratumName("Group", name), 160, 12, measureText));
   const room = (max(names, (name) => measureText(name, 12)) ?? 0) + 70;
   const x = scaleLinear([0, 1], [room + 24, width - 250]);
   const bottom = HEAD + ROW * groups.length;

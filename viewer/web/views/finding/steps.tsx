@@ -7,6 +7,7 @@ import { FONT } from "../../figure/type";
 import type { OutcomeModelResult } from "../../generated/cohortmap/v1/outcomes_pb";
 import { levelName } from "../../study/names";
 import { rolesOf } from "../../study/roles";
+import { inert } from "../../text/csv";
 import { labelOf } from "../../text/format";
 import { AnswerState } from "../../widgets/answer_state";
 import { Downloads } from "../../widgets/downloads";
@@ -105,7 +106,11 @@ export function CompareStep(props: StepProps): JSX.Element {
   const table = useRef<HTMLElement>(null);
   const copy = (): void => {
     const html = table.current?.innerHTML ?? "";
-    const text = result?.table.map(({ cells }) => cells.join("\t")).join("\n") ?? "";
+    // The headings and the rows' names are the sites' text, which a spreadsheet must not run.
+    const rows = (result?.table ?? []).map(({ cells }, row) =>
+      cells.map((cell, at) => (row === 0 || at === 0 ? inert(cell) : cell)),
+    );
+    const text = rows.map((cells) => cells.join("\t")).join("\n");
     const blob = (type: string, content: string) => [type, new Blob([content], { type })];
     void navigator.clipboard.write([
       new ClipboardItem(Object.fromEntries([blob("text/html", html), blob("text/plain", text)])),

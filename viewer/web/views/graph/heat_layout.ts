@@ -97,7 +97,7 @@ export function layOutHeat(
     colourX: left(traits.length) + GAP,
     width: left(traits.length) + GAP + (colouring ? COLOUR_WIDTH : 0),
     rows: result.groups.map((group, row) => {
-      const scores = zScores(result, group);
+      const scores = zScores(result, group.mean);
       return {
         group,
         y: headHeight + row * rowHeight,

@@ -86,7 +86,7 @@ function inOrder({ result, groups: [first] }: Props) {
 }
 
 function Attributes({ result, groups }: Props): JSX.Element {
-  const scores = groups.map((group) => zScores(result, group));
+  const scores = groups.map((group) => zScores(result, group.mean));
   return (
     <table class="profile">
       <Head title="Mean ± SD" groups={groups} />

@@ -1,4 +1,4 @@
-import { extent, format, interpolateLab, piecewise, scaleLinear } from "d3";
+import { extent, interpolateLab, piecewise, scaleLinear } from "d3";
 import type { JSX } from "preact";
 import { useEffect, useId, useMemo } from "preact/hooks";
 import { legendOf } from "../../explorer/guides";
@@ -10,7 +10,7 @@ import { ABOVE, BELOW, INK, MUTED } from "../../figure/palette";
 import { measureText } from "../../figure/type";
 import type { Relation } from "../../generated/cohortmap/v1/relations_pb";
 import { shortenApart } from "../../text/fit";
-import { counted, formatCount } from "../../text/format";
+import { counted, formatCount, twoDecimals } from "../../text/format";
 import { type Edge, type Node, type Places, placeLabels, settle } from "./layout";
 
 interface Props {
@@ -28,7 +28,6 @@ interface Props {
 
 const TYPE = 10.5;
 const LEGEND_HEIGHT = 28;
-const two = format(".2f");
 const heat: (fraction: number) => string = piecewise(interpolateLab, [
   ABOVE,
   "#8fb4dc",
@@ -39,15 +38,15 @@ const heat: (fraction: number) => string = piecewise(interpolateLab, [
 export function pairTip(pair: Relation, measure: Measure, labelOf: Props["labelOf"]): string {
   const score = (of: Parameters<typeof scoreOf>[0], by: Measure) => {
     const value = scoreOf(of, by);
-    return value === undefined ? "no score" : two(value);
+    return value === undefined ? "no score" : twoDecimals(value);
   };
   return [
     `${labelOf(pair.x)} and ${labelOf(pair.y)}`,
     Object.entries(MEASURES)
       .map(([by, name]) => `${name} ${score(pair, by as Measure)}`)
       .join(", "),
-    `n = ${formatCount(pair.n)}; chance gives ${MEASURES[measure]} up to ${two(pair.chance?.[measure] ?? 0)}`,
-    ...(pair.spread ? [`SD between sites ${two(pair.spread[measure])}`] : []),
+    `n = ${formatCount(pair.n)}; chance gives ${MEASURES[measure]} up to ${twoDecimals(pair.chance?.[measure] ?? 0)}`,
+    ...(pair.spread ? [`SD between sites ${twoDecimals(pair.spread[measure])}`] : []),
     ...pair.sites
       .slice(0, 8)
       .map((site) => `${site.site}: ${score(site, measure)} (n = ${formatCount(site.n)})`),
@@ -168,7 +167,7 @@ export function GravityPicture(props: Props): JSX.Element {
       );
   };
   const entries = [...new Set([coldest, (coldest + hottest) / 2, hottest])].map((value) => ({
-    label: two(value),
+    label: twoDecimals(value),
     look: { colour: warmth(value) },
   }));
 
@@ -184,7 +183,7 @@ export function GravityPicture(props: Props): JSX.Element {
             class="variable"
             transform={`translate(${now(node).x},${now(node).y})`}
             label={`Cluster of ${labelOf(node.name)}`}
-            tip={`${labelOf(node.name)}\n${counted(node.edges, "edge")}, of mean strength ${two(node.pull)}`}
+            tip={`${labelOf(node.name)}\n${counted(node.edges, "edge")}, of mean strength ${twoDecimals(node.pull)}`}
             chosen={cluster.includes(node.name)}
             onChoose={(adding) => choose(node, adding)}
             shape={

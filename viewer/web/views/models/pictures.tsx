@@ -1,4 +1,5 @@
 // One picture for each model.
+
 import { extent, format, group, max, nice, sum } from "d3";
 import type { JSX } from "preact";
 import { type Axis, amountAxis } from "../../explorer/axis";
@@ -14,10 +15,15 @@ import type {
   RegressionResult,
 } from "../../generated/cohortmap/v1/models_pb";
 import { shortenApart, wrap } from "../../text/fit";
-import { counted, formatCount, formatMean, formatNumber, formatShare } from "../../text/format";
+import {
+  counted,
+  formatCount,
+  formatMean,
+  formatNumber,
+  formatShare,
+  twoDecimals,
+} from "../../text/format";
 import type { Terms } from "./terms";
-
-const two = format(".2f");
 
 /** The names beside a picture's rows, in at most a third of its width. */
 function rowNames(names: string[], { width }: Size) {
@@ -79,7 +85,7 @@ export function forestPlot(result: RegressionResult, terms: Terms, size: Size): 
             />
             <circle cx={x.at(term.standardised)} cy={y} r="4.5" fill={colour} />
             <text x={plot.right + 10} y={y + 4} fill={MUTED} font-size="11">
-              {two(term.standardised)} ({ends[at]?.map(two).join(" to ")})
+              {twoDecimals(term.standardised)} ({ends[at]?.map(twoDecimals).join(" to ")})
             </text>
           </g>
         );
@@ -124,7 +130,7 @@ export function loadingPlot(result: PcaResult, terms: Terms, size: Size): JSX.El
               <g
                 key={at}
                 transform={`translate(0,${head + (at + 0.5) * row})`}
-                data-tip={`${attributes[at]}\nLoading ${two(loading)} on component ${number + 1}`}
+                data-tip={`${attributes[at]}\nLoading ${twoDecimals(loading)} on component ${number + 1}`}
               >
                 <path
                   d={`M0,0h${loading * column * 0.48}`}
@@ -139,7 +145,7 @@ export function loadingPlot(result: PcaResult, terms: Terms, size: Size): JSX.El
                     font-size="11"
                     fill={MUTED}
                   >
-                    {two(loading)}
+                    {twoDecimals(loading)}
                   </text>
                 )}
               </g>

@@ -3,16 +3,13 @@ import { type Size, useFrame } from "../../figure/frame";
 import { INK } from "../../figure/palette";
 import { filterInWords } from "../../gateway/gateway";
 import {
-  DescribeRequestSchema,
-  DescribeResultSchema,
-} from "../../generated/cohortmap/v1/describe_pb";
-import {
   PathsRequestSchema,
   type PathsResult,
   PathsResultSchema,
 } from "../../generated/cohortmap/v1/paths_pb";
 import type { Changes } from "../../study/address";
 import { useAnswer } from "../../study/answer";
+import { DESCRIBE } from "../../study/columns";
 import { useHeld, useOffer } from "../../study/host";
 import { caveatsOf, isLowered } from "../../study/protection";
 import { citation, remarks } from "../../study/site_reports";
@@ -120,8 +117,7 @@ function usePaths({ study, settings }: ViewProps) {
     first === cohort
       ? undefined
       : {
-          requestType: DescribeRequestSchema,
-          resultType: DescribeResultSchema,
+          ...DESCRIBE,
           request: {},
           cohort: { ...first, where: "" },
         },

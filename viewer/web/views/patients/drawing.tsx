@@ -1,4 +1,5 @@
 // The marks that are SVG: glyphs and groups on the screen, and everything in an export.
+
 import { zoomIdentity } from "d3";
 import type { JSX } from "preact";
 import type { Figure } from "../../figure/export";
@@ -6,11 +7,10 @@ import type { Size } from "../../figure/frame";
 import { INK, MUTED } from "../../figure/palette";
 import { glyph } from "../../groups/glyph";
 import { GlyphMark } from "../../groups/glyph_mark";
-import { groupName, groupNumber } from "../../groups/groups";
+import { groupName, groupNumber, zScores } from "../../groups/groups";
 import { counted } from "../../text/format";
 import { type Line, type Marks, marksOf, type Scene } from "./marks";
 import { arrow, dotLayers, LINK_COLOUR, MOVE_COLOUR } from "./paint";
-import { scoresOf } from "./patients";
 import type { Places } from "./places";
 
 const EXPORT: Size = { width: 1200, height: 820 };
@@ -22,7 +22,7 @@ function pathOf(lines: Line[]): string {
 export function Glyphs({ scene, marks }: { scene: Scene; marks: Marks }): JSX.Element {
   const { result } = scene.patients;
   const shape = (values: number[] = [], side: number) => {
-    const scores = scoresOf(result, values);
+    const scores = zScores(result, values);
     return glyph(
       scene.kind,
       scene.order.map((at) => scores[at] ?? 0),

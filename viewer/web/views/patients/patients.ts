@@ -1,10 +1,11 @@
 // A site-mode result in the form that the picture needs. A patient is a position in `result.nodes`.
-import { range, utcFormat } from "d3";
+
+import { range } from "d3";
 import type { GraphResult, PatientColumn } from "../../generated/cohortmap/v1/graph_pb";
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
-import { groupNumber } from "../../groups/groups";
+import { groupNumber, zScores } from "../../groups/groups";
 import type { CsvCell } from "../../text/csv";
-import { labelOf, labelWithUnit } from "../../text/format";
+import { formatDay, labelOf, labelWithUnit } from "../../text/format";
 import type { Sheet } from "../../text/sheet";
 import type { Network } from "./forces";
 
@@ -29,12 +30,6 @@ export interface Patients {
   patientAt: Map<number, number>;
 }
 
-const MS_PER_DAY = 86_400_000;
-
-export function scoresOf({ attributes }: GraphResult, values: number[]): number[] {
-  return attributes.map(({ mean, sd }, at) => (sd > 0 ? ((values[at] ?? mean) - mean) / sd : 0));
-}
-
 function columnOf({ variable, values }: PatientColumn): Column[] {
   if (!variable) return [];
   const { name, type, levels } = variable;
@@ -54,8 +49,7 @@ export function readPatients(result: GraphResult): Patients {
   const vectors = [...nodes.map((n) => n.values), ...(overlay ? groups.map((g) => g.mean) : [])];
   const width = result.attributes.length;
   const scores = new Float32Array(vectors.length * width);
-  for (const [node, values] of vectors.entries())
-    scores.set(scoresOf(result, values), node * width);
+  for (const [node, values] of vectors.entries()) scores.set(zScores(result, values), node * width);
   const members = groups.map((): number[] => []);
   for (const [patient, { group }] of nodes.entries()) members[group]?.push(patient);
   return {
@@ -98,7 +92,7 @@ export function neighboursOf(patients: Patients, patient: number): [number, numb
 export function cellOf({ type, levels }: Column, value = Number.NaN): CsvCell {
   if (Number.isNaN(value)) return undefined;
   if (levels.length > 0) return levels[value];
-  return type === VariableType.DATE ? utcFormat("%Y-%m-%d")(new Date(value * MS_PER_DAY)) : value;
+  return type === VariableType.DATE ? formatDay(value) : value;
 }
 
 export function textOf(column: Column, value?: number): string {

@@ -1,12 +1,9 @@
 // What the view asks: of this machine, and for an overlay, of the consortium.
+
 import { create } from "@bufbuild/protobuf";
 import { csvParseRows } from "d3";
 import type { Ask, Cohort } from "../../gateway/gateway";
-import {
-  type ColumnDescription,
-  DescribeRequestSchema,
-  DescribeResultSchema,
-} from "../../generated/cohortmap/v1/describe_pb";
+import type { ColumnDescription } from "../../generated/cohortmap/v1/describe_pb";
 import {
   GraphKind,
   type GraphRequest,
@@ -18,6 +15,7 @@ import {
 import { VariableType } from "../../generated/cohortmap/v1/variable_pb";
 import { chosenRequest, MOST_NEIGHBOURS } from "../../groups/choices";
 import { type Answer, useAnswer } from "../../study/answer";
+import { DESCRIBE } from "../../study/columns";
 import type { ViewProps } from "../../study/study";
 
 export interface Choices {
@@ -82,10 +80,9 @@ export function useQuestions({ study, settings }: ViewProps): Asked {
   const overlay = session.overlay && settings.text("overlay") !== "off";
   // Nothing that is asked of the consortium, a default included, depends on the local patients.
   const everyone = { table: "", where: "", sites: session.sites };
-  const types = { requestType: DescribeRequestSchema, resultType: DescribeResultSchema };
   const theirs = useAnswer(
     ask,
-    overlay ? { ...types, request: {}, cohort: everyone, consortium: true } : undefined,
+    overlay ? { ...DESCRIBE, request: {}, cohort: everyone, consortium: true } : undefined,
   );
   const catalogue = overlay ? theirs : study.catalogue;
   const local = study.catalogue.result?.columns;

@@ -1,8 +1,9 @@
 // The relationship suggestor: variables to look at next, from the data and from what people viewed.
-import { format, sort, sum } from "d3";
+
+import { sort, sum } from "d3";
 import { excessOf, MEASURES, ranked, scoreOf } from "../../explorer/strength";
 import type { RelationsResult } from "../../generated/cohortmap/v1/relations_pb";
-import { formatCount } from "../../text/format";
+import { formatCount, twoDecimals } from "../../text/format";
 
 export interface Suggestion {
   variable: string;
@@ -14,7 +15,6 @@ export interface Suggestion {
 const FROM_DATA = 5;
 const FROM_PEOPLE = 3;
 const LEAST_COSINE = 0.3;
-const two = format(".2f");
 
 /** A variable's label, or `undefined` if the table has no such variable. */
 type Labels = (name: string) => string | undefined;
@@ -31,7 +31,7 @@ function fromData(
       .filter((pair) => excessOf(pair, measure) >= (topTwentieth?.[measure] ?? 1) - 1e-6)
       .map((pair, rank) => {
         const [partner, variable] = inUse.includes(pair.x) ? [pair.x, pair.y] : [pair.y, pair.x];
-        const score = `${MEASURES[measure]} ${two(scoreOf(pair, measure) ?? 0)}`;
+        const score = `${MEASURES[measure]} ${twoDecimals(scoreOf(pair, measure) ?? 0)}`;
         return {
           rank,
           variable,
@@ -79,7 +79,7 @@ function fromPeople(inUse: string[], viewings: string[][], labels: Labels): Sugg
     variable,
     partner,
     reasons: [
-      `People view it in the same company as ${labels(partner)} (similarity ${two(alike)}).`,
+      `People view it in the same company as ${labels(partner)} (similarity ${twoDecimals(alike)}).`,
     ],
   }));
 }
