@@ -5,6 +5,8 @@
 
 #include <array>
 #include <ctime>
+#include <deque>
+#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -23,21 +25,38 @@ using Extensions = std::vector<std::pair<int, std::string>>;
 // Certificates start this long before they are made, for peers whose clocks are a little behind.
 constexpr Seconds kClockAllowance = 300;
 constexpr Seconds kAuthorityLifetime = kDay * 365 * 30;
+constexpr std::size_t kRecentlyRead = 8;
 constexpr std::string_view kScheme = "cohortmap://";
 
+// OpenSSL 3.0 takes longer to decode a key than to sign with it, so the last few are kept.
 template <typename Object>
-Object from_pem(const std::string& pem, const auto& read, const std::string& what) {
+std::shared_ptr<typename Object::element_type> from_pem(const std::string& pem, const auto& read,
+                                                        const std::string& what) {
+  using Shared = std::shared_ptr<typename Object::element_type>;
+  static std::mutex mutex;
+  // Never destroyed, since a probe's thread can outlive main().
+  static auto& recent = *new std::deque<std::pair<std::string, Shared>>();
+  std::unique_lock lock(mutex);
+  for (const auto& [text, object] : recent) {
+    if (text == pem) return object;
+  }
+  lock.unlock();
   const Bio bio(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())));
-  Object object(read(
+  Shared object = Object(read(
       bio.get(), nullptr, [](char*, int, int, void*) { return 0; }, nullptr));
   ERR_clear_error();
   if (!object) throw Error(ErrorKind::kInput, "The " + what + " is damaged.");
+  lock.lock();
+  recent.emplace_front(pem, object);
+  if (recent.size() > kRecentlyRead) recent.pop_back();
   return object;
 }
 
-Key read_key(const std::string& pem) { return from_pem<Key>(pem, PEM_read_bio_PrivateKey, "key"); }
+std::shared_ptr<EVP_PKEY> read_key(const std::string& pem) {
+  return from_pem<Key>(pem, PEM_read_bio_PrivateKey, "key");
+}
 
-Certificate read_x509(const std::string& pem) {
+std::shared_ptr<X509> read_x509(const std::string& pem) {
   return from_pem<Certificate>(pem, PEM_read_bio_X509, "certificate");
 }
 
@@ -147,7 +166,7 @@ std::string certify_successor(const Identity& authority, const Identity& success
 }
 
 std::string make_signing_request(const std::string& key) {
-  const Key own = read_key(key);
+  const auto own = read_key(key);
   const Request request(X509_REQ_new());
   require(request && X509_REQ_set_pubkey(request.get(), own.get()) == 1 &&
           X509_REQ_sign(request.get(), own.get(), EVP_sha256()) > 0);
@@ -179,8 +198,12 @@ std::string certify_server(const Identity& authority, const std::string& request
 }
 
 std::vector<Address> announced_in(const std::string& certificate) {
+  return announced_in(*read_x509(certificate));
+}
+
+std::vector<Address> announced_in(const X509& certificate) {
   const Owned<GENERAL_NAMES, GENERAL_NAMES_free> names(static_cast<GENERAL_NAMES*>(
-      X509_get_ext_d2i(read_x509(certificate).get(), NID_subject_alt_name, nullptr, nullptr)));
+      X509_get_ext_d2i(&certificate, NID_subject_alt_name, nullptr, nullptr)));
   std::vector<std::string> texts;
   for (int i = 0; i < sk_GENERAL_NAME_num(names.get()) && texts.size() < kMostAddresses; ++i) {
     const GENERAL_NAME* name = sk_GENERAL_NAME_value(names.get(), i);
@@ -212,18 +235,23 @@ std::string authority_text(const CertificateFacts& authority) {
 }
 
 CertificateFacts read_certificate(const std::string& certificate) {
-  const Certificate x509 = read_x509(certificate);
+  return read_certificate(*read_x509(certificate));
+}
+
+CertificateFacts read_certificate(const X509& certificate) {
   // A stranger's key may be of a kind that OpenSSL cannot read.
-  if (X509_get0_pubkey(x509.get()) == nullptr) {
+  if (X509_get0_pubkey(&certificate) == nullptr) {
     ERR_clear_error();
     throw Error(ErrorKind::kInput, "The certificate is damaged.");
   }
-  return {common_name(X509_get_subject_name(x509.get())),
-          common_name(X509_get_issuer_name(x509.get())),
-          sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, x509.get()); })),
-          digest_of(X509_get0_pubkey(x509.get())),
-          to_seconds(X509_get0_notBefore(x509.get())) + kClockAllowance,
-          to_seconds(X509_get0_notAfter(x509.get()))};
+  return {common_name(X509_get_subject_name(&certificate)),
+          common_name(X509_get_issuer_name(&certificate)),
+          sha256(written_by([&](BIO* bio) { return i2d_X509_bio(bio, &certificate); })),
+          sha256(written_by([&](BIO* bio) {
+            return i2d_X509_PUBKEY_bio(bio, X509_get_X509_PUBKEY(&certificate));
+          })),
+          to_seconds(X509_get0_notBefore(&certificate)) + kClockAllowance,
+          to_seconds(X509_get0_notAfter(&certificate))};
 }
 
 }  // namespace cohortmap::tls

@@ -8,6 +8,8 @@
 #include "common/base/clock.h"
 #include "common/wire/token.h"
 
+struct x509_st;
+
 namespace cohortmap::tls {
 
 struct Identity {
@@ -53,6 +55,7 @@ std::string certify_server(const Identity& authority, const std::string& request
 
 // What a coordinator's certificate announces. That of release 0.1 announces nothing.
 std::vector<Address> announced_in(const std::string& certificate);
+std::vector<Address> announced_in(const x509_st& certificate);
 
 bool signs_itself(const std::string& certificate);
 
@@ -64,5 +67,6 @@ std::string authority_text(const CertificateFacts& authority);
 
 // Of the first certificate in the text.
 CertificateFacts read_certificate(const std::string& certificate);
+CertificateFacts read_certificate(const x509_st& certificate);
 
 }  // namespace cohortmap::tls

@@ -24,6 +24,8 @@ std::shared_ptr<grpc::Channel> open_channel(const Contact& coordinator, const Id
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, watchful ? 2000 : milliseconds);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, watchful ? 4000 : milliseconds);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // Its pings would double the packets of a round. A large message still opens the window.
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   // A new channel must not inherit the back-off of an old one's connection.
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 3000);

@@ -17,6 +17,7 @@
 #include "common/tls/look_behind.h"
 #include "common/tls/openssl.h"
 #include "common/tls/proxy.h"
+#include "common/tls/warm_up.h"
 
 namespace cohortmap::tls {
 namespace {
@@ -88,7 +89,7 @@ std::string verify(STACK_OF(X509) * chain, X509* authority, const Address& addre
     if (cause != X509_V_ERR_CERT_NOT_YET_VALID && cause != X509_V_ERR_CERT_HAS_EXPIRED) {
       fail("The server at " + address.text() + " has no valid coordinator's certificate.");
     }
-    const CertificateFacts facts = read_certificate(to_pem(server));
+    const CertificateFacts facts = read_certificate(*server);
     fail("A clock is wrong. This machine says " + time_text(now()) +
          ", but the coordinator's certificate runs from " + time_text(facts.issued) + " to " +
          time_text(facts.expires) + ". Set the time on both machines.");
@@ -99,14 +100,12 @@ std::string verify(STACK_OF(X509) * chain, X509* authority, const Address& addre
     fail("This is the right coordinator, but its certificate is not for the host name " +
          quote(address.host) + ". Use an address that `cohortmap-coordinator list` shows.");
   }
-  return read_certificate(to_pem(sk_X509_value(X509_STORE_CTX_get0_chain(check.get()), 1)))
-      .key_digest;
+  return read_certificate(*sk_X509_value(X509_STORE_CTX_get0_chain(check.get()), 1)).key_digest;
 }
 
 [[noreturn]] void reject(SSL& session, const Address& address, bool look_behind) {
   X509* shown = SSL_get0_peer_certificate(&session);
-  const CertificateFacts facts =
-      shown == nullptr ? CertificateFacts() : read_certificate(to_pem(shown));
+  const CertificateFacts facts = shown == nullptr ? CertificateFacts() : read_certificate(*shown);
   const std::string server =
       "The server at " + address.text() + " is not this consortium's coordinator: ";
   if (facts.name == kCoordinatorName) {
@@ -137,8 +136,7 @@ Contact shake_hands(const Address& address, const std::string& fingerprint,
          (proxy ? " through the proxy at " + proxy->address.text() : "") + ".");
 
   // The authority is not known until the server has sent it, so verification follows the handshake.
-  const Owned<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
-  const Owned<SSL, SSL_free> session(SSL_new(context.get()));
+  const Owned<SSL, SSL_free> session(SSL_new(client_context()));
   require(session && SSL_set_fd(session.get(), connection.get()) == 1);
   SSL_set_alpn_protos(session.get(), reinterpret_cast<const unsigned char*>("\x02h2"), 3);
   if (!address.is_numeric()) SSL_set_tlsext_host_name(session.get(), address.host.c_str());
@@ -174,7 +172,7 @@ Contact shake_hands(const Address& address, const std::string& fingerprint,
   const std::string signer = verify(chain, known, address);
   // The chain ends with the present authority. The server's own key must not be able to name one.
   contact.authority = to_pem(sk_X509_value(chain, sk_X509_num(chain) - 1));
-  const CertificateFacts present = read_certificate(contact.authority);
+  const CertificateFacts present = read_certificate(*sk_X509_value(chain, sk_X509_num(chain) - 1));
   if (present.fingerprint != fingerprint &&
       (present.key_digest != signer || !signs_itself(contact.authority))) {
     fail("The server at " + address.text() +
@@ -185,7 +183,7 @@ Contact shake_hands(const Address& address, const std::string& fingerprint,
     fail("The consortium's authority ran out at " + time_text(present.expires) +
          ". Ask its operator to run `cohortmap-coordinator renew-authority`.");
   }
-  const std::string own = to_pem(sk_X509_value(chain, 0));
+  const X509& own = *sk_X509_value(chain, 0);
   contact.key_digest = read_certificate(own).key_digest;
   contact.announced = announced_in(own);
   passed("It is this consortium's coordinator, and the clocks agree with its certificate.");

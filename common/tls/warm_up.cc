@@ -6,14 +6,20 @@
 #include "common/privacy/key_stream.h"
 #include "common/privacy/masks.h"
 #include "common/tls/certificates.h"
-#include "common/tls/openssl.h"
 
 namespace cohortmap::tls {
 
+SSL_CTX* client_context() {
+  static SSL_CTX* const context = SSL_CTX_new(TLS_client_method());
+  return context;
+}
+
 void warm_up() {
-  const Owned<SSL_CTX, SSL_CTX_free> context(SSL_CTX_new(TLS_client_method()));
+  client_context();
   const std::string key = make_key();
   const std::string digest = key_digest_of_request(make_signing_request(key));
+  const Identity authority = make_authority();
+  read_certificate(certify_site(authority, make_signing_request(key), "site", 1));
   privacy::MaskKey masks(key);
   privacy::KeyStream(masks.secret_with(masks.credential(), digest)).bits();
 }

@@ -101,7 +101,7 @@ Passage::Outcome Passage::outcome_of_failure(int result) const {
 std::optional<tls::CertificateFacts> Passage::certificate() const {
   X509* shown = SSL_get0_peer_certificate(session_.get());
   if (shown == nullptr) return std::nullopt;
-  return tls::read_certificate(tls::to_pem(shown));
+  return tls::read_certificate(*shown);
 }
 
 }  // namespace cohortmap::coordinator

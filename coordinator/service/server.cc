@@ -6,6 +6,7 @@
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server_builder.h>
 #include <malloc.h>
+#include <sys/prctl.h>
 
 #include <set>
 
@@ -30,6 +31,7 @@ void configure(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
                              static_cast<int>(tls::kShortestKeepalive) * 500);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);  // As in tls::open_channel().
   builder.SetMaxReceiveMessageSize(kLargestSummary + (1U << 20U));
   // A hosted viewer puts all its researchers' questions on one connection.
   builder.AddChannelArgument(GRPC_ARG_MAX_CONCURRENT_STREAMS, 320);
@@ -39,6 +41,14 @@ void configure(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, false);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
+}
+
+// Each site has two threads that mostly wait. From 6.17 on, Linux sizes a process's table of
+// waiters by its cores, so every wake-up would walk through hundreds. Earlier ones refuse this.
+void make_room_for_waiting_threads() {
+  constexpr int kFutexHash = 78;
+  constexpr unsigned long kSetSlots = 1;
+  prctl(kFutexHash, kSetSlots, 8192UL, 0UL, 0UL);
 }
 
 Door::Inside inside_of(Consortium& consortium,
@@ -176,6 +186,7 @@ void serve(const State& state, const ServerSettings& settings, const std::stop_t
            const std::function<void(const Address&)>& serving) {
   // With a thread to each call, glibc's default of eight heaps to a core makes memory creep.
   mallopt(M_ARENA_MAX, 2);
+  make_room_for_waiting_threads();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   Metrics metrics;
