@@ -43,7 +43,8 @@ class Assembly {
       return is_patient_id(step.second.name, raw.columns[step.first].name);
     });
     const auto run = [&](std::size_t i) {
-      if (i == plan.size()) {
+      // The keys take longest, so they start first.
+      if (i-- == 0) {
         if (!has_id) table_.patients = Block::copy_of(keys_from_content(raw));
         return;
       }

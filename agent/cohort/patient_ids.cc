@@ -81,7 +81,8 @@ bool follows_patients(const Column& column, const Numbering& patients) {
     return false;
   std::vector<double> values = constant_values(column, patients);
   const std::size_t count = values.size();
-  if (count < 3) return false;
+  const std::size_t at_most = column.values.domain().size();
+  if (count < 3 || (at_most > 0 && at_most * 10 < count * 8)) return false;
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
   if (values.size() * 10 < count * (count < kTooManyForChance ? 10 : 8)) return false;

@@ -21,6 +21,7 @@ std::vector<PatientKey> keys_from_content(const RawTable& table) {
   }
   std::vector<std::pair<std::uint64_t, std::uint64_t>> seen(std::bit_ceil(keys.size() * 3 / 2 + 1));
   for (PatientKey& key : keys) {
+    if (&keys.back() - &key > 16) __builtin_prefetch(&seen[(&key)[16] & (seen.size() - 1)]);
     std::size_t at = key & (seen.size() - 1);
     while (seen[at].second != 0 && seen[at].first != key) at = (at + 1) & (seen.size() - 1);
     seen[at].first = key;

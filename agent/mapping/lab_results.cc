@@ -44,6 +44,7 @@ bool take_flag(std::string_view& text) {
 }
 
 bool take_sign(std::string_view& text) {
+  if (text.empty() || is_digit(text[0]) || text[0] == '-') return false;
   for (const std::string_view sign : {"<=", ">=", "<", ">", "≤", "≥"}) {
     if (!text.starts_with(sign)) continue;
     text = trim(text.substr(sign.size()));

@@ -13,6 +13,9 @@ constexpr auto kCodes =
                            -1,    0,    77,    88,   97,   98,   99,   99.9,  777,   888,  997,
                            998,   999,  999.9, 7777, 8888, 9998, 9999, 77777, 88888, 99999});
 static_assert(std::ranges::is_sorted(kCodes));
+static_assert(std::ranges::all_of(kCodes, [](double code) {
+  return static_cast<int>(code * 10) == code * 10;
+}));
 
 constexpr double kLeastGap = 5;
 
@@ -23,11 +26,13 @@ std::vector<double> likely_missing_codes(std::span<const double> values) {
   double least = HUGE_VAL;
   double most = -HUGE_VAL;
   for (const double value : values) {
-    if (std::ranges::binary_search(kCodes, value) && !std::isnan(value)) {
+    // No code has more than one decimal, which tells nearly every measurement from them.
+    const bool like_one = std::abs(value) < 1e6 && static_cast<int>(value * 10) == value * 10;
+    if (like_one && std::ranges::binary_search(kCodes, value)) {
       present.insert(value);
     } else {
-      least = std::fmin(least, value);
-      most = std::fmax(most, value);
+      least = std::min(least, value);
+      most = std::max(most, value);
     }
   }
   if (least > most) return {};

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "agent/sources/spelling.h"
+#include "common/base/parallel.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -12,6 +13,7 @@ namespace {
 
 constexpr std::size_t kRowsToFindHeader = 60;
 constexpr std::size_t kMostFootnotes = 20;
+constexpr std::size_t kCellsInBatch = 1U << 17U;
 
 bool is_value(std::string_view cell) { return read_number(cell).any() || read_date(cell).any(); }
 
@@ -191,6 +193,7 @@ void Layout::store(std::span<const std::string_view> cells, std::uint32_t line) 
                            std::to_string(columns.size()) +
                            ". Look for a missing field, or a separator that needs quotes.");
     }
+    if (overflows) flush();
     if (overflows) check_shape(table_.origin, cells.size(), table_.rows());
     while (overflows && columns.size() < cells.size()) {
       RawColumn& added = columns.emplace_back();
@@ -198,10 +201,30 @@ void Layout::store(std::span<const std::string_view> cells, std::uint32_t line) 
     }
   }
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    columns[i].add(i < cells.size() ? cells[i] : std::string_view());
+    const std::string_view cell = i < cells.size() ? cells[i] : std::string_view();
+    const std::size_t start = ends_.back();
+    if (start + cell.size() > waiting_.size()) waiting_.resize(2 * (start + cell.size()));
+    std::ranges::copy(cell, waiting_.data() + start);
+    ends_.push_back(start + cell.size());
   }
   table_.lines.push_back(line);
-  if (table_.lines.size() % 1024 == 0) check_shape(table_.origin, columns.size(), table_.rows());
+  if (ends_.size() > kCellsInBatch || ends_.back() > 16 * kCellsInBatch) flush();
+}
+
+// Column by column, which keeps each one's entries in the cache and lets threads share the work.
+void Layout::flush() {
+  const std::size_t width = table_.columns.size();
+  const std::size_t grain = 1 + width * kCellsInBatch / 16 / ends_.size();
+  parallel_for(width, grain, [&](std::size_t begin, std::size_t end) {
+    std::vector<std::string_view> texts((ends_.size() - 1) / width);
+    for (std::size_t column = begin; column < end; ++column) {
+      for (std::size_t row = 0, at = column; row < texts.size(); ++row, at += width)
+        texts[row] = {waiting_.data() + ends_[at], ends_[at + 1] - ends_[at]};
+      table_.columns[column].add_all(texts);
+    }
+  });
+  ends_.resize(1);
+  check_shape(table_.origin, width, table_.rows());
 }
 
 void Layout::store_held() {
@@ -210,8 +233,9 @@ void Layout::store_held() {
 
 // A last record with few values must not be lost, so a footnote has to give itself away: by a gap
 // above it, or by words beneath a column of values.
-bool Layout::held_rows_are_notes() const {
-  if (held_.empty() || table_.rows() == 0) return false;
+bool Layout::held_rows_are_notes() {
+  if (held_.empty() || table_.lines.empty()) return false;
+  flush();
   const Row& first = held_[0];
   if (is_total(first.cells[0])) {
     const std::vector<std::uint32_t> above = table_.columns[0].entry_of_row();
@@ -248,6 +272,7 @@ void Layout::finish() {
   } else {
     store_held();
   }
+  flush();
   if (table_.rows() == 0 && !source_.may_be_empty) {
     throw unreadable(table_.origin,
                      "it has a header but no " + table_.row_word + " of data below it.");

@@ -36,7 +36,8 @@ class Layout {
   void add_body(std::span<const std::string_view> cells, std::uint32_t line, bool after_gap);
   void store(std::span<const std::string_view> cells, std::uint32_t line);
   void store_held();
-  [[nodiscard]] bool held_rows_are_notes() const;
+  void flush();
+  [[nodiscard]] bool held_rows_are_notes();
 
   const Source& source_;
   RawTable& table_;
@@ -46,6 +47,9 @@ class Layout {
   std::size_t width_ = 0;  // The header's, up to its last name.
   // Before the header is found, the first rows. After it, rows that may turn out to be footnotes.
   std::vector<Row> held_;
+  // Stored cells, row by row, that the columns have yet to take in, and where each ends.
+  std::vector<char> waiting_;
+  std::vector<std::size_t> ends_{0};
 };
 
 }  // namespace cohortmap::agent

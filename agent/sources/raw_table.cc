@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t kLongestInKey = 7;
 constexpr std::size_t kEntriesBeforeGivingUp = 1U << 17U;
+constexpr std::size_t kSlotsInCache = 1U << 14U;
 
 std::uint64_t four_bytes(const char* bytes) {
   std::uint32_t word = 0;
@@ -59,6 +60,16 @@ void RawColumn::add(std::string_view text) {
   if (entries() * 2 >= slots_.size()) grow();
 }
 
+// A column of measurements has more slots than the cache holds, so they are sent for in advance.
+void RawColumn::add_all(std::span<const std::string_view> texts) {
+  constexpr std::size_t kAhead = 12;
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    if (slots_.size() > kSlotsInCache && i + kAhead < texts.size())
+      __builtin_prefetch(&slots_[first_slot(key_of(texts[i + kAhead]), slots_.size() - 1)]);
+    add(texts[i]);
+  }
+}
+
 void RawColumn::append(std::string_view text) {
   if (entries() == UINT8_MAX + 1) {
     wide_.reserve(narrow_.capacity());
@@ -83,7 +94,7 @@ void RawColumn::grow() {
     starts_.reserve(wide_.capacity() + 1);
     return;
   }
-  slots_.resize(old.size() * 4);
+  slots_.resize(old.size() * (old.size() > kSlotsInCache ? 2 : 4));
   const std::size_t mask = slots_.size() - 1;
   for (const Slot& slot : old) {
     if (slot.key == 0) continue;

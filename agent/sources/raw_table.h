@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,6 +31,7 @@ class RawColumn {
 
   // Adds a row. An empty text is a missing value.
   void add(std::string_view text);
+  void add_all(std::span<const std::string_view> texts);
   void reserve(std::size_t rows) { is_narrow() ? narrow_.reserve(rows) : wide_.reserve(rows); }
 
   [[nodiscard]] std::size_t entries() const { return starts_.size() - 1; }
