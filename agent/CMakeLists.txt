@@ -2,6 +2,11 @@ cohortmap_component(agent)
 target_link_libraries(cohortmap_agent PUBLIC cohortmap_common)
 cohortmap_program(cohortmap-agent agent EMBEDS libfast-float-dev libroaring-dev libxxhash-dev)
 
+# It puts the loops over a row's terms into vector registers.
+if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT COHORTMAP_SANITIZE)
+  set_source_files_properties(tallies/sums.cc PROPERTIES COMPILE_OPTIONS -O3)
+endif()
+
 # Sources and the column store.
 find_package(FastFloat REQUIRED)
 pkg_check_modules(SOURCES REQUIRED IMPORTED_TARGET libpq libxxhash libzip odbc pugixml zlib)

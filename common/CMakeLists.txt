@@ -21,8 +21,11 @@ set_source_files_properties(base/version.cc PROPERTIES
   COMPILE_DEFINITIONS COHORTMAP_VERSION="${PROJECT_VERSION}")
 # Fused multiply-adds would make costs differ between processors and between kernels.
 target_compile_options(cohortmap_common PRIVATE -ffp-contract=off)
-# The address sanitizer builds faster unoptimised, but these would then run too slowly.
+# The address sanitizer builds faster unoptimised, but these would then run too slowly. Otherwise
+# -O3 puts their loops over dimensions into vector registers.
+file(GLOB numeric graph/*.cc)
 if(COHORTMAP_SANITIZE)
-  file(GLOB numeric graph/*.cc)
   set_source_files_properties(${numeric} PROPERTIES COMPILE_OPTIONS -O1)
+elseif(CMAKE_BUILD_TYPE STREQUAL Release)
+  set_source_files_properties(${numeric} PROPERTIES COMPILE_OPTIONS -O3)
 endif()

@@ -14,6 +14,7 @@
 #include "agent/cohort/patient_ids.h"
 #include "agent/cohort/streamed.h"
 #include "agent/columns/snapshot.h"
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/base/files.h"
 #include "common/base/log.h"
@@ -171,6 +172,7 @@ class WatchedSource final : public CohortSource {
   std::string mapping_stamp() override { return plan()->mapping_stamp; }
 
   std::shared_ptr<const Cohort> current() override {
+    const Allowed for_every_question({});
     const std::lock_guard lock(load_mutex_);
     const std::shared_ptr<const Plan> now = plan();
     const std::string fingerprint = fingerprint_of(*now);
@@ -194,6 +196,7 @@ class WatchedSource final : public CohortSource {
 
  private:
   std::shared_ptr<const Plan> plan() {
+    const Allowed for_every_question({});
     const std::lock_guard lock(plan_mutex_);
     if (plan_ && stamp(plan_->mapping_files) == plan_->mapping_stamp) return plan_;
     // Stamps are taken before reading, so that an edit in between is seen next time. The first

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "agent/expressions/evaluate.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -78,6 +79,9 @@ void build_projection(const EncodedValues& values, Projection& projection) {
     if (!std::isnan(numbers[row])) known.emplace_back(numbers[row], row);
   }
   std::ranges::sort(known);
+  // Before anything is written, since a try that runs out of memory is followed by another.
+  projection.values.reserve(known.size());
+  projection.rows.reserve(known.size());
   for (const auto& [value, row] : known) {
     projection.values.push_back(value);
     projection.rows.push_back(row);
@@ -196,6 +200,7 @@ Frame select_frame(const Table& table, const FrameRequest& request) {
   frame.patients.reserve(frame.size());
   for (const std::uint32_t row : frame.rows) frame.patients.push_back(keys[row]);
   for (const Column* column : columns) {
+    throw_if_cancelled();
     frame.columns.push_back({column->info, column->levels->get(), column->values.at(frame.rows)});
   }
   return frame;

@@ -45,6 +45,7 @@ std::shared_ptr<const Levels> Levels::of(const std::vector<std::string>& levels)
 
 const std::vector<std::string>& Levels::get() const {
   std::call_once(unpacked_, [&] {
+    levels_.clear();  // An earlier try may have run out of memory.
     std::string level;
     for (std::string_view bytes = block_.bytes; !bytes.empty();) {
       level.resize(take_varint(bytes));

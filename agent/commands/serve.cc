@@ -98,7 +98,7 @@ void serve_locally(const cli::Arguments& arguments) {
   CohortSettings settings = cohort_settings(arguments);
   settings.site_mode_only = true;
   const std::unique_ptr<CohortSource> source = open_cohort(settings);
-  LocalServer server(arguments.text("--name", "local"), *source);
+  LocalServer server(arguments.text("--name", "local"), *source, [] { return 0; });
   server.adopt(Descriptor(STDIN_FILENO));
   signal.wait();
 }

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
 
 Sketch DifferencingGuard::sketch(const Frame& frame, Rows rows, const FrameColumn* column) const {
+  throw_if_cancelled();
   Sketch made{column == nullptr ? "" : lower_case(column->info.name)};
   std::vector<std::uint64_t> levels;
   if (column != nullptr) {

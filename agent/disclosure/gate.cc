@@ -6,6 +6,7 @@
 #include "agent/disclosure/reading_report.h"
 #include "agent/pushdown/plain_rows.h"
 #include "common/analyses/registry.h"
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -136,6 +137,7 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
   const auto started = std::chrono::steady_clock::now();
   const auto reached = [&](Stage stage) {
     if (std::chrono::steady_clock::now() - started < kWorthReporting) return;
+    const Allowed whatever_it_takes({});
     v1::TaskReply reply;
     reply.set_stage(std::string(stage_text(stage)));
     progress(release(task, std::move(reply)));
@@ -143,7 +145,8 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
   v1::TaskReply reply;
   try {
     const Configuration configuration = current_configuration();
-    const Work work{stop, reached, configuration.limits.memory_mb};
+    const Allowed allowed({stop, configuration.limits.memory_mb});
+    const Work work{stop, reached};
     if (task.session().empty()) {
       give_summary(task, configuration, work, reply);
     } else if (task.has_question()) {
@@ -159,6 +162,8 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
           "The site has restarted, or its data or policy has changed, since the question began.");
       reply.mutable_refusal()->set_again(true);
     }
+  } catch (const OverMemoryLimit& over) {
+    *reply.mutable_refusal() = refusal_for(over.refusal());
   } catch (const std::exception& failure) {
     *reply.mutable_refusal() = refusal_for(failure);
   }
@@ -309,6 +314,7 @@ v1::Release Gate::summarise(const v1::Question& question, const Configuration& c
 }
 
 Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply, const v1::PlainPart* plain) {
+  const Allowed whatever_it_takes({});
   v1::LinkRequest message;
   *message.mutable_reply() = std::move(reply);
   message.mutable_reply()->set_id(task.id());

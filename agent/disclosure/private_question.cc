@@ -1,6 +1,7 @@
 #include "agent/disclosure/private_question.h"
 
 #include <algorithm>
+#include <bit>
 #include <unordered_map>
 
 #include "agent/cohort/relay.h"
@@ -10,6 +11,7 @@
 #include "cohortmap/v1/codes.pb.h"
 #include "cohortmap/v1/paths.pb.h"
 #include "common/analyses/registry.h"
+#include "common/base/allowance.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 #include "common/privacy/bounded_sum.h"
@@ -116,6 +118,12 @@ PrivateQuestion::PrivateQuestion(std::shared_ptr<const Cohort> cohort, v1::Quest
   const RowByRow layout(cohort_, false);
   const QuestionRows none =
       prepare_rows(request_, View(layout, question_.selection(), protection_.visible), {});
+  if (Allowed::now().memory_mb > 0) {
+    // A refusal must not tell how many patients the filter selects, so the question claims room
+    // for the whole table, and tells of that only the next power of two.
+    const std::size_t rows = std::bit_ceil(RowByRow(cohort_, true).select({table}).size());
+    room_ = reserve_memory(rows * (128 + 16 * none.frame.columns.size()));
+  }
   const std::vector<ColumnInfo> stored = cohort_->columns(table);
   for (const v1::Offer::Column& column : none.columns)
     *offer_.add_columns() = layout_of(column, stored);
@@ -134,13 +142,13 @@ PinnedFrame& PrivateQuestion::pinned(const v1::Introduction& introduction,
   const RowByRow rows(cohort_, true, stop);
   Frame frame;
   try {
-    // With no cap on memory, since a refusal would tell how many patients the filter selects.
     frame = prepare_rows(request_, View(rows, question_.selection(), protection_.visible), {stop})
                 .frame;
   } catch (const Error& error) {
     // The layout has passed, so this is the machine's fault. Its words stay here all the same.
     throw Error(ErrorKind::kInternal, error.what());
   }
+  weights_.clear();
   std::unordered_map<PatientKey, double> counts;
   if (frame.patients_recur) {
     for (const PatientKey patient : frame.patients) ++counts[patient];

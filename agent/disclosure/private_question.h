@@ -49,6 +49,7 @@ class PrivateQuestion {
   Pay pay_;
   v1::Offer offer_;
   privacy::Rho spent_ = 0;
+  std::shared_ptr<void> room_;
   std::optional<PinnedFrame> pinned_;
   std::vector<double> weights_;  // For each row, 1 over its patient's number of rows.
 };

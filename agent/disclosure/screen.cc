@@ -7,6 +7,7 @@
 
 #include "agent/disclosure/differencing.h"
 #include "agent/disclosure/rare_levels.h"
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
 
@@ -92,12 +93,14 @@ void Screen::drop_incomplete(std::size_t required) {
   const auto needed = std::span(frame_.columns).first(required);
   std::vector<bool> lacking(frame_.size());
   for (const FrameColumn& column : needed) {
+    throw_if_cancelled();
     for (std::size_t row = 0; row < frame_.size(); ++row) {
       if (std::isnan(column.values[row])) lacking[row] = true;
     }
   }
   std::vector<std::uint32_t> complete;
   std::vector<std::uint32_t> incomplete;
+  complete.reserve(frame_.size());
   for (std::uint32_t row = 0; row < frame_.size(); ++row)
     (lacking[row] ? incomplete : complete).push_back(row);
   if (!enough(complete)) {
@@ -122,6 +125,7 @@ bool Screen::drop_rare_levels(std::size_t named) {
     size = frame_.size();
     for (FrameColumn& column : std::span(frame_.columns).first(named)) {
       if (column.info.type != ColumnType::kCategorical) continue;
+      throw_if_cancelled();
       const std::vector<std::uint32_t> rare = rows_of_rare_levels(frame_, column, floor());
       if (!rare.empty()) {
         std::vector<std::uint32_t> kept;
@@ -204,7 +208,38 @@ Moments Screen::moments(const Group& group, std::span<const double> values, Spre
   std::uint64_t subject = 0;
   for (std::size_t i = 0; i < own.size(); ++i)
     subject += mix(frame_.patients[known[i]] ^ word_of(own[i]));
-  Moments released = noise_.moments(Moments::of(own), spread, subject);
+  return release(group, Moments::of(own), spread, subject);
+}
+
+// The steps are those of Moments::of(), so a group has the same figures either way.
+std::vector<Moments> Screen::moments(std::span<const Group> groups, Rows group_of,
+                                     std::span<const double> values, Spread spread) const {
+  std::vector<Moments> exact(groups.size());
+  std::vector<double> offsets(groups.size());
+  std::vector<std::uint64_t> subjects(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i) exact[i].mean = values[groups[i].rows[0]];
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    offsets[group_of[row]] += values[row] - exact[group_of[row]].mean;
+    subjects[group_of[row]] += mix(frame_.patients[row] ^ word_of(values[row]));
+  }
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    exact[i].count = static_cast<double>(groups[i].rows.size());
+    exact[i].mean += offsets[i] / exact[i].count;
+  }
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    Moments& own = exact[group_of[row]];
+    own.scatter += (values[row] - own.mean) * (values[row] - own.mean);
+  }
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    exact[i] = std::isnan(exact[i].mean) ? moments(groups[i], values, spread)
+                                         : release(groups[i], exact[i], spread, subjects[i]);
+  }
+  return exact;
+}
+
+Moments Screen::release(const Group& group, Moments exact, Spread spread,
+                        std::uint64_t subject) const {
+  Moments released = noise_.moments(exact, spread, subject);
   released.scatter *= group.count / released.count;
   released.count = group.count;
   return released;
@@ -254,8 +289,7 @@ std::string data_version(const Cohort& cohort, const std::string& secret) {
   return to_hex(hmac_sha256(secret, cohort.version())).substr(0, 12);
 }
 
-Spread spread_of(std::span<const double> values) {
-  const Moments all = Moments::of(values);
+Spread spread_of(std::span<const double> values, const Moments& all) {
   const auto none = [&](const auto& condition) {
     return std::none_of(values.begin(), values.end(), condition);
   };

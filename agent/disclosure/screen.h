@@ -71,6 +71,10 @@ class Screen {
   [[nodiscard]] Moments moments(const Group& group, std::span<const double> values,
                                 Spread spread) const;
 
+  // The same for groups that part the frame as `group_of` says, in one sweep over the rows.
+  [[nodiscard]] std::vector<Moments> moments(std::span<const Group> groups, Rows group_of,
+                                             std::span<const double> values, Spread spread) const;
+
   // A number of edges between two groups, with noise.
   [[nodiscard]] std::uint32_t multiplicity(const Group& a, const Group& b,
                                            std::uint32_t exact) const;
@@ -98,6 +102,8 @@ class Screen {
  private:
   friend class Subsets;
 
+  [[nodiscard]] Moments release(const Group& group, Moments exact, Spread spread,
+                                std::uint64_t subject) const;
   void drop_incomplete(std::size_t required);
   bool drop_rare_levels(std::size_t named);
   bool guard_rows(std::size_t required);
@@ -113,6 +119,10 @@ class Screen {
 // Differs whenever the data does, and tells nothing of it.
 std::string data_version(const Cohort& cohort, const std::string& secret);
 
-Spread spread_of(std::span<const double> values);
+// `all` are the values' moments.
+Spread spread_of(std::span<const double> values, const Moments& all);
+inline Spread spread_of(std::span<const double> values) {
+  return spread_of(values, Moments::of(values));
+}
 
 }  // namespace cohortmap::agent

@@ -31,10 +31,10 @@ v1::GraphResult describe_groups(const GraphInput& input, const graph::Partition&
 template <typename Request>
 v1::ClustersResult cluster_rows(const Request& request, const std::string& site, std::uint32_t seed,
                                 Screen& screen, const Work& work) {
-  const GraphInput input = select_patients(cells_request(request.attributes()), screen, work);
+  const GraphInput input = select_patients(cells_request(request.attributes()), screen);
   work.reached(Stage::kPartitioning);
-  const graph::Points points = z_scores(input.attributes, input.frame->size());
-  const Clustering clustering = cluster(request, points, seed, work.stop);
+  const graph::Points points = z_scores(input.attributes, all_rows(*input.frame));
+  const Clustering clustering = cluster(request, points, seed);
   return present_clusters(describe_groups(input, clustering.groups, site, screen), points,
                           clustering);
 }

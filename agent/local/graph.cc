@@ -90,7 +90,7 @@ class PatientPicture {
             nodes_.groups() > 0 ? nodes_.cells().first(nodes_.groups()) : nodes_.cells(),
             nodes_.running().attributes(), request.weighting())) {}
 
-  void link(const std::stop_token& stop) {
+  void link() {
     for (const v1::Modality& modality : request_.modality()) {
       std::copy_if(dimensions_.begin(), dimensions_.end(),
                    std::back_inserter(modalities_.emplace_back()), [&](const Dimension& along) {
@@ -101,17 +101,16 @@ class PatientPicture {
     }
     if (modalities_.empty()) modalities_.push_back(dimensions_);
     for (std::uint32_t i = 0; i < modalities_.size(); ++i) {
-      const auto linked = nodes_.link(modalities_[i], settings_of(request_), stop);
+      const auto linked = nodes_.link(modalities_[i], settings_of(request_));
       recall_ = std::min(recall_, linked.recall);
       for (const graph::Link& link : linked.links) links_[{link.a, link.b}].push_back(i);
     }
   }
 
   // The site's own groups, found as the consortium's are, but with no floor.
-  [[nodiscard]] v1::GraphResult group(const std::string& site, std::uint32_t seed,
-                                      const std::stop_token& stop) const {
+  [[nodiscard]] v1::GraphResult group(const std::string& site, std::uint32_t seed) const {
     v1::GroupNumber number;
-    const auto [groups, rule] = settle(partition(seed, stop, number));
+    const auto [groups, rule] = settle(partition(seed, number));
     std::vector<CellSum> sums(groups.count);
     for (std::size_t i = 0; i < patients_.size(); ++i) sums[groups.of[i]].add(*patients_[i], 1);
     v1::MergedGraph reduced = nodes_.running();
@@ -133,7 +132,7 @@ class PatientPicture {
     *result.mutable_rule() = rule;
     complete_result(request_, 0, true, result);
     std::vector<CellSum> kept(groups.count);
-    const std::vector<double> factors = outlier_factors(stop);
+    const std::vector<double> factors = outlier_factors();
     for (std::size_t i = 0; i < patients_.size(); ++i) {
       const v1::Cell& centre = reduced.nodes(static_cast<int>(groups.of[i])).cell();
       v1::PatientNode& node = add_node(result, i, groups.of[i], centre);
@@ -185,15 +184,14 @@ class PatientPicture {
 
  private:
   // Empty unless they are asked for.
-  [[nodiscard]] std::vector<double> outlier_factors(const std::stop_token& stop) const {
+  [[nodiscard]] std::vector<double> outlier_factors() const {
     if (request_.lof() == 0) return {};
     graph::GraphSettings settings = settings_of(request_);
     settings.k = request_.lof();
-    return graph::outlier_factors(standardise(patients_, dimensions_), settings, stop);
+    return graph::outlier_factors(standardise(patients_, dimensions_), settings);
   }
 
-  [[nodiscard]] graph::Partition partition(std::uint32_t seed, const std::stop_token& stop,
-                                           v1::GroupNumber& number) const {
+  [[nodiscard]] graph::Partition partition(std::uint32_t seed, v1::GroupNumber& number) const {
     const graph::Points points = standardise(patients_, dimensions_);
     graph::Partition cut = graph::identical_points(points);
     const auto then = [&](const graph::Partition& coarser) {
@@ -205,7 +203,7 @@ class PatientPicture {
     const graph::SparseGraph edges(points.size(), links);
     const std::size_t parts = std::clamp<std::size_t>(points.size() / 8, 1, kMostParts);
     then(graph::cut_cells(centroids(points, cut),
-                          graph::spectral_partition(edges.contract(cut), parts, seed, stop), 1,
+                          graph::spectral_partition(edges.contract(cut), parts, seed), 1,
                           kMostCells));
     const graph::SparseGraph between = edges.contract(cut);
     links.clear();
@@ -230,7 +228,7 @@ class PatientPicture {
     Frame frame = frame_;
     frame.patients_recur = false;  // So that the rows keep their order.
     PinnedFrame pinned(std::move(frame));
-    const std::vector<std::uint32_t> rows = pinned.rows_where({});
+    const std::vector<std::uint32_t>& rows = pinned.rows_where({});
     // A patient who lies midway can change sides when the centres change places.
     for (int pass = 0;; ++pass) {
       v1::MergedGraph centres;
@@ -333,8 +331,8 @@ v1::GraphResult groups_alone(const v1::GraphRequest& request, const std::string&
   require(request.modality().empty() && !finds_outliers(request) && request.list().empty(),
           reason + "." + advice);
   Exclusions excluded;
-  const v1::MergedGraph merged = chain_graphs(
-      {{site, reduce_to_cells(input, settings_of(request), screen, work).summary}}, excluded);
+  const v1::MergedGraph merged =
+      chain_graphs({{site, reduce_to_cells(input, request, screen, work).summary}}, excluded);
   v1::GraphResult result = groups_of_cells(request, merged, seed);
   result.add_notes(reason + ", so only their groups are given." + advice);
   return result;
@@ -347,7 +345,7 @@ v1::GraphResult graph_of_patients(const v1::GraphRequest& request, const std::st
   require(request.has_consortium() || !request.has_running(),
           "Only a coordinator passes a running graph.");
   if (request.has_consortium()) require_attributes(request, screen);
-  const GraphInput input = select_patients(request, screen, work);
+  const GraphInput input = select_patients(request, screen);
   std::size_t each =
       request.list_size() +
       (request.graph() == v1::GRAPH_KIND_KNN ? request.k() : std::max(request.modality_size(), 1));
@@ -357,10 +355,9 @@ v1::GraphResult graph_of_patients(const v1::GraphRequest& request, const std::st
 
   PatientPicture picture(request, input);
   work.reached(Stage::kLinking);
-  picture.link(work.stop);
+  picture.link();
   work.reached(Stage::kPartitioning);
-  v1::GraphResult result =
-      request.has_consortium() ? picture.overlay() : picture.group(site, seed, work.stop);
+  v1::GraphResult result = request.has_consortium() ? picture.overlay() : picture.group(site, seed);
   list_columns(*input.frame, request.list_size(), result);
   order_attributes(result);
   return result;

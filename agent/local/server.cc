@@ -7,6 +7,7 @@
 #include "agent/local/answers.h"
 #include "cohortmap/v1/query.grpc.pb.h"
 #include "common/analyses/registry.h"
+#include "common/base/allowance.h"
 #include "common/base/stop.h"
 #include "common/base/version.h"
 #include "common/wire/status.h"
@@ -16,7 +17,8 @@ namespace {
 
 class LocalService final : public v1::QueryService::Service {
  public:
-  LocalService(std::string site, CohortSource& source) : site_(std::move(site)), source_(source) {}
+  LocalService(std::string site, CohortSource& source, LocalServer::MemoryLimit memory_mb)
+      : site_(std::move(site)), source_(source), memory_mb_(std::move(memory_mb)) {}
 
   grpc::Status Ask(grpc::ServerContext* context, const v1::AskRequest* ask,
                    grpc::ServerWriter<v1::AskResponse>* writer) override {
@@ -27,13 +29,19 @@ class LocalService final : public v1::QueryService::Service {
       });
       v1::AskResponse response;
       const auto reached = [&](Stage stage) {
+        const Allowed whatever_it_takes({});
         response.mutable_progress()->set_site(site_);
         response.mutable_progress()->set_stage(std::string(stage_text(stage)));
         response.mutable_progress()->set_sites_total(1);
         writer->Write(response);
       };
-      Any result =
-          answer_locally(*ask, site_, *source_.current(), {cancelled.get_token(), reached});
+      Any result;
+      try {
+        const Allowed allowed({cancelled.get_token(), memory_mb_()});
+        result = answer_locally(*ask, site_, *source_.current(), {cancelled.get_token(), reached});
+      } catch (const OverMemoryLimit& over) {
+        throw over.refusal();
+      }
       *response.mutable_result() = std::move(result);
       writer->Write(response);
     });
@@ -56,19 +64,18 @@ class LocalService final : public v1::QueryService::Service {
  private:
   std::string site_;
   CohortSource& source_;
+  LocalServer::MemoryLimit memory_mb_;
 };
 
 }  // namespace
 
 struct LocalServer::Parts {
-  Parts(std::string site, CohortSource& source) : service(std::move(site), source) {}
-
   LocalService service;
   std::unique_ptr<grpc::Server> server;
 };
 
-LocalServer::LocalServer(std::string site, CohortSource& source)
-    : parts_(std::make_unique<Parts>(std::move(site), source)) {
+LocalServer::LocalServer(std::string site, CohortSource& source, MemoryLimit memory_mb)
+    : parts_(new Parts{{std::move(site), source, std::move(memory_mb)}}) {
   grpc::ServerBuilder builder;
   builder.SetMaxReceiveMessageSize(kLargestMessage);
   builder.RegisterService(&parts_->service);

@@ -11,7 +11,10 @@ namespace cohortmap::agent {
 
 class LocalServer {
  public:
-  LocalServer(std::string site, CohortSource& source);
+  // Is asked before each question, and gives 0 for no limit.
+  using MemoryLimit = std::function<std::uint32_t()>;
+
+  LocalServer(std::string site, CohortSource& source, MemoryLimit memory_mb);
   ~LocalServer();
 
   // Serves a connected Unix socket, whose peer the caller has already trusted.

@@ -50,7 +50,8 @@ LocalSocket::LocalSocket(std::filesystem::path path, std::filesystem::path confi
     : path_(std::move(path)),
       configuration_(std::move(configuration)),
       listener_(listen_at(path_)),
-      server_("this site", source),
+      server_("this site", source,
+              [this] { return read_configuration(configuration_).limits.memory_mb; }),
       acceptor_([this](const std::stop_token& stop) {
         while (!stop.stop_requested()) {
           pollfd waiting{listener_.get(), POLLIN, 0};

@@ -78,7 +78,6 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
   const std::size_t axes = names.size();
   names.insert(names.end(), request.means().begin(), request.means().end());
   const Frame& frame = screen.select(names, axes);
-  work.claim_memory(frame.size() * (100 + 24 * names.size()));
   work.reached(Stage::kSummarising);
   v1::BinsSummary summary;
   for (std::size_t i = 0; i < names.size(); ++i) {

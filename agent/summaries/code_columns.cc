@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/analyses/codes.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
 #include "common/terminology/icd.h"
@@ -12,8 +11,6 @@ namespace cohortmap::agent {
 namespace {
 
 constexpr double kMostUsesInRow = 1e9;
-// Of the nodes, their index and the pools, for each byte of the stored terminology.
-constexpr std::size_t kMemoryPerByte = 12;
 
 std::vector<std::string> spellings_in(const std::string& cell, terminology::Scheme scheme) {
   return scheme == terminology::Scheme::kListed ? std::vector{cell} : icd_spellings(scheme, cell);
@@ -64,11 +61,6 @@ std::vector<std::string> code_column_names(const v1::CodesRequest& request) {
   std::vector<std::string> names(request.column().begin(), request.column().end());
   if (!request.count_column().empty()) names.insert(names.begin(), request.count_column());
   return names;
-}
-
-terminology::Terminology load_terminology(const v1::CodesRequest& request, const Work& work) {
-  work.claim_memory(request.terminology().content().size() * kMemoryPerByte);
-  return terminology_of(request);
 }
 
 CodeColumns::CodeColumns(const v1::CodesRequest& request, const Frame& frame, Spellings& spellings)

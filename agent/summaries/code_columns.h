@@ -39,9 +39,6 @@ class Spellings {
 // The count column, if there is one, and then the columns of codes. Throws if there are none.
 std::vector<std::string> code_column_names(const v1::CodesRequest& request);
 
-// Throws if it would not fit in the site's memory.
-terminology::Terminology load_terminology(const v1::CodesRequest& request, const Work& work);
-
 struct CodeColumns {
   // Of a frame with code_column_names(). Throws kInput for columns that do not suit.
   CodeColumns(const v1::CodesRequest& request, const Frame& frame, Spellings& spellings);

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "agent/summaries/code_columns.h"
+#include "common/analyses/codes.h"
 #include "common/analyses/codes_totals.h"
 #include "common/base/stop.h"
 #include "common/terminology/matching.h"
@@ -15,9 +16,6 @@ namespace {
 using namespace code_rows;
 using terminology::NodeId;
 using terminology::Terminology;
-
-// Four numbers, a position and a patient, and the order in which tallies read them.
-constexpr std::size_t kBytesInRow = 64;
 
 // A node that a use counts in, by its position in the column's levels.
 struct Place {
@@ -64,7 +62,6 @@ class CodeRows {
       if (rows_.frame.size() == before) continue;
       if (population == 0) rows_.counted.push_back(rows_.frame.size());
       append({any_code, true});
-      work.claim_memory(rows_.frame.size() * kBytesInRow);
     }
     rows_.notes.insert(rows_.notes.end(), codes.notes.begin(), codes.notes.end());
     for (const FrameColumn& column : table.columns) rows_.notes.push_back(column.info.caveat);
@@ -103,7 +100,7 @@ class CodeRows {
 
 QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view, const Work& work) {
   const std::vector<std::string> names = code_column_names(request);
-  Terminology terminology = load_terminology(request, work);
+  Terminology terminology = terminology_of(request);
   std::vector<Frame> tables{view.select(names)};
   if (!request.compare().empty())
     tables.push_back(view.with_filter(request.compare()).select(names));

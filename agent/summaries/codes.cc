@@ -88,7 +88,7 @@ void release(const Population& population, std::size_t side, CodeUses& uses,
 
 v1::CodesSummary summarise_codes(const v1::CodesRequest& request, Screen& screen,
                                  const Work& work) {
-  Terminology terminology = load_terminology(request, work);
+  Terminology terminology = terminology_of(request);
   Spellings spellings(terminology.scheme());
   std::vector<Population> populations;
   populations.push_back(select(request, screen, spellings));

@@ -33,8 +33,12 @@ struct EncodedVariable {
 // all withheld has no columns.
 EncodedVariable encode(Screen& screen, const Frame& frame, std::size_t column, Role role);
 
-// One point for each row, in z-scores of the frame's own means and sample SDs. A missing value is
-// at the mean, and a constant column is left out.
-graph::Points z_scores(std::span<const EncodedVariable> attributes, std::size_t rows);
+// One point for each of the rows, in z-scores of the frame's own means and sample SDs. A missing
+// value is at the mean, and a constant column is left out.
+graph::Points z_scores(std::span<const EncodedVariable> attributes, Rows rows);
+
+// For each of the frame's rows, the nearest of some points in those z-scores.
+std::vector<std::uint32_t> nearest_centres(std::span<const EncodedVariable> attributes,
+                                           std::size_t rows, const graph::Points& centres);
 
 }  // namespace cohortmap::agent

@@ -13,6 +13,10 @@ namespace cohortmap::agent {
 
 inline constexpr std::size_t kMostCells = 300;
 inline constexpr std::size_t kMostParts = 24;
+// A site with more patients than the first links about as many as the second. That is plenty for
+// its cells, and a search of wide data without clusters takes nearly the square of their number.
+inline constexpr std::uint32_t kMostLinked = 150'000;
+inline constexpr std::uint32_t kLinkedSample = 100'000;
 
 // The selected patients, encoded. It points into the screen's frame.
 struct GraphInput {
@@ -22,7 +26,7 @@ struct GraphInput {
 };
 
 // The frame has the attributes, the colour, and then the columns of the request's `list`.
-GraphInput select_patients(const v1::GraphRequest& request, Screen& screen, const Work& work);
+GraphInput select_patients(const v1::GraphRequest& request, Screen& screen);
 
 graph::GraphSettings settings_of(const v1::GraphRequest& request);
 
@@ -43,8 +47,8 @@ struct Reduction {
   graph::Partition cells;
 };
 
-Reduction reduce_to_cells(const GraphInput& input, const graph::GraphSettings& settings,
-                          Screen& screen, const Work& work);
+Reduction reduce_to_cells(const GraphInput& input, const v1::GraphRequest& request, Screen& screen,
+                          const Work& work);
 
 v1::GraphSummary summarise_graph(const v1::GraphRequest& request, Screen& screen, const Work& work);
 

@@ -32,16 +32,14 @@ v1::Cell cell_of_one(const GraphInput& input, std::size_t row) {
 // At most `parts` parts, which keep identical nodes together. Every edge counts once: by their
 // multiplicities, the old groups would hold to each other and not to the patients around them.
 graph::Partition partition(const graph::Points& points, std::vector<graph::Link> links,
-                           const v1::MergedGraph& running, std::size_t parts,
-                           const std::stop_token& stop) {
+                           const v1::MergedGraph& running, std::size_t parts) {
   for (const v1::Edge& edge : running.edges()) links.push_back({edge.source(), edge.target(), 1});
   graph::Partition cut = graph::identical_points(points);
   const auto then = [&](const graph::Partition& coarser) {
     for (std::uint32_t& label : cut.of) label = coarser.of[label];
     cut.count = coarser.count;
   };
-  then(graph::spectral_partition(graph::SparseGraph(points.size(), links).contract(cut), parts, 0,
-                                 stop));
+  then(graph::spectral_partition(graph::SparseGraph(points.size(), links).contract(cut), parts, 0));
   // A graph of many components has more parts than were asked for.
   if (cut.count > parts) {
     std::vector<std::size_t> ends;
@@ -85,10 +83,8 @@ JointNodes::JointNodes(v1::MergedGraph running, const GraphInput& input)
 }
 
 graph::PatientLinks JointNodes::link(std::span<const Dimension> dimensions,
-                                     const graph::GraphSettings& settings,
-                                     const std::stop_token& stop) const {
-  graph::PatientLinks linked =
-      graph::link_patients(standardise(cells_, dimensions), settings, stop);
+                                     const graph::GraphSettings& settings) const {
+  graph::PatientLinks linked = graph::link_patients(standardise(cells_, dimensions), settings);
   std::erase_if(linked.links, [&](const graph::Link& link) { return link.b < groups(); });
   return linked;
 }
@@ -98,11 +94,11 @@ Reduction continue_chain(const v1::GraphRequest& request, const GraphInput& inpu
   work.reached(Stage::kLinking);
   const JointNodes nodes(request.running(), input);
   const auto dimensions = dimensions_of(nodes.cells(), nodes.running().attributes());
-  const graph::PatientLinks linked = nodes.link(dimensions, settings_of(request), work.stop);
+  const graph::PatientLinks linked = nodes.link(dimensions, settings_of(request));
 
   work.reached(Stage::kPartitioning);
   const graph::Partition parts = partition(standardise(nodes.cells(), dimensions), linked.links,
-                                           nodes.running(), request.groups(), work.stop);
+                                           nodes.running(), request.groups());
   std::vector<std::uint32_t> rows(input.frame->size());
   std::iota(rows.begin(), rows.end(), 0);
   Reduction reduction{

@@ -25,8 +25,7 @@ class JointNodes {
   // Between nodes, a group counting as one patient at its centre. Links between two groups are
   // left out, since the running graph's own edges take their place.
   [[nodiscard]] graph::PatientLinks link(std::span<const Dimension> dimensions,
-                                         const graph::GraphSettings& settings,
-                                         const std::stop_token& stop) const;
+                                         const graph::GraphSettings& settings) const;
 
  private:
   v1::MergedGraph running_;

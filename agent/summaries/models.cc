@@ -15,7 +15,7 @@ namespace {
 // The patients who have every variable, encoded as for the patient graph.
 v1::MomentsSummary joint_moments(const google::protobuf::RepeatedPtrField<std::string>& names,
                                  Screen& screen, const Work& work) {
-  const GraphInput input = select_patients(cells_request(names), screen, work);
+  const GraphInput input = select_patients(cells_request(names), screen);
   work.reached(Stage::kSummarising);
   const std::vector<std::uint32_t> rows = all_rows(*input.frame);
   const Screen::Group group = screen.group(rows);

@@ -92,7 +92,6 @@ PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read, cons
   value = offer_of(columns[1]).variable();
 
   const std::size_t count = histories.all.size();
-  work.claim_memory(count * window.periods * (sizeof(double) + 1));
   marks.assign(window.periods, std::vector<paths::Mark>(count));
   std::vector<bool> complete(histories.readings.size());
   std::vector<paths::Reading> readings;

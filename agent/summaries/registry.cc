@@ -45,12 +45,9 @@ QuestionRows prepare_rows(const Any& request, const View& view, const Work& work
   if (request.Is<v1::PathsRequest>())
     return prepare_paths(unpack<v1::PathsRequest>(request), view, work);
   const Columns wanted = analysis_for(request).columns(request);
-  QuestionRows rows = rows_of_table(
-      wanted, wanted.conditions.empty()
-                  ? view
-                  : View(view.stored, view.selection, view.visible, wanted.conditions));
-  work.claim_memory(rows.frame.size() * (40 + 12 * rows.frame.columns.size()));
-  return rows;
+  return rows_of_table(wanted, wanted.conditions.empty() ? view
+                                                         : View(view.stored, view.selection,
+                                                                view.visible, wanted.conditions));
 }
 
 }  // namespace cohortmap::agent

@@ -143,9 +143,6 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
   v1::RelationsSummary summary;
   const Frame& frame = screen.select(chosen_names(request, screen, summary), 0);
   const std::vector<const FrameColumn*> columns = usable_columns(frame, screen, summary);
-  // An estimate: the frame, its sorted copy, a few threads' scorers, and each pair in two forms.
-  work.claim_memory(frame.size() * (24 * columns.size() + 400) +
-                    150 * columns.size() * columns.size());
   Subsets subsets(screen);
   subsets.admit_pairs(columns, work.stop);
   std::vector<std::span<const double>> values;

@@ -30,10 +30,6 @@ std::string_view stage_text(Stage stage);
 struct Work {
   std::stop_token stop;
   std::function<void(Stage)> reached = [](Stage) {};
-  std::uint32_t memory_mb = 0;  // 0 for no cap.
-
-  // Throws if the work would pass the site's cap.
-  void claim_memory(std::size_t bytes) const;
 };
 
 // Runs the summariser for a complete request.

@@ -1,12 +1,11 @@
 #include "agent/tallies/axes.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
 #include <unordered_map>
 
 #include "common/base/parallel.h"
+#include "common/graph/kernels.h"
 #include "common/rounds/tallies.h"
 
 namespace cohortmap::agent {
@@ -14,10 +13,6 @@ namespace {
 
 using Cells = std::vector<std::uint32_t>;
 using Positions = std::span<const std::uint32_t>;
-
-// Distances to this many centres are worked out side by side, in vector registers.
-constexpr std::size_t kAbreast = 8;
-constexpr double kFar = std::numeric_limits<double>::infinity();
 
 void sort_by_list(const v1::Axis& axis, PinnedFrame& pinned, Positions rows, Cells& cells) {
   const v1::Listed& listed = axis.listed();
@@ -65,54 +60,20 @@ void sort_by_cuts(const v1::Cuts& axis, PinnedFrame& pinned, Positions rows, Cel
   }
 }
 
-// In blocks of kAbreast centres, feature by feature. The last is filled up with far ones.
-std::vector<std::array<double, kAbreast>> in_blocks(const v1::Nearest& nearest) {
-  const std::size_t width = nearest.features_size();
-  const std::size_t count = nearest.centres_size() / width;
-  std::array<double, kAbreast> far{};
-  far.fill(kFar);
-  std::vector blocks((count + kAbreast - 1) / kAbreast * width, far);
-  for (std::size_t centre = 0; centre < count; ++centre) {
-    for (std::size_t d = 0; d < width; ++d)
-      blocks[centre / kAbreast * width + d][centre % kAbreast] =
-          nearest.centres(static_cast<int>(centre * width + d));
-  }
-  return blocks;
-}
-
-std::uint32_t nearest_centre(std::span<const double> point,
-                             std::span<const std::array<double, kAbreast>> blocks, bool second) {
-  std::array<double, 2> least{kFar, kFar};
-  std::array<std::uint32_t, 2> found{kNowhere, kNowhere};
-  for (std::uint32_t first = 0; !blocks.empty(); first += kAbreast) {
-    std::array<double, kAbreast> distances{};
-    for (std::size_t d = 0; d < point.size(); ++d) {
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < kAbreast; ++i)
-        distances[i] += (blocks[d][i] - point[d]) * (blocks[d][i] - point[d]);
-    }
-    blocks = blocks.subspan(point.size());
-    for (std::uint32_t i = 0; i < kAbreast; ++i) {
-      if (!(distances[i] < least[1])) continue;
-      least[1] = distances[i];
-      found[1] = first + i;
-      if (least[1] >= least[0]) continue;
-      std::swap(least[0], least[1]);
-      std::swap(found[0], found[1]);
-    }
-  }
-  return found[second ? 1 : 0];
-}
-
 void sort_by_centres(const v1::Nearest& axis, PinnedFrame& pinned, Positions rows, Cells& cells) {
+  static_assert(graph::kNoCentre == kNowhere);
+  constexpr std::size_t kBlock = 240;  // Its columns fit the cache, and do not share its sets.
   const std::vector<Measure> measures = pinned.measures(axis.features());
-  const auto blocks = in_blocks(axis);
-  parallel_for(rows.size(), 4096, [&](std::size_t begin, std::size_t end) {
-    std::vector<double> point(measures.size());
-    for (std::size_t i = begin; i < end; ++i) {
-      for (std::size_t d = 0; d < point.size(); ++d) point[d] = measures[d](rows[i]);
-      // A missing value makes every distance NaN, and no centre is nearest.
-      cells[i] = nearest_centre(point, blocks, axis.second());
+  const std::span<const double> centres(axis.centres().data(), axis.centres_size());
+  parallel_for(rows.size(), 16 * kBlock, [&](std::size_t begin, std::size_t end) {
+    std::vector<double> columns;
+    for (; begin < end; begin += kBlock) {
+      const auto block = std::span(cells).subspan(begin, std::min(kBlock, end - begin));
+      const std::size_t stride = graph::padded(block.size());
+      columns.resize(stride * measures.size());
+      for (std::size_t d = 0; d < measures.size(); ++d)
+        measures[d].write(rows.subspan(begin, block.size()), &columns[d * stride], 1);
+      graph::find_nearest(columns, centres, axis.second(), block);
     }
   });
 }

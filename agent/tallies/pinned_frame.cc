@@ -1,11 +1,13 @@
 #include "agent/tallies/pinned_frame.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <set>
 #include <unordered_map>
 
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
@@ -73,15 +75,27 @@ Measure::Measure(const FrameColumn* column, const v1::Feature& feature)
 }
 
 double Measure::operator()(std::uint32_t row) const {
-  double value = values_.empty() ? NAN : values_[row];
-  if (std::isnan(value)) {
-    value = fill_;
-  } else if (by_level_) {
-    value = value == level_ ? 1 : 0;
-  } else {
-    value = std::min(std::max(value, low_), high_);
+  double number = 0;
+  write({&row, 1}, &number, 1);
+  return number;
+}
+
+void Measure::write(std::span<const std::uint32_t> rows, double* numbers,
+                    std::size_t stride) const {
+  const Measure own = *this;  // The numbers cannot overlap a copy, so it stays in registers.
+  const auto scaled = [&](double value) { return (value - own.centre_) / own.scale_; };
+  const auto at = [&](std::size_t i) { return own.values_.empty() ? NAN : own.values_[rows[i]]; };
+  if (by_level_) {
+    const std::array known{scaled(0), scaled(1)};
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      numbers[i * stride] =
+          std::isnan(at(i)) ? scaled(own.fill_) : known[at(i) == own.level_ ? 1 : 0];
+    return;
   }
-  return (value - centre_) / scale_;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    numbers[i * stride] =
+        scaled(std::isnan(at(i)) ? own.fill_ : std::min(std::max(at(i), own.low_), own.high_));
+  }
 }
 
 PinnedFrame::PinnedFrame(Frame frame, WholeTable table)
@@ -98,7 +112,10 @@ const FrameColumn* PinnedFrame::find(const std::string& name) const {
   return found == positions_.end() ? nullptr : &frame_.columns[found->second];
 }
 
-void PinnedFrame::set_aside(const std::string& name) { positions_.erase(lower_case(name)); }
+void PinnedFrame::set_aside(const std::string& name) {
+  positions_.erase(lower_case(name));
+  conditions_.reset();
+}
 
 const Keyed& PinnedFrame::keyed(const v1::Key& key) {
   const std::string name = key.SerializeAsString();
@@ -108,28 +125,39 @@ const Keyed& PinnedFrame::keyed(const v1::Key& key) {
              has_levels(column.info.type) ? key_levels(column) : key_numbers(column, key);
 }
 
-std::vector<std::uint32_t> PinnedFrame::rows_where(
+void PinnedFrame::narrow(const v1::Condition& condition) {
+  throw_if_cancelled();
+  const FrameColumn* column = find(condition.column());
+  if (column == nullptr) return meeting_.clear();
+  const std::vector<double>& values = column->values;
+  if (condition.among().empty()) {
+    std::erase_if(meeting_,
+                  [&](auto row) { return std::isnan(values[row]) != condition.missing(); });
+    return;
+  }
+  std::set<double> among;
+  for (const std::string& level : condition.among()) {
+    if (const double value = value_of_level(*column, level); !std::isnan(value))
+      among.insert(value);
+  }
+  std::erase_if(meeting_, [&](std::uint32_t row) {
+    return std::isnan(values[row]) ? !condition.missing() : !among.contains(values[row]);
+  });
+}
+
+const std::vector<std::uint32_t>& PinnedFrame::rows_where(
     const google::protobuf::RepeatedPtrField<v1::Condition>& conditions) {
   if (keyed_.size() > kMostKeysKept) keyed_.clear();
-  std::vector<std::uint32_t> rows = by_patient_;
-  for (const v1::Condition& condition : conditions) {
-    const FrameColumn* column = find(condition.column());
-    if (column == nullptr) return {};
-    const std::vector<double>& values = column->values;
-    if (condition.among().empty()) {
-      std::erase_if(rows, [&](auto row) { return std::isnan(values[row]) != condition.missing(); });
-      continue;
-    }
-    std::set<double> among;
-    for (const std::string& level : condition.among()) {
-      if (const double value = value_of_level(*column, level); !std::isnan(value))
-        among.insert(value);
-    }
-    std::erase_if(rows, [&](std::uint32_t row) {
-      return std::isnan(values[row]) ? !condition.missing() : !among.contains(values[row]);
-    });
-  }
-  return rows;
+  if (conditions.empty()) return by_patient_;
+  v1::Tally asked;
+  *asked.mutable_where() = conditions;
+  std::string spelled = asked.SerializeAsString();
+  if (conditions_ == spelled) return meeting_;
+  conditions_.reset();
+  meeting_ = by_patient_;
+  for (const v1::Condition& condition : conditions) narrow(condition);
+  conditions_ = std::move(spelled);
+  return meeting_;
 }
 
 std::vector<Measure> PinnedFrame::measures(

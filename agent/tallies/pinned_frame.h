@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -37,6 +38,9 @@ class Measure {
   Measure(const FrameColumn* column, const v1::Feature& feature);
 
   [[nodiscard]] double operator()(std::uint32_t row) const;
+
+  // The same for many rows, to every `stride`th of `numbers`.
+  void write(std::span<const std::uint32_t> rows, double* numbers, std::size_t stride) const;
 
   // How much a patient's number can differ from another's, if it has just two values; else 0.
   [[nodiscard]] double step() const { return two_valued_ ? 1 / scale_ : 0; }
@@ -77,16 +81,22 @@ class PinnedFrame {
   const Keyed& keyed(const v1::Key& key);
 
   // Each patient's rows follow one another. No row meets a condition on a column that is lacking.
-  std::vector<std::uint32_t> rows_where(
+  // They last until the next call.
+  const std::vector<std::uint32_t>& rows_where(
       const google::protobuf::RepeatedPtrField<v1::Condition>& conditions);
 
   [[nodiscard]] std::vector<Measure> measures(
       const google::protobuf::RepeatedPtrField<v1::Feature>& features) const;
 
  private:
+  void narrow(const v1::Condition& condition);
+
   Frame frame_;
   WholeTable table_;
   std::vector<std::uint32_t> by_patient_;
+  // Most of a question's tallies have the same conditions, so the last ones' rows are kept.
+  std::optional<std::string> conditions_;
+  std::vector<std::uint32_t> meeting_;
   std::map<std::string, std::size_t> positions_;
   std::map<std::string, Keyed> keyed_;
 };

@@ -9,6 +9,7 @@
 
 #include "agent/tallies/axes.h"
 #include "agent/tallies/own_terms.h"
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 
 namespace cohortmap::agent {
@@ -27,9 +28,9 @@ class Sizes {
 
   void add(std::span<const double> values) {
     for (std::size_t i = 0; i < values.size(); ++i) {
-      if (std::isnan(values[i])) continue;
-      squares_[i] += values[i] * values[i];
-      ++rows_[i];
+      const double square = values[i] * values[i];
+      squares_[i] += std::isnan(square) ? 0 : square;
+      rows_[i] += std::isnan(square) ? 0 : 1;
     }
   }
 
@@ -56,9 +57,9 @@ void write_terms(v1::Terms kind, std::span<const double> values, std::span<doubl
     return;
   }
   auto next = std::ranges::copy(values, terms.begin()).out;
-  for (std::size_t i = 0; i < values.size() && kind != v1::TERMS_SUMS; ++i) {
-    for (std::size_t j = kind == v1::TERMS_PRODUCTS ? 0 : i; j <= i; ++j)
-      *next++ = values[i] * values[j];
+  if (kind == v1::TERMS_SQUARES) std::ranges::transform(values, values, next, std::multiplies());
+  for (std::size_t i = 0; i < values.size() && kind == v1::TERMS_PRODUCTS; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) *next++ = values[i] * values[j];
   }
 }
 
@@ -81,14 +82,21 @@ std::vector<double> list_in_cells(const v1::Tally& tally, const Shape& shape, Pi
   const std::vector<std::uint32_t> cells = cells_of_rows(tally, pinned, rows);
   const std::vector<Measure> measures = pinned.measures(tally.features());
   Sizes sizes(measures);
-  std::vector<double> values(measures.size());
+  constexpr std::size_t kBlock = 64;
+  const std::size_t width = measures.size();
+  std::vector<double> block(kBlock * width);
   std::vector<double> terms(shape.terms);
   for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (i % kBlock == 0) {
+      throw_if_cancelled();
+      for (std::size_t f = 0; f < width; ++f)
+        measures[f].write(rows.subspan(i, std::min(kBlock, rows.size() - i)), &block[f], width);
+    }
     if (cells[i] == kNowhere) continue;
-    for (std::size_t f = 0; f < values.size(); ++f) {
-      values[f] = measures[f](rows[i]);
-      if (!tally.origins().empty())
-        values[f] -= tally.origins(static_cast<int>(cells[i] * values.size() + f));
+    const auto values = std::span(block).subspan(i % kBlock * width, width);
+    if (!tally.origins().empty()) {
+      const double* origins = tally.origins().data() + cells[i] * width;
+      for (std::size_t f = 0; f < width; ++f) values[f] -= origins[f];
     }
     if (std::ranges::any_of(values, [](double value) { return std::isnan(value); })) continue;
     sizes.add(values);
@@ -104,6 +112,7 @@ std::vector<double> list_pairs(const v1::Tally& tally, PinnedFrame& pinned, Posi
   Sizes sizes(measures);
   std::vector<double> values(measures.size());
   for (const std::uint32_t row : rows) {
+    throw_if_cancelled();
     for (std::size_t f = 0; f < values.size(); ++f) values[f] = measures[f](row);
     sizes.add(values);
     std::uint32_t cell = 0;
@@ -151,6 +160,7 @@ void list_in_buckets(const v1::Search& search, const Shape& shape, PinnedFrame& 
     const std::uint32_t before = std::exchange(last_row[value], row);
     if (before != kNowhere && frame.patients_recur && frame.patients[before] == frame.patients[row])
       continue;
+    throw_if_cancelled();
     spell(keyed.texts[value], search, votes);
     each(row, cell_of[value], votes);
   }
@@ -212,7 +222,7 @@ std::vector<double> worth_of_terms(v1::Terms kind, std::vector<double> worth, st
 
 std::vector<double> list_entries(const v1::Tally& tally, const Shape& shape, PinnedFrame& pinned,
                                  const EachEntry& each) {
-  const std::vector<std::uint32_t> rows = pinned.rows_where(tally.where());
+  const Positions rows = pinned.rows_where(tally.where());
   if (tally.has_own_terms()) {
     const RowSummariser write = row_summariser(tally, shape);
     const v1::Tally features = features_of(tally);

@@ -29,7 +29,7 @@ std::uint32_t groups_wanted(const v1::SomRequest&) { return 0; }
 v1::ClustersResult cluster_totals(const v1::KmeansRequest& request, const Space& space,
                                   const SharedCells& cells, Totals& totals, std::uint32_t seed) {
   const graph::Points points = space.points(cells.parts);
-  Clustering clustering = cluster(request, points, seed, {});
+  Clustering clustering = cluster(request, points, seed);
   const SharedCells groups = settle(space, centres_of(cells.parts, clustering.groups), totals);
   const std::vector<std::uint32_t> nearest = space.nearest_of(points, groups);
   clustering.groups = {nearest, static_cast<std::uint32_t>(groups.parts.size())};
@@ -41,7 +41,7 @@ v1::ClustersResult cluster_totals(const v1::KmeansRequest& request, const Space&
 // Every patient goes to the unit with the nearest mean.
 v1::ClustersResult cluster_totals(const v1::SomRequest& request, const Space& space,
                                   const SharedCells& cells, Totals& totals, std::uint32_t seed) {
-  const Clustering of_cells = cluster(request, space.points(cells.parts), seed, {});
+  const Clustering of_cells = cluster(request, space.points(cells.parts), seed);
   const SharedCells units = settle(space, centres_of(cells.parts, of_cells.groups), totals, 0);
   const auto members = of_cells.groups.members();
   Clustering clustering{.side = request.side()};
@@ -91,7 +91,7 @@ class OnCells
     std::vector<const v1::Cell*> cells;
     for (const auto& node : merged.nodes()) cells.push_back(&node.cell());
     const graph::Points points = standardise(cells, merged.attributes());
-    const Clustering clustering = cluster(request, points, seed, {});
+    const Clustering clustering = cluster(request, points, seed);
     return present_clusters(present_groups(merged, clustering.groups, groups_wanted(request)),
                             points, clustering);
   }
@@ -148,16 +148,15 @@ v1::GraphRequest cells_request(const google::protobuf::RepeatedPtrField<std::str
 }
 
 Clustering cluster(const v1::KmeansRequest& request, const graph::Points& points,
-                   std::uint32_t seed, const std::stop_token&) {
+                   std::uint32_t seed) {
   const std::size_t trials = std::clamp(kSearchEffort / points.size(), kFewestTrials, kMostTrials);
   return {largest_first(points, graph::k_means(points, request.groups(), trials, seed)),
           graph::principal_plane(points)};
 }
 
-Clustering cluster(const v1::SomRequest& request, const graph::Points& points, std::uint32_t,
-                   const std::stop_token& stop) {
+Clustering cluster(const v1::SomRequest& request, const graph::Points& points, std::uint32_t) {
   const std::uint32_t side = request.side();
-  const std::vector<std::uint32_t> units = graph::organise_map(points, side, stop);
+  const std::vector<std::uint32_t> units = graph::organise_map(points, side);
   Clustering clustering{largest_first(points, graph::Partition::from_labels(units)), {}, side};
   for (const std::uint32_t unit : units) {
     const std::uint32_t row = unit / side;

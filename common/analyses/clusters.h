@@ -3,7 +3,6 @@
 #pragma once
 
 #include <array>
-#include <stop_token>
 #include <vector>
 
 #include "cohortmap/v1/models.pb.h"
@@ -23,9 +22,8 @@ struct Clustering {
 
 // The requests are complete.
 Clustering cluster(const v1::KmeansRequest& request, const graph::Points& points,
-                   std::uint32_t seed, const std::stop_token& stop);
-Clustering cluster(const v1::SomRequest& request, const graph::Points& points, std::uint32_t seed,
-                   const std::stop_token& stop);
+                   std::uint32_t seed);
+Clustering cluster(const v1::SomRequest& request, const graph::Points& points, std::uint32_t seed);
 
 // `described` has the clustering's groups. Past a few thousand points, the picture is an even
 // sample of each group, in which a point has the weight of those that it stands for.

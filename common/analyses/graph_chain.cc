@@ -131,6 +131,7 @@ v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
     ends.push_back(cells.size());
     merged.add_site_names(site);
     merged.set_recall(std::min(merged.recall(), summary.recall()));
+    if (summary.linked_sample()) merged.set_linked_sample(true);
   }
 
   // The chain needs only means and weights. Sums and edges then follow each cell to its last node.

@@ -109,6 +109,9 @@ std::string methods_of(const v1::GraphRequest& request, bool settled,
          (request.weighting() == v1::WEIGHTING_GOWER
               ? "Numbers were taken as z-scores, and any two levels of a category as 2 SD apart. "
               : "Numbers and the levels of categories were taken as z-scores. ") +
+         (result.linked_sample() ? "Very large sites made their cells from a sample, and gave "
+                                   "each other patient to the nearest. "
+                                 : "") +
          "Cells of similar patients were partitioned spectrally, and the parts refined by k-means" +
          (settled ? "; each patient then went to the nearest centre." : ".") +
          (request.auto_groups() ? " The number of groups was chosen where the variance explained "
@@ -241,6 +244,11 @@ v1::GraphResult present_groups(const v1::MergedGraph& merged, const graph::Parti
   v1::GraphResult result;
   result.set_patients(all.patients);
   result.set_recall(merged.recall());
+  result.set_linked_sample(merged.linked_sample());
+  if (merged.linked_sample()) {
+    result.add_notes(
+        "A very large site linked only a sample of its patients. The groups still hold them all.");
+  }
   *result.mutable_variables() = merged.attributes();
   const std::vector<const v1::Variable*> sources = present_attributes(merged, all, result);
   result.set_variance_explained(variance_explained(all, sums, sources, merged.weighting()));

@@ -195,6 +195,7 @@ v1::GraphResult graph_totals(const v1::GraphRequest& request, const v1::MergedGr
 
   v1::MergedGraph graph = space.graph_of(groups);
   if (!merged.nodes().empty()) graph.set_recall(merged.recall());
+  graph.set_linked_sample(merged.linked_sample());
   edges_between(space, merged, groups).write(*graph.mutable_edges());
   if (merged.edges().empty() && groups.parts.size() > 1)
     link_by_second_nearest(axis, space.where(), totals, graph);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
 #include "common/graph/kernels.h"
 
@@ -27,6 +28,7 @@ class Refinement {
     const std::vector<Choices> choices = choose(centres);
     bool changed = false;
     for (std::uint32_t point = 0; point < points_.size(); ++point) {
+      throw_if_cancelled();
       for (const std::uint32_t cell : choices[point]) {
         if (cell == cells_.of[point]) break;
         if (!improve(point, cell)) continue;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
 #include "common/graph/cell_refinement.h"
 #include "common/statistics/moments.h"
@@ -20,18 +21,26 @@ std::uint64_t weigh(const Points& points, std::span<const std::uint32_t> members
   return sum;
 }
 
+void add_multiple(double factor, const float* values, std::span<double> sums) {
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += factor * values[i];
+}
+
 // By power iteration on a sample, from the direction of its farthest point.
 std::vector<double> principal_axis(const Points& points, const Members& members) {
-  constexpr std::size_t kSample = 512;
-  constexpr int kRounds = 12;
+  // Large cells depend little on just where they are cut.
+  const bool rough = points.size() > 50'000;
+  const std::size_t most = rough ? 256 : 512;
+  const int rounds = rough ? 5 : 12;
   const std::size_t dimensions = points.dimensions;
-  Members chosen(std::min(kSample, members.size()));
+  Members chosen(std::min(most, members.size()));
   for (std::size_t i = 0; i < chosen.size(); ++i)
     chosen[i] = members[i * members.size() / chosen.size()];
   Points sample = points.subset(chosen);
   const Points mean = centroids(sample, {Members(chosen.size()), 1});
-  for (std::size_t i = 0; i < sample.values.size(); ++i)
-    sample.values[i] -= mean.values[i % dimensions];
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    for (std::size_t d = 0; d < dimensions; ++d)
+      sample.values[i * dimensions + d] -= mean.values[d];
+  }
 
   std::vector<double> axis(dimensions);
   double reach = 0;
@@ -40,13 +49,18 @@ std::vector<double> principal_axis(const Points& points, const Members& members)
     const double length = std::inner_product(row, row + dimensions, row, 0.0);
     if (length > reach) reach = length, axis.assign(row, row + dimensions);
   }
-  for (int round = 0; round < kRounds; ++round) {
+  // Column by column, so that all the points' products with the axis grow side by side.
+  std::vector<float> columns(sample.values.size());
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    for (std::size_t d = 0; d < dimensions; ++d) columns[d * sample.size() + i] = sample.row(i)[d];
+  }
+  for (int round = 0; round < rounds; ++round) {
+    std::vector<double> along(sample.size());
+    for (std::size_t d = 0; d < dimensions; ++d)
+      add_multiple(axis[d], &columns[d * along.size()], along);
     std::vector<double> next(dimensions);
-    for (std::size_t i = 0; i < sample.size(); ++i) {
-      const double along =
-          sample.weights[i] * std::inner_product(axis.begin(), axis.end(), sample.row(i), 0.0);
-      for (std::size_t d = 0; d < dimensions; ++d) next[d] += along * sample.row(i)[d];
-    }
+    for (std::size_t i = 0; i < sample.size(); ++i)
+      add_multiple(sample.weights[i] * along[i], sample.row(i), next);
     const double length =
         std::sqrt(std::inner_product(next.begin(), next.end(), next.begin(), 1e-300));
     for (std::size_t d = 0; d < dimensions; ++d) axis[d] = next[d] / length;
@@ -64,6 +78,7 @@ struct Piece {
 // With `thrifty`, a cut that leaves room for fewer cells than the whole has is charged one cell's
 // share of the scatter that remains. That is little where the cut follows a real gap.
 Piece plan_cut(const Points& points, Members members, std::uint32_t floor, bool thrifty) {
+  throw_if_cancelled();
   const std::uint64_t total = weigh(points, members);
   Piece piece{std::move(members)};
   if (total < 2ULL * floor || piece.members.size() < 2) return piece;
@@ -131,6 +146,7 @@ Partition pool_parts(const Points& points, const Partition& parts,
   std::stable_sort(order.begin(), order.end(),
                    [&](auto a, auto b) { return centres.weights[a] < centres.weights[b]; });
   for (const std::uint32_t part : order) {
+    throw_if_cancelled();
     if (enough(members[part])) continue;
     std::uint32_t nearest = part;
     double least = std::numeric_limits<double>::infinity();

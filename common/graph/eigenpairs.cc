@@ -5,6 +5,7 @@
 #include <Eigen/Eigenvalues>
 #include <optional>
 
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 #include "common/statistics/random.h"
 
@@ -34,6 +35,7 @@ class ShiftedAdjacency {
   [[nodiscard]] Index cols() const { return rows(); }
 
   void perform_op(const double* in, double* out) const {
+    throw_if_cancelled();
     for (Index i = 0; i < rows(); ++i) {
       double sum = graph_.loop(i) * scale_[i] * in[i];
       for (const auto& arc : graph_.arcs(i)) sum += arc.weight * scale_[arc.to] * in[arc.to];
@@ -76,6 +78,8 @@ std::optional<Spectrum> run_lanczos(ShiftedAdjacency& matrix, Index count, Rando
   try {
     solver.init(start.data());
     solver.compute(Spectra::SortRule::LargestAlge, kRestarts, kTolerance);
+  } catch (const Error&) {
+    throw;
   } catch (const std::runtime_error&) {
     return std::nullopt;  // Spectra throws when its inner QR iteration fails.
   }

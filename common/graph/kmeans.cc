@@ -4,6 +4,7 @@
 #include <limits>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/graph/kernels.h"
 #include "common/statistics/random.h"
 
@@ -26,6 +27,7 @@ class Assignment {
   }
 
   void add(const float* centre) {
+    throw_if_cancelled();
     std::vector<float> fresh(padded(points_.size()));
     costs_to_point({tiled_.data(), points_.size(), points_.dimensions, true}, centre, fresh.data());
     for (std::size_t i = 0; i < points_.size(); ++i) {
@@ -84,6 +86,7 @@ Partition refine_means(const Points& points, Partition partition) {
   for (int pass = 0; pass < kPasses && moved; ++pass) {
     moved = false;
     for (std::size_t i = 0; i < points.size(); ++i) {
+      if (i % 256 == 0) throw_if_cancelled();
       const std::uint32_t from = partition.of[i];
       const std::int64_t weight = points.weights[i];
       if (centres.weights[from] == weight) continue;

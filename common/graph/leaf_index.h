@@ -4,11 +4,13 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "common/graph/kernels.h"
 #include "common/graph/points.h"
+#include "common/graph/sketch.h"
 
 namespace cohortmap::graph {
 
@@ -20,7 +22,8 @@ class LeafIndex {
   struct Leaf {
     std::uint32_t begin;
     std::uint32_t end;
-    std::size_t tiled_at;
+    std::size_t first_tile;
+    float blur;  // The most that its sketch moves any of its points.
   };
 
   // The tree above the leaves. The root is the first, and a branch's second child follows its
@@ -44,6 +47,9 @@ class LeafIndex {
   [[nodiscard]] bool squares_costs() const { return metric_ != Metric::kL1; }
   [[nodiscard]] Tiles tiles(std::size_t leaf) const;
 
+  // Few points, or boxes that prune well, leave an approximate search nothing to gain.
+  [[nodiscard]] bool exact_search_is_cheap() const;
+
   // Turns a kernel's cost into a distance in the index's metric.
   [[nodiscard]] float distance(float cost) const;
 
@@ -65,31 +71,45 @@ class LeafIndex {
   void scan(std::span<const std::uint32_t> queries, std::size_t leaf, const Limit& limit,
             const Found& found) const {
     std::array<Hit, kQueryBatch * kLeafSize> hits;
-    const Tiles points = tiles(leaf);
     for (std::size_t at = 0; at < queries.size(); at += kQueryBatch) {
-      std::array<const float*, kQueryBatch> rows;
-      std::array<float, kQueryBatch> limits;
+      Batch batch;
       for (std::size_t i = 0; i < kQueryBatch; ++i) {
         const bool real = at + i < queries.size();
-        rows[i] = row(queries[real ? at + i : at]);
-        limits[i] = real ? limit(queries[at + i]) : -1;
+        batch.points[i] = queries[real ? at + i : at];
+        batch.limits[i] = real ? limit(queries[at + i]) : -1;
       }
-      const std::size_t count = find_within(points, rows, limits, hits.data());
-      for (const Hit& hit : std::span(hits.data(), count)) {
+      for (const Hit& hit : std::span(hits.data(), find(batch, leaf, hits.data())))
         found(queries[at + hit.query], leaves_[leaf].begin + hit.point, hit.cost);
-      }
     }
   }
 
  private:
+  struct Batch {
+    std::array<std::uint32_t, kQueryBatch> points;
+    std::array<float, kQueryBatch> limits;
+  };
+
+  struct Sketch {
+    std::uint32_t lane;  // Its tile times kTile, and its place in that.
+    float blur;
+  };
+
+  void fill(std::size_t leaf, const Points& space);
+  [[nodiscard]] std::size_t first_byte(std::size_t lane) const;
+  std::size_t find(const Batch& batch, std::size_t leaf, Hit* hits) const;
+
   Metric metric_;
   std::vector<std::uint32_t> order_;
   std::vector<Branch> branches_;
   std::vector<Leaf> leaves_;
-  Points sorted_;  // For the cosine, rows of length 1.
+  Points sorted_;  // Without weights. For the cosine, rows of length 1.
   std::vector<float> tiled_;
   std::vector<float> low_;
   std::vector<float> high_;
+  // Only for L1, where an exact search is not cheap.
+  std::optional<ByteScale> scale_;
+  std::vector<Sketch> sketches_;
+  std::vector<std::uint8_t> bytes_;
 };
 
 }  // namespace cohortmap::graph

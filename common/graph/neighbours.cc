@@ -3,18 +3,41 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/statistics/random.h"
 
 namespace cohortmap::graph {
 namespace {
 
+using Lanes = std::array<float, kLeafSize>;
+
+// Without a branch on where the candidate belongs, which would be a coin toss.
 void offer(std::span<Neighbour> list, Neighbour candidate) {
   if (!(candidate < list.back())) return;
-  std::size_t at = list.size() - 1;
-  for (; at > 0 && candidate < list[at - 1]; --at) list[at] = list[at - 1];
-  list[at] = candidate;
+  for (Neighbour& held : list) {
+    const Neighbour nearer = candidate < held ? candidate : held;
+    candidate = candidate < held ? held : candidate;
+    held = nearer;
+  }
+}
+
+// A cost that `count` of the tiles' are within, and few more: the least of each lane is one.
+float bound_of_nearest(std::span<const float> costs, std::size_t count) {
+  std::array<float, kTile> least;
+  least.fill(Neighbour().cost());
+  if (count > kTile) return least[0];
+  for (std::size_t at = 0; at < costs.size(); at += kTile) {
+    for (std::size_t i = 0; i < kTile; ++i)
+      least[i] = costs[at + i] < least[i] ? costs[at + i] : least[i];
+  }
+  float bound = Neighbour().cost();
+  for (const float cost : least) {
+    std::uint32_t within = 0;
+    for (const float other : least) within += other <= cost ? 1 : 0;
+    bound = std::min(bound, within >= count ? cost : bound);
+  }
+  return bound;
 }
 
 // The search for the neighbours of one leaf's points, which starts in that leaf.
@@ -26,41 +49,49 @@ class LeafSearch {
         size_(index.leaves()[leaf].end - begin_),
         neighbours_(neighbours) {
     radii_.fill(Neighbour().cost());
-    visit(leaf, [](std::size_t, float) { return true; });
+    Lanes costs;
+    Lanes bounds;
+    std::array<std::uint32_t, kLeafSize> near;
+    for (std::uint32_t query = begin_; query < begin_ + size_; ++query) {
+      costs_to_point(index.tiles(leaf), index.row(query), costs.data());
+      bounds.fill(bound_of_nearest({costs.data(), padded(size_)}, neighbours.k + 1));
+      const std::size_t count = list_within(costs.data(), bounds.data(), size_, 0, near.data());
+      for (const std::uint32_t i : std::span(near.data(), count)) take(query, begin_ + i, costs[i]);
+    }
   }
 
-  // Scans `leaf` for the points that `wanted(offset in their own leaf, cost of their kth)` picks.
-  template <typename Wanted>
-  void visit(std::size_t leaf, const Wanted& wanted) {
+  // Scans `leaf` for the points whose bound is within their limit.
+  void visit(std::size_t leaf, const Lanes& bounds, const Lanes& limits) {
+    throw_if_cancelled();
     std::array<std::uint32_t, kLeafSize> queries;
-    std::size_t count = 0;
-    for (std::uint32_t i = 0; i < size_; ++i) {
-      queries[count] = begin_ + i;
-      count += wanted(i, radii_[i]) ? 1 : 0;
-    }
+    const std::size_t count =
+        list_within(bounds.data(), limits.data(), size_, begin_, queries.data());
     index_.scan(
         std::span(queries.data(), count), leaf,
         [&](std::uint32_t query) { return radii_[query - begin_]; },
-        [&](std::uint32_t query, std::uint32_t point, float cost) {
-          if (point == query || cost > radii_[query - begin_]) return;
-          const std::span list(&neighbours_.lists[query * neighbours_.k], neighbours_.k);
-          offer(list, {cost, point});
-          radii_[query - begin_] = list.back().cost();
-        });
+        [&](std::uint32_t query, std::uint32_t point, float cost) { take(query, point, cost); });
   }
 
-  [[nodiscard]] const std::array<float, kLeafSize>& radii() const { return radii_; }
+  // The cost of each point's kth.
+  [[nodiscard]] const Lanes& radii() const { return radii_; }
 
   [[nodiscard]] float reach() const {
     return *std::max_element(radii_.begin(), radii_.begin() + size_);
   }
 
  private:
+  void take(std::uint32_t query, std::uint32_t point, float cost) {
+    if (point == query) return;
+    const std::span list(&neighbours_.lists[query * neighbours_.k], neighbours_.k);
+    offer(list, {cost, point});
+    radii_[query - begin_] = list.back().cost();
+  }
+
   const LeafIndex& index_;
   std::uint32_t begin_;
   std::uint32_t size_;
   Neighbours& neighbours_;
-  std::array<float, kLeafSize> radii_;
+  Lanes radii_;
 };
 
 Neighbours empty_lists(const LeafIndex& index, std::size_t k) {
@@ -88,11 +119,11 @@ Sample draw_sample(const LeafIndex& index, std::size_t k, std::uint64_t seed) {
   parallel_for(count, kBatch, [&](std::size_t begin, std::size_t end) {
     const auto queries = std::span(sample.points).subspan(begin, end - begin);
     const auto list = [&](std::uint32_t query) {
-      const std::size_t at =
-          std::lower_bound(queries.begin(), queries.end(), query) - queries.begin();
-      return std::span(&sample.truth.lists[(begin + at) * k], k);
+      return std::span(
+          &sample.truth.lists[((query + std::size_t{1}) * count - 1) / index.size() * k], k);
     };
     for (std::size_t leaf = 0; leaf < index.leaves().size(); ++leaf) {
+      throw_if_cancelled();
       index.scan(
           queries, leaf, [&](std::uint32_t query) { return list(query).back().cost(); },
           [&](std::uint32_t query, std::uint32_t point, float cost) {
@@ -146,8 +177,6 @@ class Probe {
   }
 
  private:
-  using Lanes = std::array<float, kLeafSize>;
-
   void tighten() {
     const float slack = slack_;
     const Lanes radii = search_.radii();
@@ -162,20 +191,18 @@ class Probe {
     const LeafIndex::Branch& branch = index_.branches()[at];
     if (branch.children == 0) {
       if (branch.leaf == leaf_) return;
-      search_.visit(branch.leaf, [&](std::size_t i, float) { return detours[i] <= limits_[i]; });
+      search_.visit(branch.leaf, detours, limits_);
       return tighten();
     }
     const std::vector<float>& plane = index_.branches()[branch.children].plane;
     const float* own = index_.row(index_.leaves()[leaf_].begin);
     const bool first_is_near =
         std::inner_product(plane.begin(), plane.end() - 1, own, 0.0F) >= plane.back();
-    for (const bool second : {!first_is_near, first_is_near}) {
-      const std::uint32_t child = branch.children + (second ? 1 : 0);
-      Lanes sums;
-      if (cross_plane(index_.tiles(leaf_), index_.branches()[child].plane.data(), detours.data(),
-                      limits_.data(), sums.data())) {
-        walk(child, sums);
-      }
+    std::array<Lanes, 2> sums;
+    const std::array<bool, 2> open = cross_plane(index_.tiles(leaf_), plane.data(), detours.data(),
+                                                 limits_.data(), {sums[0].data(), sums[1].data()});
+    for (const int side : {first_is_near ? 0 : 1, first_is_near ? 1 : 0}) {
+      if (open[side]) walk(branch.children + side, sums[side]);
     }
   }
 
@@ -186,10 +213,9 @@ class Probe {
   Lanes limits_;
 };
 
-Neighbours probe(const LeafIndex& index, std::size_t k, float slack, const std::stop_token& stop) {
+Neighbours probe(const LeafIndex& index, std::size_t k, float slack) {
   Neighbours neighbours = empty_lists(index, k);
   parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
-    throw_if_stopped(stop);
     const Probe done(index, leaf, slack, neighbours);
   });
   return neighbours;
@@ -208,42 +234,34 @@ double measure_recall(const Neighbours& found, const Sample& sample) {
 
 }  // namespace
 
-Neighbours exact_neighbours(const LeafIndex& index, std::size_t k, const std::stop_token& stop) {
+Neighbours exact_neighbours(const LeafIndex& index, std::size_t k) {
   Neighbours neighbours = empty_lists(index, k);
   if (neighbours.k == 0) return neighbours;
   parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
-    throw_if_stopped(stop);
     LeafSearch search(index, leaf, neighbours);
-    std::array<float, kLeafSize> bounds;
+    Lanes bounds;
     for (const LeafIndex::Gap gap : index.leaves_within(leaf, search.reach())) {
       if (gap.leaf == leaf) continue;
       if (gap.cost > search.reach()) break;
       index.lower_bounds(leaf, gap.leaf, bounds.data());
-      search.visit(gap.leaf, [&](std::size_t i, float radius) { return bounds[i] <= radius; });
+      search.visit(gap.leaf, bounds, search.radii());
     }
   });
   return neighbours;
 }
 
-Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k,
-                                  const std::stop_token& stop) {
+Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k) {
   // Clear of kLeastRecall by twice the sample's standard error.
   constexpr double kAccepted = 0.962;
-  if (index.size() <= 8 * kLeafSize) return exact_neighbours(index, k, stop);
+  if (index.exact_search_is_cheap()) return exact_neighbours(index, k);
   const Sample training = draw_sample(index, k, 1);
   const Sample test = draw_sample(index, k, 2);
-  for (const double loss : {0.032, 0.015, 0.003}) {
-    Neighbours neighbours = probe(index, k, calibrate(index, training, loss), stop);
+  for (const double loss : {0.036, 0.015, 0.003}) {
+    Neighbours neighbours = probe(index, k, calibrate(index, training, loss));
     neighbours.recall = measure_recall(neighbours, test);
     if (neighbours.recall >= kAccepted) return neighbours;
   }
-  return exact_neighbours(index, k, stop);
-}
-
-bool exact_search_is_cheap(const LeafIndex& index) {
-  // Boxes prune well in few dimensions; in many, an exact search is near all pairs.
-  const auto size = static_cast<double>(index.size());
-  return index.dimensions() <= 4 || size * size * static_cast<double>(index.dimensions()) <= 4e9;
+  return exact_neighbours(index, k);
 }
 
 std::vector<Link> neighbour_links(const LeafIndex& index, const Neighbours& neighbours) {

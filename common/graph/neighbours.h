@@ -4,7 +4,6 @@
 #include <bit>
 #include <cstdint>
 #include <span>
-#include <stop_token>
 #include <vector>
 
 #include "common/graph/leaf_index.h"
@@ -24,6 +23,8 @@ class Neighbour {
   }
   [[nodiscard]] std::uint32_t point() const { return static_cast<std::uint32_t>(key_); }
   auto operator<=>(const Neighbour&) const = default;  // NOLINT(modernize-use-nullptr)
+  // GCC makes branches of the three-way comparison.
+  bool operator<(const Neighbour& other) const { return key_ < other.key_; }
 
  private:
   std::uint64_t key_ = 0x7f800000ffffffffULL;  // Infinitely far.
@@ -44,14 +45,11 @@ struct Neighbours {
 inline constexpr double kLeastRecall = 0.95;
 
 // With fewer than k other points, the lists hold all of them.
-Neighbours exact_neighbours(const LeafIndex& index, std::size_t k,
-                            const std::stop_token& stop = {});
+Neighbours exact_neighbours(const LeafIndex& index, std::size_t k);
 
 // Looks only as far as a sample shows to be needed, and again if the recall is under kLeastRecall.
-Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k,
-                                  const std::stop_token& stop = {});
-
-bool exact_search_is_cheap(const LeafIndex& index);
+// It is exact where that is cheap.
+Neighbours approximate_neighbours(const LeafIndex& index, std::size_t k);
 
 // Each pair once, weighted by its distance.
 std::vector<Link> neighbour_links(const LeafIndex& index, const Neighbours& neighbours);

@@ -6,16 +6,14 @@
 
 namespace cohortmap::graph {
 
-std::vector<double> outlier_factors(const Points& points, const GraphSettings& settings,
-                                    const std::stop_token& stop) {
+std::vector<double> outlier_factors(const Points& points, const GraphSettings& settings) {
   const Partition same = identical_points(points);
   std::vector<double> factors(points.size(), 1);
   if (same.count < 2) return factors;
   const Points places = centroids(points, same);
   const LeafIndex index(places, settings.metric);
-  const Neighbours near = settings.exact || exact_search_is_cheap(index)
-                              ? exact_neighbours(index, settings.k, stop)
-                              : approximate_neighbours(index, settings.k, stop);
+  const Neighbours near = settings.exact ? exact_neighbours(index, settings.k)
+                                         : approximate_neighbours(index, settings.k);
 
   // Over a place's neighbours and the other points at that place, of value(position, distance).
   const auto mean_around = [&](std::uint32_t at, const auto& value) {

@@ -14,7 +14,7 @@ struct Search {
   Neighbours neighbours;
 };
 
-Search search(const Points& patients, const GraphSettings& settings, const std::stop_token& stop) {
+Search search(const Points& patients, const GraphSettings& settings) {
   constexpr std::size_t kLargestExactTree = 100'000;
   constexpr std::size_t kTreeNeighbours = 12;
   Partition same = identical_points(patients);
@@ -27,10 +27,9 @@ Search search(const Points& patients, const GraphSettings& settings, const std::
   for (std::uint32_t i = 0; i < index.size(); ++i) position[index.order()[i]] = i;
   for (std::uint32_t& point : graph.point_of) point = position[point];
 
-  const bool exact = settings.exact || exact_search_is_cheap(index) ||
-                     (settings.tree && index.size() <= kLargestExactTree);
+  const bool exact = settings.exact || (settings.tree && index.size() <= kLargestExactTree);
   Neighbours neighbours = (exact ? exact_neighbours : approximate_neighbours)(
-      index, settings.tree ? kTreeNeighbours : settings.k, stop);
+      index, settings.tree ? kTreeNeighbours : settings.k);
   graph.recall = neighbours.recall;
   return {std::move(graph), std::move(index), std::move(neighbours)};
 }
@@ -51,17 +50,15 @@ SparseGraph PatientGraph::multiplicities() const {
   return {points.size(), counted};
 }
 
-PatientGraph build_patient_graph(const Points& patients, const GraphSettings& settings,
-                                 const std::stop_token& stop) {
-  auto [graph, index, neighbours] = search(patients, settings, stop);
+PatientGraph build_patient_graph(const Points& patients, const GraphSettings& settings) {
+  auto [graph, index, neighbours] = search(patients, settings);
   graph.links =
-      settings.tree ? spanning_tree(index, neighbours, stop) : neighbour_links(index, neighbours);
+      settings.tree ? spanning_tree(index, neighbours) : neighbour_links(index, neighbours);
   return std::move(graph);
 }
 
-PatientLinks link_patients(const Points& patients, const GraphSettings& settings,
-                           const std::stop_token& stop) {
-  const Search found = search(patients, settings, stop);
+PatientLinks link_patients(const Points& patients, const GraphSettings& settings) {
+  const Search found = search(patients, settings);
   const auto twins =
       Partition{found.graph.point_of, static_cast<std::uint32_t>(found.index.size())}.members();
   std::vector<std::pair<std::uint32_t, std::uint32_t>> pairs;
@@ -69,7 +66,7 @@ PatientLinks link_patients(const Points& patients, const GraphSettings& settings
     pairs.emplace_back(std::min(a, b), std::max(a, b));
   };
   if (settings.tree) {
-    for (const Link& link : spanning_tree(found.index, found.neighbours, stop))
+    for (const Link& link : spanning_tree(found.index, found.neighbours))
       join(twins[link.a][0], twins[link.b][0]);
   }
   for (std::size_t point = 0; point < twins.size(); ++point) {

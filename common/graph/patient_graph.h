@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <stop_token>
 #include <vector>
 
 #include "common/graph/sparse_graph.h"
@@ -29,8 +28,7 @@ struct PatientGraph {
   [[nodiscard]] SparseGraph multiplicities() const;
 };
 
-PatientGraph build_patient_graph(const Points& patients, const GraphSettings& settings,
-                                 const std::stop_token& stop = {});
+PatientGraph build_patient_graph(const Points& patients, const GraphSettings& settings);
 
 // The same graph with a node for each patient, identical or not.
 struct PatientLinks {
@@ -38,7 +36,6 @@ struct PatientLinks {
   double recall = 1;
 };
 
-PatientLinks link_patients(const Points& patients, const GraphSettings& settings,
-                           const std::stop_token& stop = {});
+PatientLinks link_patients(const Points& patients, const GraphSettings& settings);
 
 }  // namespace cohortmap::graph

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 
 namespace cohortmap::graph {
@@ -34,6 +35,9 @@ Partition Partition::from_labels(std::vector<std::uint32_t> labels) {
 
 std::vector<std::vector<std::uint32_t>> Partition::members() const {
   std::vector<std::vector<std::uint32_t>> lists(count);
+  std::vector<std::uint32_t> sizes(count);
+  for (const std::uint32_t part : of) ++sizes[part];
+  for (std::uint32_t part = 0; part < count; ++part) lists[part].reserve(sizes[part]);
   for (std::uint32_t i = 0; i < of.size(); ++i) lists[of[i]].push_back(i);
   return lists;
 }
@@ -60,10 +64,13 @@ Partition identical_points(const Points& points) {
   std::vector<std::uint32_t> slots(std::bit_ceil(2 * points.size() + 1), kNone);
   for (std::uint32_t i = 0; i < points.size(); ++i) {
     const std::span row(points.row(i), points.dimensions);
+    throw_if_cancelled();
     std::uint64_t hash = 0;
     // Adding zero turns -0 into 0.
-    for (const float value : row) hash = mix(hash + std::bit_cast<std::uint32_t>(value + 0.0F));
-    std::size_t slot = hash & (slots.size() - 1);
+    for (const float value : row)
+      hash =
+          std::rotl(hash * 0x9e3779b97f4a7c15ULL, 29) + std::bit_cast<std::uint32_t>(value + 0.0F);
+    std::size_t slot = mix(hash) & (slots.size() - 1);
     while (slots[slot] != kNone && !std::equal(row.begin(), row.end(), points.row(slots[slot]))) {
       slot = (slot + 1) & (slots.size() - 1);
     }

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/statistics/linear.h"
 
 namespace cohortmap::graph {
@@ -24,6 +24,7 @@ std::vector<std::uint32_t> first_units(const Points& points, std::size_t side) {
   std::vector<std::uint32_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   for (const std::size_t axis : {1, 0}) {
+    throw_if_cancelled();
     std::ranges::sort(order, {}, [&](std::uint32_t i) { return plane[i][axis]; });
     double passed = 0;
     double before = 0;
@@ -53,6 +54,7 @@ std::vector<double> prototypes(const Points& points, std::span<const std::uint32
   }
   std::vector<double> centres(sums.size());
   for (int unit = 0; unit < count; ++unit) {
+    throw_if_cancelled();
     const std::span centre(&centres[unit * dimensions], dimensions);
     double total = 0;
     for (int other = 0; other < count; ++other) {
@@ -85,6 +87,7 @@ std::vector<std::array<double, 2>> principal_plane(const Points& points) {
   JointMoments all(points.dimensions);
   JointMoments one(points.dimensions);
   for (std::size_t i = 0; i < points.size(); ++i) {
+    throw_if_cancelled();
     one.count = points.weights[i];
     one.mean.assign(points.row(i), points.row(i) + points.dimensions);
     all.add(one);
@@ -100,14 +103,12 @@ std::vector<std::array<double, 2>> principal_plane(const Points& points) {
   return places;
 }
 
-std::vector<std::uint32_t> organise_map(const Points& points, std::size_t side,
-                                        const std::stop_token& stop) {
+std::vector<std::uint32_t> organise_map(const Points& points, std::size_t side) {
   std::vector<std::uint32_t> units = first_units(points, side);
   const double first_radius = side / 2.0;
   for (int round = 0; round < kRounds; ++round) {
     const double radius =
         first_radius * std::pow(kLastRadius / first_radius, std::min(1.0, round / (0.8 * kRounds)));
-    throw_if_stopped(stop);
     const std::vector<double> centres = prototypes(points, units, static_cast<int>(side), radius);
     parallel_for(points.size(), 2048, [&](std::size_t begin, std::size_t end) {
       for (std::size_t i = begin; i < end; ++i)

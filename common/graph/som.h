@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <stop_token>
 #include <vector>
 
 #include "common/graph/points.h"
@@ -15,7 +14,6 @@ std::vector<std::array<double, 2>> principal_plane(const Points& points);
 
 // The unit of each point on a square map, numbered row by row. It is the batch algorithm, started
 // from the principal plane, so it needs no seed.
-std::vector<std::uint32_t> organise_map(const Points& points, std::size_t side,
-                                        const std::stop_token& stop = {});
+std::vector<std::uint32_t> organise_map(const Points& points, std::size_t side);
 
 }  // namespace cohortmap::graph

@@ -3,8 +3,8 @@
 #include <atomic>
 #include <tuple>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/graph/disjoint_sets.h"
 
 namespace cohortmap::graph {
@@ -23,6 +23,7 @@ class Round {
         bounds_(components_.count) {
     for (auto& bound : bounds_) bound = Neighbour().cost();
     for (std::uint32_t point = 0; point < index.size(); ++point) {
+      throw_if_cancelled();
       for (const Neighbour neighbour : neighbours.of(point)) {
         if (offer(point, neighbour.point(), neighbour.cost())) break;
       }
@@ -53,6 +54,7 @@ class Round {
     std::vector<std::uint32_t> queries;
     for (const LeafIndex::Gap gap : index_.leaves_within(leaf, reach())) {
       const std::uint32_t theirs = leaf_components_[gap.leaf];
+      throw_if_cancelled();
       if (theirs != kMixed && theirs == leaf_components_[leaf]) continue;
       if (gap.cost > reach()) break;
       index_.lower_bounds(leaf, gap.leaf, lower.data());
@@ -108,16 +110,13 @@ class Round {
 
 }  // namespace
 
-std::vector<Link> spanning_tree(const LeafIndex& index, const Neighbours& neighbours,
-                                const std::stop_token& stop) {
+std::vector<Link> spanning_tree(const LeafIndex& index, const Neighbours& neighbours) {
   std::vector<Link> tree;
   DisjointSets sets(index.size());
   while (tree.size() + 1 < index.size()) {
     Round round(index, neighbours, sets.partition());
-    parallel_for(index.leaves().size(), 1, [&](std::size_t leaf, std::size_t) {
-      throw_if_stopped(stop);
-      round.search(leaf);
-    });
+    parallel_for(index.leaves().size(), 1,
+                 [&](std::size_t leaf, std::size_t) { round.search(leaf); });
     for (const Link& exit : round.cheapest_exits()) {
       if (sets.join(exit.a, exit.b)) tree.push_back({exit.a, exit.b, index.distance(exit.weight)});
     }

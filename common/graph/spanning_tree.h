@@ -1,7 +1,6 @@
 // The minimum spanning tree, by Borůvka's rounds over the leaf index.
 #pragma once
 
-#include <stop_token>
 #include <vector>
 
 #include "common/graph/neighbours.h"
@@ -10,7 +9,6 @@ namespace cohortmap::graph {
 
 // One link fewer than points, weighted by distance. The neighbour lists settle most rounds without
 // a search. The tree is minimal if they are exact, and it spans the points in any case.
-std::vector<Link> spanning_tree(const LeafIndex& index, const Neighbours& neighbours,
-                                const std::stop_token& stop = {});
+std::vector<Link> spanning_tree(const LeafIndex& index, const Neighbours& neighbours);
 
 }  // namespace cohortmap::graph

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
 #include "common/graph/disjoint_sets.h"
 
@@ -19,6 +21,7 @@ SparseGraph::SparseGraph(std::size_t size, std::span<const Link> links)
   arcs_.resize(starts_.back());
   // Each row fills from its end, so that it keeps the links' order.
   for (auto link = links.rbegin(); link != links.rend(); ++link) {
+    if ((link - links.rbegin()) % 65'536 == 0) throw_if_cancelled();
     if (link->a == link->b) {
       loops_[link->a] += link->weight;
     } else {
@@ -56,27 +59,30 @@ SparseGraph SparseGraph::contract(const Partition& partition) const {
   std::vector<std::vector<Arc>> runs(partition.count / grain + 1);
   parallel_for(partition.count, grain, [&](std::size_t begin, std::size_t end) {
     std::vector<Arc>& found = runs[begin / grain];
-    // One more than where in `found` the arc to each part was last put.
-    std::vector<std::uint32_t> slots(partition.count);
-    for (std::size_t part = begin; part < end; ++part) {
-      const std::size_t start = found.size();
+    // The weight from the part at hand to each other, and the parts that it has met so far.
+    std::vector<float> weights(partition.count);
+    std::vector<std::uint32_t> met_by(partition.count, ~0U);
+    std::vector<std::uint32_t> met(partition.count + 1);
+    for (std::uint32_t part = begin; part < end; ++part) {
+      throw_if_cancelled();
+      std::size_t count = 0;
       double inside = 0;
+      met_by[part] = part;
       for (std::uint32_t i = first[part]; i < first[part + 1]; ++i) {
         inside += loops_[members[i]];
+        // Without branches, which would be coin tosses.
         for (const Arc& arc : arcs(members[i])) {
-          const std::uint32_t to = partition.of[arc.to];
-          if (to == part) {
-            inside += arc.weight;
-          } else if (slots[to] > start) {
-            found[slots[to] - 1].weight += arc.weight;
-          } else {
-            found.push_back({to, arc.weight});
-            slots[to] = found.size();
-          }
+          const std::uint32_t to = met[count] = partition.of[arc.to];
+          count += std::exchange(met_by[to], part) != part ? 1 : 0;
+          weights[to] += arc.weight;
+          inside += arc.weight * static_cast<float>(to == part);
         }
       }
+      for (const std::uint32_t to : std::span(met).first(count))
+        found.push_back({to, std::exchange(weights[to], 0)});
+      weights[part] = 0;
       coarse.loops_[part] = static_cast<float>(inside);
-      coarse.starts_[part + 1] = found.size() - start;
+      coarse.starts_[part + 1] = count;
     }
   });
   std::partial_sum(coarse.starts_.begin(), coarse.starts_.end(), coarse.starts_.begin());

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/graph/eigenpairs.h"
 #include "common/graph/kmeans.h"
 
@@ -26,6 +26,7 @@ Partition gather(const SparseGraph& graph) {
   };
   for (std::uint32_t node = 0; node < graph.size(); ++node) {
     if (leader[node] != kNone) continue;
+    throw_if_cancelled();
     std::uint32_t best = node;
     float strongest = 0;
     for (const auto& arc : graph.arcs(node)) {
@@ -48,6 +49,9 @@ void smooth(const SparseGraph& graph, Partition& partition) {
     std::vector<float> votes(partition.count);
     for (std::size_t node = begin; node < end; ++node) {
       std::uint32_t& best = next[node];
+      std::uint32_t differs = 0;
+      for (const auto& arc : graph.arcs(node)) differs |= partition.of[arc.to] ^ best;
+      if (differs == 0) continue;
       votes[best] = graph.loop(node);
       for (const auto& arc : graph.arcs(node)) votes[partition.of[arc.to]] += arc.weight;
       for (const auto& arc : graph.arcs(node)) {
@@ -88,6 +92,7 @@ Partition cut_directly(const SparseGraph& graph, std::size_t parts, std::uint64_
   std::vector<std::pair<double, std::size_t>> claims;
   for (std::size_t c = 0; c < members.size(); ++c) {
     if (members[c].size() < 2) continue;
+    throw_if_cancelled();
     pairs[c] =
         leading_eigenpairs(graph.component(members[c]), std::min(spare + 1, members[c].size()));
     for (std::size_t j = 1; j < pairs[c].values.size(); ++j)
@@ -108,13 +113,11 @@ Partition cut_directly(const SparseGraph& graph, std::size_t parts, std::uint64_
 
 }  // namespace
 
-Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed,
-                             const std::stop_token& stop) {
-  throw_if_stopped(stop);
+Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed) {
   if (graph.size() <= std::max(kCoarsest, 8 * parts)) return cut_directly(graph, parts, seed);
   Partition partition = gather(graph);
   if (partition.count == graph.size()) return partition;  // No node has a neighbour.
-  const Partition coarse = spectral_partition(graph.contract(partition), parts, seed, stop);
+  const Partition coarse = spectral_partition(graph.contract(partition), parts, seed);
   for (std::uint32_t& label : partition.of) label = coarse.of[label];
   partition.count = coarse.count;
   for (int pass = 0; pass < 2; ++pass) smooth(graph, partition);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <stop_token>
 
 #include "common/graph/sparse_graph.h"
 
@@ -12,7 +11,6 @@ namespace cohortmap::graph {
 // components, so there are more parts where there are more components.
 //
 // A large graph is coarsened first, and its parts are smoothed on the way back to the full graph.
-Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed,
-                             const std::stop_token& stop = {});
+Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed);
 
 }  // namespace cohortmap::graph

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "common/base/allowance.h"
 #include "common/graph/disjoint_sets.h"
 #include "common/graph/kernels.h"
 
@@ -23,6 +24,7 @@ Partition ward(const Points& points, std::size_t parts) {
   std::vector<float> cheapest(size);
   std::vector<std::uint32_t> partner(size);
   const auto find_partner = [&](std::uint32_t a) {
+    throw_if_cancelled();
     costs_to_point({tiled.data(), size, dimensions, true}, &rows[a * dimensions], costs.data());
     float best = kFar;
     for (std::uint32_t b = 0; b < size; ++b) {

@@ -5,9 +5,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
 #include "common/graph/cells.h"
+#include "common/graph/kmeans.h"
 #include "common/graph/patient_graph.h"
+#include "common/graph/som.h"
 #include "common/graph/spanning_tree.h"
 #include "common/graph/spectral.h"
 #include "support/planted.h"
@@ -106,9 +109,48 @@ TEST(ExactSearch, GivesTheSameBitsOnEveryInstructionSet) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+// Enough points for sketches, with ties, a rare level, and values far beyond the bytes' range.
+Points wide_and_awkward() {
+  Points points = planted(8500, 61, 4, 0.5).points;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    float* row = &points.values[i * points.dimensions];
+    for (std::size_t d = 0; d < 30; ++d) row[d] = std::round(row[d]);
+    row[59] = i % 300 == 0 ? 17 : 0;
+    if (i % 1000 == 0) row[60] *= 500;
+  }
+  return points;
+}
+
+TEST(ExactSearch, LosesNoNeighbourToTheSketches) {
+  const Points points = wide_and_awkward();
+  const LeafIndex index(points, Metric::kL1);
+  ASSERT_FALSE(index.exact_search_is_cheap());
+  const Neighbours found = exact_neighbours(index, 10);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (index.order()[i] % 100 != 0) continue;
+    const std::vector<double> expected = plain_nearest(points, index.order()[i], 10, Metric::kL1);
+    for (std::size_t j = 0; j < 10; ++j) ASSERT_NEAR(found.of(i)[j].cost(), expected[j], 2e-3);
+  }
+}
+
+TEST(NearestCentre, IsTheEarlierOnATieAndNoneForAMissingValue) {
+  std::vector<double> line{0, 2, 9, NAN, 5.5};
+  line.resize(padded(line.size()));
+  const std::vector<double> centres{3, 1, 20, 30, 8};
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    std::vector<std::uint32_t> found(5);
+    find_nearest(line, centres, false, found);
+    EXPECT_EQ(found, (std::vector<std::uint32_t>{1, 0, 4, kNoCentre, 0}));
+    find_nearest(line, centres, true, found);
+    EXPECT_EQ(found, (std::vector<std::uint32_t>{0, 1, 0, kNoCentre, 4}));
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST(ApproximateSearch, ReachesItsRecallAndReportsItHonestly) {
   for (const std::size_t dimensions : {8, 30}) {
-    const LeafIndex index(planted(20'000, dimensions, 6).points, Metric::kL1);
+    const LeafIndex index(planted(24'000, dimensions, 6).points, Metric::kL1);
     const Neighbours truth = exact_neighbours(index, 10);
     const Neighbours found = approximate_neighbours(index, 10);
     double right = 0;
@@ -147,11 +189,32 @@ TEST(WholeSite, GivesTheSameCellsForAnyNumberOfThreads) {
   }
 }
 
+TEST(WholeSite, GivesTheSameCellsOnEveryInstructionSet) {
+  const Points patients = planted(18'000, 13, 12).points;
+  const auto cells = [&] {
+    const PatientGraph graph = build_patient_graph(patients, {});
+    EXPECT_LT(graph.recall, 1);
+    return cut_cells(graph.points, spectral_partition(graph.multiplicities(), 24, 0), 10, 300).of;
+  };
+  const auto expected = cells();
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    EXPECT_TRUE(cells() == expected) << hwy::TargetName(target);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST(WholeSite, StopsWhenCancelled) {
-  std::stop_source cancelled;
+  const Points points = planted(2000, 3, 2).points;
+  const std::stop_source cancelled;
   cancelled.request_stop();
-  EXPECT_THROW(build_patient_graph(planted(2000, 3, 2).points, {}, cancelled.get_token()),
-               std::runtime_error);
+  const Allowed allowed({cancelled.get_token()});
+  EXPECT_THROW(build_patient_graph(points, {}), Error);
+  EXPECT_THROW(cut_cells(points, {std::vector<std::uint32_t>(2000), 1}, 10, 30), Error);
+  EXPECT_THROW(k_means(points, 4, 1, 0), Error);
+  EXPECT_THROW(organise_map(points, 3), Error);
+  const Allowed for_everyone({});
+  EXPECT_EQ(k_means(points, 4, 1, 0).count, 4U);
 }
 
 }  // namespace

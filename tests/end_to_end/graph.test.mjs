@@ -36,6 +36,30 @@ const graph = (files, attributes, ...more) => [
 const exact = (...args) => result([...graph(...args), "--exact"]);
 const siteNamed = ({ sites }, wanted) => sites.find(({ name }) => name === wanted);
 
+describe("a very large site", () => {
+  const rows = syntheticPatients(160_000);
+  const file = csvFile("large", rows);
+
+  it("links a sample, says so, and still puts everyone in a group", async () => {
+    const found = await exact([file], "weight,marker");
+    const full = await exact([file], "weight,marker", "--neighbours", "full");
+    assert.deepEqual([found.linked_sample, full.linked_sample], [true, false]);
+    assert.match(found.notes.join(), /linked only a sample/);
+    assert.match(found.methods, /from a sample/);
+    assertRecombines(found, rows);
+    assert.ok(found.variance_explained > full.variance_explained - 0.005);
+    const links = ({ edges }) => sum(edges, (edge) => edge.multiplicity);
+    assert.ok(links(found) > links(full) && links(found) < 1.6 * links(full));
+  });
+
+  it("says so on totals too", async () => {
+    const others = ["east", "west"].map((name, i) => syntheticFile(name, 200, i + 2));
+    const found = await exact([file, ...others], "weight,marker");
+    assert.equal(found.protection.kind, "PROTECTION_KIND_TOTALS");
+    assert.deepEqual([found.linked_sample, found.patients], [true, 160_400]);
+  });
+});
+
 describe("the four heart hospitals", withHeartFiles, () => {
   const columns = ["age", "trestbps", "thalach", "oldpeak"];
   const question = [heartFiles, columns.join(), "--colour", "num", "--groups", "8"];

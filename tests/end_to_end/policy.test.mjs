@@ -81,13 +81,37 @@ describe("a site's policy", () => {
     }
   });
 
-  it("caps memory", async (t) => {
-    const [consortium] = await oneSite(
+  it("refuses what would pass its memory limit, and then answers what fits", async (t) => {
+    const socket = join(scratch(), "local.sock");
+    const [consortium, site] = await oneSite(
       t,
-      "[limits]\nmemory_mb = 1\nthreads = 1",
-      syntheticFile("north", 9000),
+      `[limits]\nmemory_mb = 10\n[local]\nsocket = "${socket}"\nusers = ["${process.getuid()}"]`,
+      syntheticFile("north", 100_000),
     );
-    await fails(consortium.run(["graph", "--attributes=age,weight"]), 1, /limit of 1 MB/);
+    const all = "--attributes=age,weight,marker";
+    const ask = (question, where) => consortium.run([...question, `--where=${where}`]);
+    for (const question of [
+      ["graph", all],
+      ["graph", all, "--local", socket],
+      ["kmeans", all],
+    ]) {
+      await fails(ask(question, "age > 0"), 1, /limit of 10 MB/);
+      assert.equal((await ask(question, "age > 93")).status, 0);
+    }
+    await site.change(() => site.setPolicy('protection = "totals"\n[limits]\nmemory_mb = 3'));
+    const table = ["compare", "--by=sex", "--columns=age,weight,marker"];
+    await fails(ask(table, "age > 0"), 1, /limit of 3 MB/);
+    assert.equal((await ask(table, "age > 90")).status, 0);
+  });
+
+  it("keeps its memory limit under private, whomever the filter selects", async (t) => {
+    const policy = (mb) =>
+      `protection = "private"\n[source]\none_row_per_patient = true\n[limits]\nmemory_mb = ${mb}`;
+    const [consortium, site] = await oneSite(t, policy(4), syntheticFile("north", 20_000));
+    const ages = (where) => consortium.run(["describe", "--columns=age", `--where=${where}`]);
+    for (const where of ["age > 0", "age > 999"]) await fails(ages(where), 1, /limit of 4 MB/);
+    await site.change(() => site.setPolicy(policy(8)));
+    assert.equal((await ages("age > 0")).status, 0);
   });
 
   it("releases nothing while it has a mistake in it", async (t) => {

@@ -4,14 +4,20 @@
 //   graph_bench chain ATTRIBUTES GROUPS noise|exact FILE...    the same by the published chain
 //   graph_bench stages ATTRIBUTES FILE                         where the time goes
 //   graph_bench merge ATTRIBUTES COUNT,COUNT FILE...           the time to merge that many sites
+//   graph_bench cancel ATTRIBUTES FILE                         the longest wait for a cancellation
 #include <chrono>
 #include <iostream>
 #include <numeric>
+#include <thread>
 
+#include "agent/local/answers.h"
 #include "agent/summaries/joint_graph.h"
+#include "common/analyses/clusters.h"
 #include "common/analyses/graph.h"
 #include "common/analyses/graph_chain.h"
 #include "common/analyses/graph_result.h"
+#include "common/base/allowance.h"
+#include "common/base/stop.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -41,8 +47,7 @@ v1::GraphRequest request_for(const std::string& attributes) {
 Reduction reduce(const Cohort& cohort, const v1::GraphRequest& request, bool noise,
                  const Work& work = {}) {
   Screen screen(cohort, {}, {.floor = 10, .noise = noise, .secret = "benchmark"});
-  return reduce_to_cells(select_patients(request, screen, work), settings_of(request), screen,
-                         work);
+  return reduce_to_cells(select_patients(request, screen), request, screen, work);
 }
 
 // Two lines: with the sites in the order given, and in reverse.
@@ -87,8 +92,7 @@ void print_chain(const Words& words) {
       const auto cohort = open_cohort({.data = files[site]})->current();
       Screen screen(*cohort, {},
                     {.floor = 10, .noise = words[2] == "noise", .secret = "benchmark"});
-      const Reduction step =
-          continue_chain(request, select_patients(request, screen, {}), screen, {});
+      const Reduction step = continue_chain(request, select_patients(request, screen), screen, {});
       for (auto& earlier : groups) {
         for (std::uint32_t& group : earlier) group = step.summary.joins(static_cast<int>(group));
       }
@@ -140,6 +144,47 @@ void print_merges(const Words& words) {
   }
 }
 
+// Cancels the work after ever longer times, until it ends by itself or has run for eight seconds.
+double longest_wait(const std::function<void(const Work&)>& work) {
+  using Clock = std::chrono::steady_clock;
+  std::chrono::duration<double> longest{};
+  for (std::chrono::milliseconds delay(100); delay.count() < 8000; delay = delay * 8 / 5) {
+    const std::stop_source source;
+    const auto due = Clock::now() + delay;
+    const std::jthread canceller([&](const std::stop_token& ended) {
+      if (sleep_for(delay, ended)) source.request_stop();
+    });
+    try {
+      const Allowed allowed({source.get_token()});
+      work({source.get_token()});
+    } catch (const Error& error) {
+      if (error.kind() != ErrorKind::kCancelled) throw;
+    }
+    longest = std::max<std::chrono::duration<double>>(longest, Clock::now() - due);
+    if (!source.stop_requested()) break;
+  }
+  return longest.count();
+}
+
+void print_cancellations(const Words& words) {
+  const auto cohort = open_cohort({.data = words[1]})->current();
+  v1::GraphRequest request = request_for(words[0]);
+  const auto cells = [&](const Work& work) { reduce(*cohort, request, true, work); };
+  std::cout << "graph\t" << longest_wait(cells) << '\n';
+  request.set_neighbours(v1::NEIGHBOUR_SEARCH_FULL);
+  std::cout << "graph --neighbours full\t" << longest_wait(cells) << '\n';
+  const auto in_site_mode = [&](const std::string& name, auto own) {
+    *own.mutable_attributes() = request.attributes();
+    v1::AskRequest ask;
+    *ask.mutable_request() = pack(own);
+    const auto answer = [&](const Work& work) { answer_locally(ask, "site", *cohort, work); };
+    std::cout << name << " --local\t" << longest_wait(answer) << '\n';
+  };
+  in_site_mode("kmeans", v1::KmeansRequest());
+  in_site_mode("som", v1::SomRequest());
+  in_site_mode("pca", v1::PcaRequest());
+}
+
 }  // namespace
 }  // namespace cohortmap::agent
 
@@ -148,7 +193,8 @@ int main(int argc, char** argv) {
   const std::map<std::string, void (*)(const Words&)> modes{{"groups", print_groups},
                                                             {"chain", print_chain},
                                                             {"stages", print_stages},
-                                                            {"merge", print_merges}};
+                                                            {"merge", print_merges},
+                                                            {"cancel", print_cancellations}};
   if (argc < 4) return 2;
   modes.at(argv[1])({argv + 2, argv + argc});
 }
