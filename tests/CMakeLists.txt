@@ -26,3 +26,8 @@ add_subdirectory(bench/graph)
 add_subdirectory(bench/private)
 add_subdirectory(bench/store)
 add_subdirectory(fuzz)
+
+# processors/run builds this itself. Here it gets the flags that the linter needs.
+add_library(processor_groups OBJECT EXCLUDE_FROM_ALL processors/groups.cc)
+target_include_directories(processor_groups PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(processor_groups PRIVATE cohortmap_common)
