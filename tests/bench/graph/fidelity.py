@@ -1,28 +1,16 @@
 """How well the federated groups match those of the pooled rows. Scores are of the true rows."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy
 import pandas
-from cohorts import federated_groups, planted, write_sites
+from cohorts import DATA, Score, explained_by, federated_groups, planted, write_sites
 from peers import with_faiss, z_scores
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
-DATA = Path("../shared/data")
 CHAINED_SITES = (4, 17)
-Score = Callable[[numpy.ndarray], float]
-
-
-def explained_by(frame: pandas.DataFrame) -> Score:
-    points = pandas.DataFrame(z_scores(frame).astype(float))
-    return lambda groups: (
-        1
-        - ((points - points.groupby(groups).transform("mean")) ** 2).sum().sum()
-        / (points**2).sum().sum()
-    )
 
 
 def rows_for(
@@ -35,7 +23,7 @@ def rows_for(
 ) -> None:
     points = z_scores(frame)
     by_means = KMeans(groups, n_init=10, random_state=0).fit_predict(points)
-    pooled = f"{score(by_means):.3f} | {score(with_faiss(points, groups)):.3f}"
+    pooled = f"{score(by_means):.3f} | {score(with_faiss(points, groups=groups)[0]):.3f}"
     for parts in splits:
         files = write_sites(parts, folder)
         for method in ("groups", "chain") if len(parts) in CHAINED_SITES else ("groups",):
@@ -73,11 +61,11 @@ def fidelity(folder: Path) -> None:
         print(f"Skipped the real cohorts: {DATA} is absent.")
         return
     frame = pandas.read_csv(DATA / "diabetes/hba1c.csv")[["age", "time_in_hospital", "hba1c"]]
-    rows_for("`hba1c.csv`", frame, cuts_of(frame), 20, explained_by(frame), folder)
+    rows_for("`hba1c.csv`", frame, cuts_of(frame), 20, explained_by(z_scores(frame)), folder)
     columns = ["age", "trestbps", "thalach", "oldpeak"]
     hospitals = [
         pandas.read_csv(file, na_values="?")[columns].dropna()
         for file in sorted((DATA / "heart").glob("*.csv"))
     ]
     frame = pandas.concat(hospitals)
-    rows_for("Heart hospitals", frame, [hospitals], 8, explained_by(frame), folder)
+    rows_for("Heart hospitals", frame, [hospitals], 8, explained_by(z_scores(frame)), folder)

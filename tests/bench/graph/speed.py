@@ -5,13 +5,35 @@ import statistics
 import subprocess
 import sys
 import time
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy
-from cohorts import federated_groups, measure, planted, write_sites
+import pandas
+from cohorts import (
+    DATA,
+    Score,
+    explained_by,
+    groups_by_rule,
+    measure,
+    planted,
+    unclustered,
+    write_sites,
+)
+from peers import encode, read_rows, z_scores
 from sklearn.metrics import adjusted_rand_score
 
 PEERS = Path(__file__).with_name("peers.py")
+SAMPLE = 100_000
+FULL = "cohortmap --neighbours full"
+HEADER = (
+    "| Work | Program | Time | Against the first | Memory | Recall | Score | |\n" + "|---" * 8 + "|"
+)
+STAY_COLUMNS = """time_in_hospital num_lab_procedures num_procedures num_medications
+    number_outpatient number_emergency number_inpatient number_diagnoses race gender age
+    max_glu_serum A1Cresult metformin glipizide glyburide insulin change diabetesMed readmitted"""
 
 
 def peak_mib(pid: int, peaks: dict[int, int]) -> None:
@@ -39,59 +61,102 @@ def timed(command: list[object], output: Path) -> tuple[float, int]:
     return time.perf_counter() - started, sum(peaks.values())
 
 
-def compare(
-    folder: Path, rows: int, columns: int, binary: bool, peers: dict[str, int], flags: str = ""
-) -> None:
-    """The programs take turns. `peers` gives the number of runs for each."""
-    frame, truth = planted(rows, columns, binary)
-    (file,) = write_sites([frame], folder)
-    commands: dict[str, list[object]] = {
-        name: [sys.executable, PEERS, name, file] for name in peers
-    }
-    commands["cohortmap"] = [
-        "build/bin/cohortmap",
-        "graph",
-        "--site",
-        file,
-        "--attributes",
-        ",".join(frame),
-        "--json",
-        *flags.split(),
-    ]
-    runs: dict[str, list[tuple[float, int]]] = {name: [] for name in commands}
-    for turn in range(3):
-        for name, command in commands.items():
-            if turn < peers.get(name, 3):
-                runs[name].append(timed(command, folder / name))
-    ours = statistics.median(seconds for seconds, _ in runs["cohortmap"])
-    for name, taken in runs.items():
-        printed = json.loads((folder / name).read_text())
-        seconds = statistics.median(seconds for seconds, _ in taken)
-        remark = (
-            f"{seconds / ours:.1f}× slower" if name in peers else f"recall {printed['recall']:.3f}"
-        )
+@dataclass
+class Cohort:
+    name: str
+    file: Path
+    frame: pandas.DataFrame
+    score: Score
+
+
+def synthetic(folder: Path, rows: int, columns: int, kind: str = "planted") -> Cohort:
+    """Planted and binary cohorts are scored by the Rand index, others by the variance explained."""
+    score: Score
+    if kind == "unclustered":
+        frame = unclustered(rows, columns)
+        score = explained_by(z_scores(frame))
+    else:
+        frame, truth = planted(rows, columns, kind == "binary")
+        score = partial(adjusted_rand_score, truth)
+    file = folder / f"{kind}-{rows}-{columns}.csv"
+    if not file.exists():
+        frame.to_csv(file, index=False)
+    return Cohort(f"{rows:,} × {columns} {kind}", file, frame, score)
+
+
+def command_for(cohort: Cohort, program: str) -> list[object]:
+    name, *flags = program.split()
+    columns = ",".join(cohort.frame)
+    if name != "cohortmap":
+        return [sys.executable, PEERS, name, cohort.file, columns, *flags]
+    asked = ["graph", "--site", cohort.file, "--attributes", columns, "--json"]
+    return ["build/bin/cohortmap", *asked, *flags]
+
+
+def compare(folder: Path, cohort: Cohort, programs: dict[str, int]) -> None:
+    """The programs, with their flags, take turns for so many runs each.
+
+    A peer's "--recall" at the end stands for the recall of the first.
+    """
+    runs: dict[str, list[tuple[float, int]]] = {program: [] for program in programs}
+    printed: dict[str, dict[str, Any]] = {}
+    first = next(iter(programs))
+    for turn in range(max(programs.values())):
+        for program in (program for program in programs if turn < programs[program]):
+            recall = [printed[first]["recall"]] if program.endswith("--recall") else []
+            seconds, mib = timed(command_for(cohort, program) + recall, folder / "printed")
+            printed[program] = json.loads((folder / "printed").read_text())
+            runs[program].append((seconds - printed[program].get("untimed", 0), mib))
+    medians = {name: statistics.median(time for time, _ in runs[name]) for name in runs}
+    for program, result in printed.items():
         groups = (
-            numpy.array(printed)
-            if name in peers
-            else federated_groups([file], list(frame), 20, True)[0]
+            groups_by_rule(result["rule"]["nearest"], cohort.frame)
+            if "rule" in result
+            else numpy.array(result["groups"])
         )
-        score = "" if flags else f"{adjusted_rand_score(truth, groups):.3f}"
-        work = f"{rows:,} × {columns}{' binary' if binary else ''} {flags}".strip()
+        remark = f"efSearch {result['ef']}" if "ef" in result else ""
+        remark += "a sample" if result.get("linked_sample") else ""
         print(
-            f"| {work} | {name} | {seconds:.2f} s | {max(mib for _, mib in taken):,} MiB | "
-            f"{score} | {remark} |",
+            f"| {cohort.name} | {program} | {medians[program]:.2f} s | "
+            f"{medians[program] / medians[first]:.1f} | "
+            f"{max(mib for _, mib in runs[program]):,} MiB | {result['recall']:.3f} | "
+            f"{cohort.score(groups):.3f} | {remark} |",
             flush=True,
         )
 
 
 def speed(folder: Path) -> None:
-    print("| Work | Program | Time | Memory | Adjusted Rand index | |\n|---|---|---|---|---|---|")
-    compare(folder, 100_000, 10, False, {"faiss": 3, "sklearn": 1})
-    compare(folder, 100_000, 50, False, {"faiss": 1})
-    compare(folder, 100_000, 40, True, {"faiss": 1})
-    compare(folder, 1_000_000, 10, False, {})
-    compare(folder, 100_000, 10, False, {}, "--neighbours exact")
-    compare(folder, 100_000, 10, False, {}, "--graph mst")
+    print(HEADER)
+    programs = {"cohortmap": 5, "cohortmap --split 3": 5, "faiss": 3}
+    others = {"cohortmap --neighbours exact": 3, "cohortmap --graph mst": 3, "sklearn": 1}
+    compare(folder, synthetic(folder, 100_000, 10), programs | others)
+    compare(folder, synthetic(folder, 100_000, 50), {"cohortmap": 3, "faiss": 1})
+    compare(folder, synthetic(folder, 100_000, 40, "binary"), {"cohortmap": 3, "faiss": 1})
+
+
+def stays(folder: Path) -> None:
+    file = DATA / "diabetes/diabetic_data.csv"
+    if not file.exists():
+        return print(f"Skipped the diabetes stays: {file} is absent.")
+    frame = read_rows(file, STAY_COLUMNS.split())
+    print(HEADER)
+    cohort = Cohort("Diabetes stays", file, frame, explained_by(encode(frame)))
+    compare(folder, cohort, {"cohortmap": 3, "cohortmap --split 3": 3, "faiss": 3})
+
+
+def large(folder: Path) -> None:
+    print(HEADER)
+    programs = {"cohortmap": 3, f"faiss --sample {SAMPLE}": 1}
+    compare(folder, synthetic(folder, 1_000_000, 10), programs | {FULL: 1})
+    compare(folder, synthetic(folder, 10_000_000, 10), programs)
+
+
+def wide(folder: Path) -> None:
+    print(HEADER)
+    half, whole = (synthetic(folder, rows, 50, "unclustered") for rows in (100_000, 200_000))
+    compare(folder, half, {"cohortmap": 3})
+    compare(folder, whole, {"cohortmap": 3, f"faiss --sample {SAMPLE} --recall": 1})
+    compare(folder, whole, {FULL: 1, "faiss --recall": 1})
 
 
 def stages(folder: Path) -> None:
@@ -107,6 +172,15 @@ def stages(folder: Path) -> None:
     print("| Stage | 100,000 × 10 | 1,000,000 × 10 |\n|---|---|---|")
     for (name, small), (_, large) in zip(*columns, strict=True):
         print(f"| {name} | {float(small):.2f} s | {float(large):.2f} s |")
+
+
+def cancellations(folder: Path) -> None:
+    print("| Cohort | Work | Longest wait |\n|---|---|---|")
+    for rows in (1_000_000, 10_000_000):
+        cohort = synthetic(folder, rows, 10)
+        for line in measure("cancel", ",".join(cohort.frame), cohort.file):
+            work, seconds = line.split("\t")
+            print(f"| {cohort.name} | {work} | {float(seconds):.2f} s |")
 
 
 def merges(folder: Path) -> None:
