@@ -6,7 +6,8 @@
 
 namespace cohortmap::coordinator {
 
-std::unique_ptr<Store> await_lead(const State& state, const std::stop_token& stop) {
+std::unique_ptr<Store> await_lead(const State& state, const std::stop_token& stop,
+                                  const std::function<void(Store&)>& standing_by) {
   std::unique_ptr<PostgresStore> store;
   std::string said;
   const auto is_new = [&](const std::string& news) { return std::exchange(said, news) != news; };
@@ -20,7 +21,7 @@ std::unique_ptr<Store> await_lead(const State& state, const std::stop_token& sto
         store->require_consortium();  // It may have been moved or upgraded in the meantime.
         return store;
       }
-      if (is_new("standing by")) log::info("Standing by, since another coordinator leads");
+      if (is_new("standing by")) standing_by(*store);
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::kUnavailable) throw;
       const std::string cause = store && !store->loss().empty() ? store->loss() : error.what();

@@ -96,6 +96,24 @@ class Revocations {
   std::set<std::string> purged_;
 };
 
+Address place_to_listen(Registry& registry, const ServerSettings& settings) {
+  const Address first = registry.addresses().present.front();
+  return settings.listen.value_or(first.is_loopback() ? first : Address{"::", first.port});
+}
+
+// The operator should not learn only at a takeover that the port cannot be had.
+void stand_by(Store& store, const ServerSettings& settings) {
+  Registry registry(store);
+  const Address listen = place_to_listen(registry, settings);
+  try {
+    listen_at(listen);
+  } catch (const Error& error) {
+    log::warning(std::string(error.what()) +
+                 " Unless the leader holds it, this coordinator cannot take over; see --listen.");
+  }
+  log::info("Standing by, since another coordinator leads");
+}
+
 // Port 0 in the consortium's address becomes the one that was free.
 Listeners listen_for(Registry& registry, const Address& listen) {
   Listeners listeners = listen_at(listen);
@@ -129,9 +147,7 @@ void warn_of_expiry(const tls::CertificateFacts& authority) {
 void lead(Consortium& consortium, const State& state, const ServerSettings& settings,
           const std::stop_token& stop, const std::function<void(const Address&)>& serving) {
   Store& store = consortium.store;
-  const Address first = consortium.registry.addresses().present.front();
-  Address listen =
-      settings.listen.value_or(first.is_loopback() ? first : Address{"::", first.port});
+  Address listen = place_to_listen(consortium.registry, settings);
   Listeners listeners = listen_for(consortium.registry, listen);
   listen.port = listeners.port;
   OwnCertificate certificate(state, settings.certificate_lifetime);
@@ -193,7 +209,9 @@ void serve(const State& state, const ServerSettings& settings, const std::stop_t
   if (settings.metrics) metrics.expose(*settings.metrics);
   while (!stop.stop_requested()) {
     const std::unique_ptr<Store> store =
-        state.uses_postgres() ? await_lead(state, stop) : open_store(state);
+        state.uses_postgres()
+            ? await_lead(state, stop, [&](Store& shared) { stand_by(shared, settings); })
+            : open_store(state);
     if (!store) return;
     std::string cause;
     try {

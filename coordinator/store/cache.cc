@@ -49,11 +49,13 @@ void Cache::use(const std::function<void(Sql&)>& work, Purpose purpose) {
   try {
     work(store_.cache());
   } catch (const std::exception& failure) {
-    if (!store_.loss().empty()) return;
     const auto* error = dynamic_cast<const Error*>(&failure);
-    if (purpose != Purpose::kWithdraw && error != nullptr &&
-        error->kind() == ErrorKind::kUnavailable)
-      return log::warning("The cache is too busy to be used", {{"cause", failure.what()}});
+    const bool unreachable = error != nullptr && error->kind() == ErrorKind::kUnavailable;
+    // Taken for a miss, it would have the sites charge again for a result that is stored.
+    if (unreachable && purpose == Purpose::kRead) throw;
+    if (!store_.loss().empty()) return;
+    if (unreachable && purpose == Purpose::kWrite)
+      return log::warning("The cache is too busy to keep an entry", {{"cause", failure.what()}});
     // Also right for a full disk: it frees room, and nothing void can outlive a failed deletion.
     log::warning("The cache is emptied and will be rebuilt", {{"cause", failure.what()}});
     store_.discard_cache();

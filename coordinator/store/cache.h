@@ -1,5 +1,6 @@
-// Sites' summaries, and what was merged from them. Everything here can be asked for again, so no
-// call throws: a damaged entry is a miss, and a damaged cache is emptied.
+// Sites' summaries, and what was merged from them. Everything here can be asked for again, so a
+// damaged entry is a miss, and a damaged cache is emptied. Only reading throws, and only if the
+// database does not answer.
 #pragma once
 
 #include <map>
@@ -44,7 +45,7 @@ class Cache {
   // Deletes the oldest entries until the rest take at most `bytes`, and returns what they take.
   std::int64_t trim(std::int64_t bytes);
 
-  // Unlike the rest, it throws.
+  // Throws on any failure.
   void copy_to(Store& other);
 
  private:

@@ -62,10 +62,11 @@ void PostgresStore::require_consortium() {
 
 void PostgresStore::create() {
   if (has_tables()) {
-    throw Error(ErrorKind::kInput,
-                "There is a schema \"cohortmap\" in " + name() +
-                    " already, and nothing is overwritten. Name another database, or use "
-                    "`cohortmap-coordinator attach` to share its consortium.");
+    throw Error(
+        ErrorKind::kInput,
+        "There is a schema \"cohortmap\" in " + name() +
+            " already, and nothing is overwritten. Name another database, or drop the schema "
+            "if nothing in it is needed. To share its consortium, use `attach`.");
   }
   session_.script(kVersion1);
 }

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <future>
+
 namespace cohortmap::coordinator {
 namespace {
 
@@ -24,6 +26,19 @@ TEST(Switchboard, KeepsASiteOnlineWhenItsOldLineClosesLate) {
   EXPECT_TRUE(board.presence("north").online);
   board.disconnect(*fresh);
   EXPECT_FALSE(board.presence("north").online);
+}
+
+TEST(Switchboard, HoldsQuestionsUntilEverySiteHasDialledAgain) {
+  Switchboard board;
+  int hung_up = 0;
+  for (const char* site : {"north", "south"}) board.connect(site, "key", {}, [&] { ++hung_up; });
+  board.redial();
+  EXPECT_EQ(hung_up, 2);
+  auto question = std::async(std::launch::async, [&] { board.await_expected(); });
+  board.connect("north", "key", {}, [] {});
+  EXPECT_EQ(question.wait_for(50ms), std::future_status::timeout);
+  board.connect("south", "key", {}, [] {});
+  question.get();
 }
 
 TEST(Switchboard, SendsAnUnansweredTaskAgainAndAnAnsweredOneNever) {

@@ -21,7 +21,10 @@ const cohort = () =>
   );
 const coordinator = (...args) => run("cohortmap-coordinator", args);
 
-describe("the state in PostgreSQL", { skip: !hasPostgres && "needs PostgreSQL" }, () => {
+describe("the state in PostgreSQL", {
+  skip: !hasPostgres && "needs PostgreSQL",
+  concurrency: 2,
+}, () => {
   let database;
   let made = 0;
   before(() => {
@@ -118,6 +121,19 @@ describe("the state in PostgreSQL", { skip: !hasPostgres && "needs PostgreSQL" }
     await consortium.result(["describe"]);
     assert.equal(count("summaries"), 1);
 
+    // A cache that cannot be read just now is neither a miss nor damaged.
+    const locking = database.open("BEGIN; LOCK cohortmap.derived;", connection);
+    await until(() =>
+      database.sql(
+        "SELECT 1 FROM pg_locks WHERE relation = 'cohortmap.derived'::regclass AND mode = 'AccessExclusiveLock' AND granted",
+        "",
+        connection,
+      ),
+    );
+    await fails(consortium.run(["describe"]), 1, /statement timeout/);
+    await locking.close();
+    assert.deepEqual(statuses(await consortium.result(["describe"])), { north: "cached" });
+
     // TEXT cannot hold this stamp, and a failure would empty the cache.
     writeFileSync(
       join(consortium.state, "authority.pem"),
@@ -129,6 +145,20 @@ describe("the state in PostgreSQL", { skip: !hasPostgres && "needs PostgreSQL" }
     assert.equal(count("summaries"), 1);
     await consortium.command("revoke", "north");
     await until(() => count("summaries") + count("grants") === 0);
+  });
+
+  it("is taken from a leader that PostgreSQL's own timeouts have left alone", async (t) => {
+    const consortium = await Consortium.start(t);
+    const connection = newDatabase();
+    await consortium.process.stop();
+    await consortium.command("move-state", ...loginFlags(connection));
+    const stuck = database.open("SELECT pg_advisory_lock(1668112752, 1);", connection);
+    t.after(() => stuck.close());
+    const held =
+      "SELECT 1 FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE objid = 1 AND application_name = 'psql'";
+    await until(() => database.sql(held));
+    await consortium.serve();
+    assert.equal(database.sql(held), "");
   });
 
   it("is refused where it cannot go, with nothing lost and no password shown", async (t) => {

@@ -1,5 +1,6 @@
 // A PostgreSQL server of the test's own, on a socket in a temporary folder and on no port.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -44,6 +45,17 @@ export function startPostgres(password, settings = "") {
     // `input` feeds a COPY FROM STDIN.
     sql: (text, input, to = connection) =>
       run("psql", ["-XAtq", "-d", to, "-c", text], input).trim(),
+    /** A session that has run `text` and stays open. */
+    open(text, to = connection) {
+      const env = { ...process.env, PGPASSWORD: password };
+      const session = spawn(join(INSTALLED, String(newest), "bin", "psql"), ["-Xq", "-d", to], {
+        env,
+        stdio: ["pipe", "ignore", "ignore"],
+      });
+      const ended = once(session, "close");
+      session.stdin.write(`${text}\n`);
+      return { close: () => session.stdin.end() && ended };
+    },
     log: () => readFileSync(log, "utf8"),
     start,
     crash,
