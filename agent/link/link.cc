@@ -71,7 +71,9 @@ class Link {
         renew_if_due();
         converse(found, stop);
       } catch (const Error& error) {
-        if (error.kind() == ErrorKind::kDenied) throw;
+        // A load balancer that drops the certificate can be mended, and is no revocation.
+        if (error.kind() == ErrorKind::kDenied && std::string_view(error.what()) != kNoCertificate)
+          throw;
         if (stop.stop_requested()) return;
         trouble = explain(error);
       }

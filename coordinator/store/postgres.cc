@@ -23,6 +23,7 @@ constexpr Oid kInferred = 0;
 constexpr Oid kBytea = 17;
 constexpr Oid kBigint = 20;
 constexpr int kBinary = 1;
+constexpr std::string_view kNotPermitted = "42501";
 
 // libpq's messages have line breaks and tabs.
 std::string sentence(const char* message) {
@@ -194,12 +195,16 @@ Postgres::Result Postgres::exchange(const std::function<int(pg_conn*)>& send) {
   if (status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK) return last;
   if (PQstatus(connection_.get()) != CONNECTION_OK)
     lose(sentence(PQerrorMessage(connection_.get())));
-  // The classes 55 and 57 are those of a busy server, and of one that is stopping.
-  const char* code = PQresultErrorField(last.get(), PG_DIAG_SQLSTATE);
-  const bool passing = code != nullptr && code[0] == '5' && (code[1] == '5' || code[1] == '7');
-  throw Error(passing ? ErrorKind::kUnavailable : ErrorKind::kInternal,
-              "PostgreSQL" + (use_ == Use::kCommand ? " refused, in " + name_ : "") + ": " +
-                  sentence(PQresultErrorField(last.get(), PG_DIAG_MESSAGE_PRIMARY)));
+  const char* field = PQresultErrorField(last.get(), PG_DIAG_SQLSTATE);
+  const std::string_view code = field == nullptr ? "" : field;
+  const std::string cause = "PostgreSQL" + (use_ == Use::kCommand ? " refused, in " + name_ : "") +
+                            ": " +
+                            sentence(PQresultErrorField(last.get(), PG_DIAG_MESSAGE_PRIMARY));
+  // These classes are those of a busy server, and of one that is stopping.
+  if (code.starts_with("55") || code.starts_with("57"))
+    throw Error(ErrorKind::kUnavailable, cause + " Try again.");
+  throw Error(ErrorKind::kInternal,
+              cause + (code == kNotPermitted ? " Log in as the database's owner." : ""));
 }
 
 // The patience is for silence, and not for the whole of a long transfer.

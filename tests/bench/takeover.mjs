@@ -8,7 +8,7 @@ import { until } from "../end_to_end/support/programs.mjs";
 import { FAULTS, Pair } from "../end_to_end/support/standby.mjs";
 import { any } from "../end_to_end/support/wire.mjs";
 
-const [SITES = 20, REPEATS = 3] = process.argv.slice(2).map(Number);
+const [SITES = 100, REPEATS = 3] = process.argv.slice(2).map(Number);
 const endings = [];
 const pair = await Pair.start({ after: (ending) => endings.push(ending) }, "-c fsync=on");
 try {

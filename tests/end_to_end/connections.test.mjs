@@ -220,6 +220,11 @@ describe("the doctor", () => {
     assert.match(await diagnosis("--token", invitation), own);
     balancer = terminating(...copied, encryptAgain, { requestCert: true });
     assert.match(await diagnosis(), own);
+
+    site.data = syntheticFile("north");
+    await site.launch().said("TLS-terminating load balancer");
+    balancer = net.createServer(passThrough);
+    await consortium.untilOnline("north");
   });
 
   const faketime = {
