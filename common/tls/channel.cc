@@ -22,7 +22,7 @@ std::shared_ptr<grpc::Channel> open_channel(const Contact& coordinator, const Id
   const int milliseconds = static_cast<int>(keepalive * 1000);
   const bool watchful = coordinator.has_standby() && keepalive == kUsualKeepalive;
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, watchful ? 2000 : milliseconds);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, watchful ? 4000 : milliseconds);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, watchful ? 3000 : milliseconds);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   // Its pings would double the packets of a round. A large message still opens the window.
   arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);

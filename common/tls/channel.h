@@ -16,7 +16,7 @@ inline constexpr Seconds kShortestKeepalive = 1;
 inline constexpr Seconds kUsualKeepalive = 30;
 
 // `own` is empty for a client without a certificate. Where another coordinator may take over, the
-// usual keepalive gives way to one that notices silence within six seconds.
+// usual keepalive gives way to one that notices silence within five seconds.
 std::shared_ptr<grpc::Channel> open_channel(const Contact& coordinator, const Identity& own = {},
                                             Seconds keepalive = kUsualKeepalive);
 

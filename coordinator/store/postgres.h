@@ -23,8 +23,8 @@ class Postgres final : public Sql {
 
   // A server gives up on a silent database before the database gives up on it, so it has stepped
   // down by the time that another can lead.
-  static constexpr std::chrono::milliseconds kPatience{4000};
-  static constexpr std::chrono::milliseconds kLease{6000};
+  static constexpr std::chrono::milliseconds kPatience{3500};
+  static constexpr std::chrono::milliseconds kLease{5000};
 
   // Throws kUnavailable if the database cannot be reached, or refuses the login.
   Postgres(const PostgresLogin& login, Use use);
