@@ -1,6 +1,8 @@
 """Whole commands, from CSV to JSON, beside the peers' pipelines."""
 
 import json
+import os
+import select
 import statistics
 import subprocess
 import sys
@@ -37,12 +39,13 @@ STAY_COLUMNS = """time_in_hospital num_lab_procedures num_procedures num_medicat
 
 
 def peak_mib(pid: int, peaks: dict[int, int]) -> None:
-    """Notes the peak resident size of the process and of each of its children."""
+    """Notes the peak resident size of the process and of each that descends from it."""
     try:
-        for child in [pid, *map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]:
-            status = Path(f"/proc/{child}/status").read_text()
-            if "VmHWM:" in status:
-                peaks[child] = int(status.split("VmHWM:")[1].split()[0]) // 1024
+        status = Path(f"/proc/{pid}/status").read_text()
+        if "VmHWM:" in status:
+            peaks[pid] = int(status.split("VmHWM:")[1].split()[0]) // 1024
+        for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+            peak_mib(int(child), peaks)
     except (FileNotFoundError, ProcessLookupError):
         pass
 
@@ -53,10 +56,11 @@ def timed(command: list[object], output: Path) -> tuple[float, int]:
     started = time.perf_counter()
     with output.open("w") as out:
         process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
+    ended = os.pidfd_open(process.pid)
+    while not select.select([ended], [], [], 0.03)[0]:
         peak_mib(process.pid, peaks)
-        time.sleep(0.005)
-    if process.returncode != 0:
+    os.close(ended)
+    if process.wait() != 0:
         sys.exit(f"{command} failed.")
     return time.perf_counter() - started, sum(peaks.values())
 
