@@ -1,3 +1,5 @@
+// Simple conditions go to the database with bound parameters. The agent applies the whole filter
+// again to what arrives.
 #include "agent/cohort/prefilter.h"
 
 #include <algorithm>

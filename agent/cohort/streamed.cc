@@ -1,3 +1,4 @@
+// When a question is cancelled or times out, the agent cancels its query.
 #include "agent/cohort/streamed.h"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// A file's format is told from its first bytes. Only older Stata and portable SPSS files need their
+// extension.
 #include "agent/sources/source.h"
 
 #include <algorithm>

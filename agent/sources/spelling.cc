@@ -1,3 +1,6 @@
+// Numbers are read as 1234.5, 1,234.5, 1.234,5, 1 234,5, 1'234.5, .7 or 1.2e3. Dates are read as
+// 2020-01-31, 2020/01/31, 31.01.2020, 31/01/2020, 1/31/2020, 31 Jan 2020, 31JAN2020 or January 31,
+// 2020, and a time after one as 14:05, T14, T14:05:00.5 or 2:05 PM.
 #include "agent/sources/spelling.h"
 
 #include <fast_float/fast_float.h>

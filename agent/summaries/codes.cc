@@ -1,3 +1,6 @@
+// A site releases each node's own count, with noise, and no totals. rare_codes.h moves rare codes
+// up. Rare unknown codes are pooled, and a pool that is too small counts at the root. A column in
+// which too few patients have any value counts as empty.
 #include "agent/summaries/codes.h"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// A constant attribute is left out with a note, and so is one that earlier attributes of a
+// regression determine.
 #include "common/analyses/linear_models.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Newton's method on the sites' summed scores gives the pooled fit.
 #include "common/analyses/model_fitting.h"
 
 #include "common/statistics/likelihoods.h"

@@ -1,3 +1,5 @@
+// Cells grow from one by splitting, over all the sites. They are partitioned by their positions,
+// since links between such small cells would be mostly noise.
 #include "common/analyses/private_cells.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Without noise the life table's grid is finer than the step that is printed.
 #include "common/analyses/survival.h"
 
 #include <algorithm>

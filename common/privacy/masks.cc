@@ -1,3 +1,6 @@
+// Each pair of sites derives a secret from X25519 keys, which they sign with their enrolled keys.
+// From the secret comes an AES-CTR stream that is bound to the roster, every site's nonce and the
+// round. words.h has the numbers that are masked, and the check word that ends every part.
 #include "common/privacy/masks.h"
 
 #include <openssl/err.h>

@@ -1,3 +1,4 @@
+// A pair's chance level comes from Fisher's z for Pearson, and otherwise from shuffles.
 #include "common/relations/all_pairs.h"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Scores of noisy curves cannot match the thesis's exactly, since it does not say how it made its
+// noise.
 #include "common/relations/scores.h"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// A site whose values are far larger than the scale adds more noise.
 #include "common/rounds/scale_search.h"
 
 #include <algorithm>

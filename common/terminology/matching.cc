@@ -1,3 +1,6 @@
+// In an ICD, every well-formed code within a chapter is known. Daggers, asterisks, the X of I10X
+// and German letters for side and certainty are passed over. In a file's terminology, letter case,
+// dots and leading zeros are overlooked as long as only one code fits.
 #include "common/terminology/matching.h"
 
 #include <algorithm>

@@ -1,5 +1,8 @@
 // viewer/web/views/codes/reduction.ts has the same rules, since a slider and a saved report cannot
 // ask a server. tests/browser/codes_agreement.test.mjs holds the two to each other.
+//
+// In Jing and Cimino's numbering, --min-count is method 2, or method 1 with --no-ancestors;
+// --min-total is method 3, and --min-ratio method 4.
 #include "common/terminology/reduction.h"
 
 #include <algorithm>

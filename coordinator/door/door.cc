@@ -1,3 +1,7 @@
+// Reading stops from a stranger that has used its allowance. After 20 seconds of that, or of a
+// handshake, its connection is closed. When all strangers have too many calls, the connection with
+// the most is closed; when they have too many connections, the oldest from the address with the
+// most. At the limit of all connections a newcomer displaces a stranger, or else waits.
 #include "coordinator/door/door.h"
 
 #include <sys/epoll.h>

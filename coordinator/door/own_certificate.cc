@@ -1,3 +1,5 @@
+// The certificate lists the coordinator's addresses as cohortmap:// URIs, and its chain ends with
+// the present authority. An agent confirms both in the header cohortmap-heard.
 #include "coordinator/door/own_certificate.h"
 
 #include "common/base/files.h"

@@ -1,3 +1,6 @@
+// Only the holder of a PostgreSQL lock listens, and members try every address that they have heard
+// of. A leader that has lost the lock can neither write nor admit anyone. The cache is in the
+// database too, so no stored result is paid for twice after a takeover.
 #include "coordinator/service/election.h"
 
 #include "common/base/log.h"

@@ -1,3 +1,6 @@
+// /api/session takes GET, and on a hosted viewer POST to sign in and DELETE to sign out. POST
+// /api/ask takes an AskRequest and gives one AskResponse to a line, or a Failure as the last.
+// usage.proto describes /api/usage, and curves.proto /api/curves.
 #include "viewer/gateway/gateway.h"
 
 #include <array>

@@ -1,3 +1,5 @@
+// A file that is cut into sites is read once, as a whole, so its sites agree on every column's
+// type. A site's name is cut to kLongestName bytes, and its commas and quotes become "_".
 #include "viewer/throwaway/sites.h"
 
 #include <unistd.h>

@@ -1,4 +1,6 @@
 // Nodes' colours from the researcher's file, whose lines are `code,colour` or `code,colour,meaning`.
+//
+// Descendants inherit a colour. The file stays in the browser.
 import { color, csvParseRows } from "d3";
 import type { Fill, Fills } from "./encodings";
 import { lineage } from "./hierarchy";

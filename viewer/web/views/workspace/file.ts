@@ -1,4 +1,8 @@
 // The saved workspace. docs/explorer.md describes the format.
+//
+// `cohort` has table, where and sites[], and words if the filter has a name. `shared` is text by
+// name: scroll, at, speed, backwards, selected, selectors and cluster. Each of `panels` has a view,
+// and settings as text by name, such as x and x.log. `shapes` is each GeoJSON file's text by name.
 
 import { ownAtlas } from "../../explorer/atlas";
 import type { Cohort } from "../../gateway/gateway";
