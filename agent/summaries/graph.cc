@@ -1,3 +1,6 @@
+// A site's parts are halved along their principal axes into cells, and patients then move between
+// cells where that makes them more compact. A cell in which only a few patients have the colour, or
+// an imputed attribute, is joined to its neighbour before it is released.
 #include "agent/summaries/graph.h"
 
 #include <algorithm>

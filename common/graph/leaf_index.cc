@@ -1,3 +1,6 @@
+// Points are sorted into leaves by repeated two-means splits, and compared leaf against leaf. A
+// search is exact for up to four columns, or while points squared times columns is at most 4e9.
+// Above that it skips distant leaves.
 #include "common/graph/leaf_index.h"
 
 #include <cmath>
