@@ -1,6 +1,6 @@
-// The sites' cells are merged in the order of the sites' names, and reduced to 600 by Ward's
-// criterion. On totals they are reduced to at most 180 centres, which shared_cells.h splits into up
-// to 240 cells. Patients go to the nearest centre by Euclidean distance.
+// graph_chain.cc merges the cells of the sites, in the order of their names, by Ward's criterion.
+// On totals these seed the cells of shared_cells.h, and patients go to the nearest centre by
+// Euclidean distance.
 #include "common/analyses/graph_totals.h"
 
 #include <algorithm>
