@@ -3,7 +3,7 @@
 name: cohortmap
 
 x-hardened: &hardened
-  restart: unless-stopped
+  restart: always
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
