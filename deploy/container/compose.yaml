@@ -4,6 +4,7 @@ name: cohortmap
 
 x-hardened: &hardened
   restart: always
+  stop_grace_period: 10s # Through Compose, Podman would allow none.
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
