@@ -4,10 +4,38 @@
 #include <limits>
 
 #include "common/base/allowance.h"
+#include "common/base/parallel.h"
 #include "common/graph/disjoint_sets.h"
 #include "common/graph/kernels.h"
 
 namespace cohortmap::graph {
+namespace {
+
+// The parts of the points from `first` to the last of `ends`.
+Partition one_chain(const Points& points, std::size_t first, std::span<const std::size_t> ends,
+                    std::size_t parts) {
+  DisjointSets sets(ends.empty() ? 0 : ends.back() - first);
+  Points running{points.dimensions};
+  std::vector<std::uint32_t> founders;  // One original point for each of the running ones.
+  std::size_t next = first;
+  for (const std::size_t end : ends) {
+    for (; next < end; ++next) {
+      running.add(points.row(next), points.weights[next]);
+      founders.push_back(next - first);
+    }
+    const Partition step = ward(running, parts);
+    std::vector<std::uint32_t> kept;
+    for (std::size_t i = 0; i < founders.size(); ++i) {
+      if (step.of[i] == kept.size()) kept.push_back(founders[i]);
+      sets.join(kept[step.of[i]], founders[i]);
+    }
+    running = centroids(running, step);
+    founders = std::move(kept);
+  }
+  return sets.partition();
+}
+
+}  // namespace
 
 Partition ward(const Points& points, std::size_t parts) {
   constexpr float kFar = std::numeric_limits<float>::infinity();
@@ -50,6 +78,8 @@ Partition ward(const Points& points, std::size_t parts) {
     }
     weights[a] += weights[b];
     weights[b] = 0;
+    // Far away, it fails the search's first test, so that the processor predicts that branch.
+    tiled[b / kTile * dimensions * kTile + b % kTile] = kFar;
     cheapest[b] = kFar;
     sets.join(a, b);
     for (std::uint32_t c = 0; c < size; ++c) {
@@ -60,25 +90,24 @@ Partition ward(const Points& points, std::size_t parts) {
 }
 
 Partition ward_chain(const Points& points, std::span<const std::size_t> ends, std::size_t parts) {
-  DisjointSets sets(points.size());
-  Points running{points.dimensions};
-  std::vector<std::uint32_t> founders;  // One original point for each of the running ones.
-  std::uint32_t next = 0;
-  for (const std::size_t end : ends) {
-    for (; next < end; ++next) {
-      running.add(points.row(next), points.weights[next]);
-      founders.push_back(next);
-    }
-    const Partition step = ward(running, parts);
-    std::vector<std::uint32_t> kept;
-    for (std::size_t i = 0; i < founders.size(); ++i) {
-      if (step.of[i] == kept.size()) kept.push_back(founders[i]);
-      sets.join(kept[step.of[i]], founders[i]);
-    }
-    running = centroids(running, step);
-    founders = std::move(kept);
+  constexpr std::size_t kRunsOfABranch = 64;
+  if (ends.size() <= kRunsOfABranch) return one_chain(points, 0, ends, parts);
+
+  std::vector<Partition> branches((ends.size() + kRunsOfABranch - 1) / kRunsOfABranch);
+  parallel_for(ends.size(), kRunsOfABranch, [&](std::size_t begin, std::size_t end) {
+    branches[begin / kRunsOfABranch] = one_chain(points, begin == 0 ? 0 : ends[begin - 1],
+                                                 ends.subspan(begin, end - begin), parts);
+  });
+  Partition all;
+  std::vector<std::size_t> branch_ends;
+  for (const Partition& branch : branches) {
+    for (const std::uint32_t part : branch.of) all.of.push_back(all.count + part);
+    all.count += branch.count;
+    branch_ends.push_back(all.count);
   }
-  return sets.partition();
+  const Partition trunk = ward_chain(centroids(points, all), branch_ends, parts);
+  for (std::uint32_t& part : all.of) part = trunk.of[part];
+  return Partition::from_labels(std::move(all.of));
 }
 
 }  // namespace cohortmap::graph

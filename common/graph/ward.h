@@ -12,7 +12,8 @@ namespace cohortmap::graph {
 Partition ward(const Points& points, std::size_t parts);
 
 // Takes in the points run by run, reducing to `parts` after each, so the time is linear in the
-// number of runs. `ends` holds the position after each run.
+// number of runs. `ends` holds the position after each run. A long chain is cut into branches,
+// which are reduced side by side and then chained themselves.
 Partition ward_chain(const Points& points, std::span<const std::size_t> ends, std::size_t parts);
 
 }  // namespace cohortmap::graph

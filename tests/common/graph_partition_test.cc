@@ -123,11 +123,13 @@ TEST(Ward, MakesTheSameMergesAsTryingEveryPair) {
 
 TEST(WardChain, KeepsPlantedGroupsApartAcrossRuns) {
   const Planted truth = planted(3000, 10, 12, 4);
-  std::vector<std::size_t> ends;
-  for (std::size_t end = 100; end <= 3000; end += 100) ends.push_back(end);
-  const Partition nodes = ward_chain(truth.points, ends, 30);
-  EXPECT_EQ(nodes.count, 30U);
-  EXPECT_GT(purity(nodes, truth.group), 0.998);
+  for (const std::size_t run : {100, 15}) {  // One chain, and four branches.
+    std::vector<std::size_t> ends;
+    for (std::size_t end = run; end <= 3000; end += run) ends.push_back(end);
+    const Partition nodes = ward_chain(truth.points, ends, 30);
+    EXPECT_EQ(nodes.count, 30U);
+    EXPECT_GT(purity(nodes, truth.group), 0.998) << run;
+  }
 }
 
 TEST(Groups, AreThePlantedOnesEvenWithoutEdges) {
