@@ -6,6 +6,7 @@
 #include "agent/cohort/linked_filter.h"
 #include "agent/tallies/letter_case.h"
 #include "common/analyses/group_rule.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 #include "common/rounds/tallies.h"
 
@@ -83,7 +84,7 @@ v1::Selection Reading::in_own_case(v1::Selection selection) const {
 Frame Reading::select(const FrameRequest& request) const {
   // Each table's part of a filter is read against that table's levels.
   return select_linked(request, *this, [&](FrameRequest part) {
-    part.stop = stop_;
+    part.stop = Allowed::now().stop;
     if (manner_ != Manner::kStrict) part.where = in_any_case(*base(), part);
     // Without columns, the rows are wanted for their number or for their patients.
     if (manner_ == Manner::kWithinMemory && !part.whole && !part.columns.empty())

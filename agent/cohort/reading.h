@@ -22,8 +22,8 @@ class Reading final : public Relay {
     kWithinMemory,
   };
 
-  Reading(std::shared_ptr<const Cohort> cohort, std::stop_token stop, Manner manner)
-      : Relay(std::move(cohort)), stop_(std::move(stop)), manner_(manner) {}
+  Reading(std::shared_ptr<const Cohort> cohort, Manner manner)
+      : Relay(std::move(cohort)), manner_(manner) {}
 
   [[nodiscard]] Frame select(const FrameRequest& request) const override;
 
@@ -38,7 +38,6 @@ class Reading final : public Relay {
   [[nodiscard]] const Names& columns_read() const { return columns_read_; }
 
  private:
-  std::stop_token stop_;
   Manner manner_;
   mutable std::uint32_t one_in_ = 1;
   mutable Names columns_read_;

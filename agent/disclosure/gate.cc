@@ -8,6 +8,7 @@
 #include "common/analyses/registry.h"
 #include "common/base/allowance.h"
 #include "common/base/digest.h"
+#include "common/base/files.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
@@ -146,13 +147,13 @@ Outgoing Gate::answer(const v1::Task& task, const std::stop_token& stop,
   try {
     const Configuration configuration = current_configuration();
     const Allowed allowed({stop, configuration.limits.memory_mb});
-    const Work work{stop, reached};
+    const Work work{reached};
     if (task.session().empty()) {
       give_summary(task, configuration, work, reply);
     } else if (task.has_question()) {
-      *reply.mutable_offer() = open(task, configuration, work);
+      *reply.mutable_offer() = open(task, configuration);
     } else if (auto made = sessions_.answer(task, stamp_for(configuration.text),
-                                            configuration.policy.roster, stop)) {
+                                            configuration.policy.roster)) {
       *reply.mutable_part() = std::move(made->part);
       if (configuration.policy.protection == v1::PROTECTION_KIND_PRIVATE)
         *reply.mutable_part()->mutable_budget() = budget_under(configuration.policy);
@@ -241,7 +242,7 @@ OpenQuestion Gate::open_privately(const v1::Task& task, const Policy& policy,
   return opened;
 }
 
-v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, const Work& work) {
+v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration) {
   const bool privately = task.question().epsilon() != 0;
   permit(configuration.policy.protection != v1::PROTECTION_KIND_SUMMARIES,
          "The site releases only its own summaries.");
@@ -253,11 +254,11 @@ v1::Offer Gate::open(const v1::Task& task, const Configuration& configuration, c
   protection.secret = secret_;
   if (privately)
     return sessions_.open(task, open_privately(task, configuration.policy, protection), stamp);
-  const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
+  const Reading reading(source_.current(), Reading::Manner::kWithinMemory);
   const View view{reading, reading.in_own_case(question.selection()), protection.visible};
   const Any request = analysis_for(question.request()).complete(question.request());
-  return sessions_.open(
-      task, {rows_for_sums(request, reading, view, protection, work), view, protection}, stamp);
+  return sessions_.open(task, {rows_for_sums(request, reading, view, protection), view, protection},
+                        stamp);
 }
 
 void Gate::give_summary(const v1::Task& task, const Configuration& configuration, const Work& work,
@@ -270,7 +271,7 @@ void Gate::give_summary(const v1::Task& task, const Configuration& configuration
   if (task.held_stamp() == stamp) return reply.set_unchanged(true);
 
   const std::string key = stamp + sha256(task.question().SerializeAsString());
-  const auto alone = in_flight_.lock(key, work.stop);
+  const auto alone = in_flight_.lock(key, Allowed::now().stop);
   {
     const std::lock_guard lock(mutex_);
     const auto known = std::find_if(recent_.begin(), recent_.end(),
@@ -293,7 +294,7 @@ v1::Release Gate::summarise(const v1::Question& question, const Configuration& c
          "staff raise ledger_mb.");
   const Analysis& analysis = analysis_for(question.request());
   const Any request = analysis.complete(question.request());
-  const Reading reading(source_.current(), work.stop, Reading::Manner::kWithinMemory);
+  const Reading reading(source_.current(), Reading::Manner::kWithinMemory);
   Protection protection = protection_under(policy, question);
   protection.secret = secret_;
   if (policy.differencing) protection.ledger = &ledger_;
@@ -327,8 +328,10 @@ Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply, const v1::Plai
     // The log names a resource by its digest. One that shaped a release is kept beside it, once.
     const auto keep = [&](const std::string& kind, const v1::Resource& resource) {
       const bool used = message.reply().has_release() || message.reply().has_offer();
-      if (used && !exists(state_.resources() / kind / resource.digest()))
-        ResourceFolder(state_.resources()).put(kind, resource.digest(), resource.content());
+      const std::filesystem::path path = state_.resources() / kind / resource.digest();
+      if (!used || exists(path)) return;
+      make_private_folder(path.parent_path());
+      replace_file(path, resource.content());
     };
     if (!task.has_round()) {
       v1::Question question = task.question();

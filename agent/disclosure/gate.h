@@ -57,7 +57,7 @@ class Gate {
                     v1::TaskReply& reply);
   v1::Release summarise(const v1::Question& question, const Configuration& configuration,
                         const Work& work);
-  v1::Offer open(const v1::Task& task, const Configuration& configuration, const Work& work);
+  v1::Offer open(const v1::Task& task, const Configuration& configuration);
   OpenQuestion open_privately(const v1::Task& task, const Policy& policy, Protection protection);
   [[nodiscard]] v1::Budget budget_under(const Policy& policy);
   Outgoing release(const v1::Task& task, v1::TaskReply reply, const v1::PlainPart* plain = nullptr);

@@ -6,8 +6,8 @@
 #include "agent/tallies/distant_rows.h"
 #include "agent/tallies/letter_case.h"
 #include "agent/tallies/sums.h"
+#include "common/base/allowance.h"
 #include "common/base/clock.h"
-#include "common/base/stop.h"
 #include "common/privacy/roster.h"
 #include "common/privacy/words.h"
 
@@ -129,8 +129,7 @@ void OpenQuestion::sit(Seat seat, const v1::Introduction& introduction) {
   *introduction_.mutable_any_case() = introduction.any_case();
 }
 
-OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeyStream& chance,
-                                          const std::stop_token& stop) {
+OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeyStream& chance) {
   if (!seat_ || round.number() <= last_round_)
     throw Error::shared(ErrorKind::kDenied, "The site refuses a round that comes out of turn.");
   if (round.number() > kMostRounds) {
@@ -148,10 +147,10 @@ OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeySt
   std::vector<privacy::Word> words;
   if (private_) {
     made.plain.set_patients_recur(false);
-    words = private_->answer(round, seat, introduction_, chance, stop, made.plain);
+    words = private_->answer(round, seat, introduction_, chance, made.plain);
     words.push_back(0);
   } else {
-    words = noisy_sums(round, seat, chance, stop, made);
+    words = noisy_sums(round, seat, chance, made);
   }
   made.part.set_digest(privacy::round_digest(seat.roster_digest, round));
   words.push_back(privacy::check_word(words, made.part.digest()));
@@ -161,16 +160,16 @@ OpenQuestion::Answer OpenQuestion::answer(const v1::Round& round, privacy::KeySt
 }
 
 std::vector<privacy::Word> OpenQuestion::noisy_sums(const v1::Round& round, const Seat& seat,
-                                                    privacy::KeyStream& chance,
-                                                    const std::stop_token& stop, Answer& made) {
+                                                    privacy::KeyStream& chance, Answer& made) {
   for (const v1::Tally& tally : round.tallies())
     require(!tally.has_bound() && !tally.has_spelling(), "A round is malformed: it is private.");
   std::vector<double> figures;
   std::vector<Sums> distant;
   if (distant_)
-    distant = distant_->add_up(round, {introduction_, pinned_.table(), seat.patients_recur, stop});
+    distant = distant_->add_up(
+        round, {introduction_, pinned_.table(), seat.patients_recur, Allowed::now().stop});
   for (int i = 0; i < round.tallies_size(); ++i) {
-    throw_if_stopped(stop);
+    throw_if_cancelled();
     const v1::Tally& tally = round.tallies(i);
     Sums sums =
         distant_ ? std::move(distant[i])

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <stop_token>
 #include <string>
 
 #include "agent/disclosure/private_question.h"
@@ -33,12 +32,11 @@ class OpenQuestion {
   };
 
   // Throws before sit(), and for a number that does not rise, which would use a mask again.
-  Answer answer(const v1::Round& round, privacy::KeyStream& chance, const std::stop_token& stop);
+  Answer answer(const v1::Round& round, privacy::KeyStream& chance);
 
  private:
   std::vector<privacy::Word> noisy_sums(const v1::Round& round, const Seat& seat,
-                                        privacy::KeyStream& chance, const std::stop_token& stop,
-                                        Answer& made);
+                                        privacy::KeyStream& chance, Answer& made);
 
   v1::Offer offer_;
   std::optional<PrivateQuestion> private_;  // If set, it has the rows.

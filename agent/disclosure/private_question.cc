@@ -12,7 +12,6 @@
 #include "cohortmap/v1/paths.pb.h"
 #include "common/analyses/registry.h"
 #include "common/base/allowance.h"
-#include "common/base/stop.h"
 #include "common/base/text.h"
 #include "common/privacy/bounded_sum.h"
 
@@ -23,14 +22,14 @@ namespace {
 // database's sums. Without `rows` it gives only the layout, and still finds a filter's faults.
 class RowByRow final : public Relay {
  public:
-  RowByRow(std::shared_ptr<const Cohort> cohort, bool rows, std::stop_token stop = {})
-      : Relay(std::move(cohort)), rows_(rows), stop_(std::move(stop)) {}
+  RowByRow(std::shared_ptr<const Cohort> cohort, bool rows)
+      : Relay(std::move(cohort)), rows_(rows) {}
 
   [[nodiscard]] Frame select(const FrameRequest& asked) const override {
     FrameRequest request = asked;
     request.sampled = {};
     request.whole = true;
-    request.stop = stop_;
+    request.stop = Allowed::now().stop;
     if (!rows_) {
       const bool all = trim(asked.where).empty();
       if (!all) (void)parse_expression(asked.where);
@@ -48,7 +47,6 @@ class RowByRow final : public Relay {
 
  private:
   bool rows_;
-  std::stop_token stop_;
 };
 
 // These would mix several patients in one row, or fail on one patient's value.
@@ -117,7 +115,7 @@ PrivateQuestion::PrivateQuestion(std::shared_ptr<const Cohort> cohort, v1::Quest
   check_request(request_, cohort_->patients(table));
   const RowByRow layout(cohort_, false);
   const QuestionRows none =
-      prepare_rows(request_, View(layout, question_.selection(), protection_.visible), {});
+      prepare_rows(request_, View(layout, question_.selection(), protection_.visible));
   if (Allowed::now().memory_mb > 0) {
     // A refusal must not tell how many patients the filter selects, so the question claims room
     // for the whole table, and tells of that only the next power of two.
@@ -136,14 +134,12 @@ PrivateQuestion::PrivateQuestion(std::shared_ptr<const Cohort> cohort, v1::Quest
     report.add_withheld("A patient with several rows counts once, spread evenly over them.");
 }
 
-PinnedFrame& PrivateQuestion::pinned(const v1::Introduction& introduction,
-                                     const std::stop_token& stop) {
+PinnedFrame& PrivateQuestion::pinned(const v1::Introduction& introduction) {
   if (pinned_) return *pinned_;
-  const RowByRow rows(cohort_, true, stop);
+  const RowByRow rows(cohort_, true);
   Frame frame;
   try {
-    frame = prepare_rows(request_, View(rows, question_.selection(), protection_.visible), {stop})
-                .frame;
+    frame = prepare_rows(request_, View(rows, question_.selection(), protection_.visible)).frame;
   } catch (const Error& error) {
     // The layout has passed, so this is the machine's fault. Its words stay here all the same.
     throw Error(ErrorKind::kInternal, error.what());
@@ -163,7 +159,6 @@ PinnedFrame& PrivateQuestion::pinned(const v1::Introduction& introduction,
 std::vector<privacy::Word> PrivateQuestion::answer(const v1::Round& round, const Seat& seat,
                                                    const v1::Introduction& introduction,
                                                    privacy::KeyStream& chance,
-                                                   const std::stop_token& stop,
                                                    v1::PlainPart& plain) {
   privacy::Rho cost = 0;
   std::size_t figures = 0;
@@ -179,11 +174,11 @@ std::vector<privacy::Word> PrivateQuestion::answer(const v1::Round& round, const
   pay_(cost, spent_ == 0);
   spent_ += cost;
 
-  PinnedFrame& rows = pinned(introduction, stop);
+  PinnedFrame& rows = pinned(introduction);
   const Frame& frame = rows.frame();
   std::vector<privacy::Word> words;
   for (const v1::Tally& tally : round.tallies()) {
-    throw_if_stopped(stop);
+    throw_if_cancelled();
     const Shape shape = shape_of(tally, false);
     privacy::BoundedSum sum(tally.bound(), shape.cells, shape.stride());
     std::uint32_t last = kNowhere;

@@ -36,11 +36,10 @@ class PrivateQuestion {
   // The round's figures with this site's noise. `plain` gets them without, for its own eyes.
   std::vector<privacy::Word> answer(const v1::Round& round, const Seat& seat,
                                     const v1::Introduction& introduction,
-                                    privacy::KeyStream& chance, const std::stop_token& stop,
-                                    v1::PlainPart& plain);
+                                    privacy::KeyStream& chance, v1::PlainPart& plain);
 
  private:
-  PinnedFrame& pinned(const v1::Introduction& introduction, const std::stop_token& stop);
+  PinnedFrame& pinned(const v1::Introduction& introduction);
 
   std::shared_ptr<const Cohort> cohort_;
   v1::Question question_;

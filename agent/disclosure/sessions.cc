@@ -39,8 +39,7 @@ std::shared_ptr<Sessions::Session> Sessions::find(const std::string& id) {
 }
 
 std::optional<OpenQuestion::Answer> Sessions::answer(const v1::Task& task, const std::string& stamp,
-                                                     const std::string& pinned,
-                                                     const std::stop_token& stop) {
+                                                     const std::string& pinned) {
   const std::shared_ptr<Session> session = find(task.session());
   if (!session) return std::nullopt;
   const std::lock_guard lock(session->mutex);
@@ -54,7 +53,7 @@ std::optional<OpenQuestion::Answer> Sessions::answer(const v1::Task& task, const
   content.clear_number();
   privacy::KeyStream chance(
       noise_key_(sha256_of_parts({session->selection, content.SerializeAsString()})));
-  return question.answer(task.round(), chance, stop);
+  return question.answer(task.round(), chance);
 }
 
 void Sessions::close(const std::string& id) {

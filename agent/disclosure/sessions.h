@@ -32,8 +32,7 @@ class Sessions {
 
   // Nothing if the session is not open, or the stamp has changed. `pinned` is the policy's roster.
   std::optional<OpenQuestion::Answer> answer(const v1::Task& task, const std::string& stamp,
-                                             const std::string& pinned,
-                                             const std::stop_token& stop);
+                                             const std::string& pinned);
 
   void close(const std::string& id);
 

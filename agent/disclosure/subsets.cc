@@ -6,7 +6,7 @@
 #include <set>
 
 #include "agent/disclosure/differencing.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -42,7 +42,7 @@ void Subsets::widen_remainder(std::span<Part> parts, Rows whole) {
   screen_.note_lowered(std::string("Some parts of the result leave out a few patients") + kReason);
 }
 
-void Subsets::admit(std::span<Part> parts, Rows whole, const std::stop_token& stop) {
+void Subsets::admit(std::span<Part> parts, Rows whole) {
   const Protection& protection = screen_.protection_;
   const auto apply_floor = [&] {
     for (Part& part : parts) {
@@ -55,7 +55,7 @@ void Subsets::admit(std::span<Part> parts, Rows whole, const std::stop_token& st
   protection.ledger->exclusively([&] {
     DifferencingGuard guard(*protection.ledger, protection.secret, protection.differencing_floor);
     for (Part& part : parts) {
-      throw_if_stopped(stop);
+      throw_if_cancelled();
       const std::size_t before = part.rows.size();
       if (part.columns.empty()) part.columns.push_back(nullptr);
       part.rows = guard.admit(screen_.frame_, std::move(part.rows), part.columns);
@@ -80,8 +80,7 @@ std::vector<std::uint32_t> Subsets::complete_rows(std::size_t x, std::size_t y) 
   return rows;
 }
 
-void Subsets::admit_pairs(std::span<const FrameColumn* const> columns,
-                          const std::stop_token& stop) {
+void Subsets::admit_pairs(std::span<const FrameColumn* const> columns) {
   columns_.assign(columns.begin(), columns.end());
   const Protection& protection = screen_.protection_;
   if (protection.ledger == nullptr) return;
@@ -96,7 +95,7 @@ void Subsets::admit_pairs(std::span<const FrameColumn* const> columns,
     DifferencingGuard guard(*protection.ledger, protection.secret, protection.differencing_floor);
     for (std::size_t x = 0; x < columns.size(); ++x) {
       for (std::size_t y = x + 1; y < columns.size(); ++y) {
-        throw_if_stopped(stop);
+        throw_if_cancelled();
         const std::vector<std::uint32_t> rows = complete_rows(x, y);
         // The screen has already admitted each column's own rows.
         if ((rows.size() == known[x] && rows.size() == known[y]) || !screen_.enough(rows)) continue;

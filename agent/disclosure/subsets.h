@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <map>
 #include <span>
-#include <stop_token>
 #include <vector>
 
 #include "agent/disclosure/screen.h"
@@ -39,11 +38,11 @@ class Subsets {
   // Leaves in each part the rows that may be released: all, all but a few patients, or none. The
   // parts are disjoint parts of `whole`. What they leave of it can be found by subtraction, so that
   // too becomes no patient or enough.
-  void admit(std::span<Part> parts, Rows whole, const std::stop_token& stop);
+  void admit(std::span<Part> parts, Rows whole);
 
   // Admits the complete rows of every pair of the columns. Throws if the columns are too many for
   // the guard to remember.
-  void admit_pairs(std::span<const FrameColumn* const> columns, const std::stop_token& stop);
+  void admit_pairs(std::span<const FrameColumn* const> columns);
 
   // Of two of those columns, by position, the lower first. Empty if they may not be released.
   [[nodiscard]] std::vector<std::uint32_t> rows_of_pair(std::size_t x, std::size_t y) const;

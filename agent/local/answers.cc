@@ -36,7 +36,7 @@ std::optional<Answer> of_patients(const v1::AskRequest& ask, const std::string& 
   } else if (request.Is<v1::KmeansRequest>() || request.Is<v1::SomRequest>()) {
     result = pack(cluster_patients(request, site, ask.seed(), screen, work));
   } else if (analysis.name() == "paths") {
-    result = map_paths(request, site, screen, work);
+    result = map_paths(request, site, screen);
   } else {
     return std::nullopt;
   }
@@ -62,7 +62,7 @@ Answer of_sums(v1::AskRequest ask, const std::string& site, const Cohort& cohort
 Any answer_locally(const v1::AskRequest& ask, const std::string& site, const Cohort& cohort,
                    const Work& work) {
   // Views of single patients refer to one another's rows, so none of them takes a sample.
-  const Reading reading(borrowed(cohort), work.stop, Reading::Manner::kAnyCase);
+  const Reading reading(borrowed(cohort), Reading::Manner::kAnyCase);
   Screen screen(reading, reading.in_own_case(ask.selection()), {});
   std::optional<Answer> answer = of_patients(ask, site, reading, screen, work);
   if (!answer) answer = of_sums(ask, site, cohort, work);

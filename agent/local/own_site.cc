@@ -33,7 +33,7 @@ std::vector<v1::Member> OwnSite::members() {
 std::vector<Contribution> OwnSite::summaries(std::span<const std::string>, const Analysis& analysis,
                                              const v1::Question& question, std::size_t,
                                              std::size_t) {
-  const Reading reading(borrowed(cohort_), work_.stop, Reading::Manner::kWithinMemory);
+  const Reading reading(borrowed(cohort_), Reading::Manner::kWithinMemory);
   Screen screen(reading, reading.in_own_case(question.selection()), protection_);
   Contribution part;
   try {
@@ -57,12 +57,12 @@ void OwnSite::exchange(std::span<const std::string>,
   const v1::Task task = task_for(0);
   v1::TaskReply reply;
   if (!question_) {
-    const Reading reading(borrowed(cohort_), work_.stop, Reading::Manner::kWithinMemory);
+    const Reading reading(borrowed(cohort_), Reading::Manner::kWithinMemory);
     const View view{reading, reading.in_own_case(task.question().selection()), protection_.visible};
     const Any& request = task.question().request();
     *reply.mutable_offer() = question_
                                  .emplace(rows_for_sums(analysis_for(request).complete(request),
-                                                        reading, view, protection_, work_),
+                                                        reading, view, protection_),
                                           view, protection_)
                                  .offer();
     return hear(0, &reply, "");
@@ -72,7 +72,7 @@ void OwnSite::exchange(std::span<const std::string>,
     question_->sit({privacy::roster_digest(roster), roster.patients_recur()}, task.introduction());
   }
   privacy::KeyStream unused(sha256(""));
-  OpenQuestion::Answer made = question_->answer(task.round(), unused, work_.stop);
+  OpenQuestion::Answer made = question_->answer(task.round(), unused);
   parts_.push_back(std::move(made.plain));
   *reply.mutable_part() = std::move(made.part);
   hear(0, &reply, "");

@@ -8,12 +8,11 @@
 
 namespace cohortmap::agent {
 
-Any map_paths(const Any& request, const std::string& site, Screen& screen, const Work& work) {
+Any map_paths(const Any& request, const std::string& site, Screen& screen) {
   const auto own = unpack<v1::PathsRequest>(request);
-  const PatientPaths traced(own, screen.histories(own.id(), path_column_names(own)), work);
+  const PatientPaths traced(own, screen.histories(own.id(), path_column_names(own)));
   const Frame& frame = admit_paths(own, traced, screen);
-  const std::vector<FromSite<Any>> summaries{
-      {site, pack(group_paths(own, traced, frame, screen, work))}};
+  const std::vector<FromSite<Any>> summaries{{site, pack(group_paths(own, traced, frame, screen))}};
   const Analysis& analysis = paths_analysis();
   auto result = unpack<v1::PathsResult>(
       analysis.finish_packed(request, analysis.merge_packed(request, summaries).merged(), 0));

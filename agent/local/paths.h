@@ -6,6 +6,6 @@
 namespace cohortmap::agent {
 
 // The PathsResult of a complete PathsRequest.
-Any map_paths(const Any& request, const std::string& site, Screen& screen, const Work& work);
+Any map_paths(const Any& request, const std::string& site, Screen& screen);
 
 }  // namespace cohortmap::agent

@@ -38,7 +38,7 @@ class LocalService final : public v1::QueryService::Service {
       Any result;
       try {
         const Allowed allowed({cancelled.get_token(), memory_mb_()});
-        result = answer_locally(*ask, site_, *source_.current(), {cancelled.get_token(), reached});
+        result = answer_locally(*ask, site_, *source_.current(), {reached});
       } catch (const OverMemoryLimit& over) {
         throw over.refusal();
       }

@@ -6,16 +6,17 @@
 #include "agent/pushdown/opening.h"
 #include "agent/tallies/letter_case.h"
 #include "common/analyses/registry.h"
+#include "common/base/allowance.h"
 
 namespace cohortmap::agent {
 
 QuestionRows rows_for_sums(const Any& request, const Reading& reading, const View& view,
-                           const Protection& protection, const Work& work) {
+                           const Protection& protection) {
   const Analysis& analysis = analysis_for(request);
   const Columns wanted = analysis.columns(request);
   QuestionRows rows = analysis.suits_databases(request) && can_stay_in_database(view)
-                          ? rows_left_in_database(wanted, reading, view, work.stop)
-                          : prepare_rows(request, view, work);
+                          ? rows_left_in_database(wanted, reading, view, Allowed::now().stop)
+                          : prepare_rows(request, view);
   rows.reading = report_on(reading, protection);
   for (const FrameColumn& column : rows.frame.columns) {
     const auto offered =

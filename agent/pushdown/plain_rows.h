@@ -11,6 +11,6 @@ namespace cohortmap::agent {
 
 // In place of prepare_rows(), for a view of `reading`.
 QuestionRows rows_for_sums(const Any& request, const Reading& reading, const View& view,
-                           const Protection& protection, const Work& work);
+                           const Protection& protection);
 
 }  // namespace cohortmap::agent

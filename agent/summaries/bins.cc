@@ -38,14 +38,14 @@ RowsByBin sort_into_bins(const v1::BinsRequest& request, const Frame& frame) {
 }
 
 void add_means(const FrameColumn& column, std::span<const Subsets::Part> bins, Screen& screen,
-               const Work& work, v1::BinsSummary& summary) {
+               v1::BinsSummary& summary) {
   std::vector<Subsets::Part> known;
   for (const Subsets::Part& bin : bins) {
     known.push_back({{}, {&column}});
     std::ranges::copy_if(bin.rows, std::back_inserter(known.back().rows),
                          [&](std::uint32_t row) { return !std::isnan(column.values[row]); });
   }
-  Subsets(screen).admit(known, rows_with_value(column), work.stop);
+  Subsets(screen).admit(known, rows_with_value(column));
   const Spread spread = spread_of(column.values);
   for (int i = 0; i < summary.bins_size(); ++i) {
     const Moments moments =
@@ -97,7 +97,7 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
   }
   std::vector<Subsets::Part> bins;
   for (auto& [at, rows] : sorted) bins.push_back({std::move(rows)});
-  Subsets(screen).admit(bins, all_rows(frame), work.stop);
+  Subsets(screen).admit(bins, all_rows(frame));
   std::vector<bool> shown(frame.size());
   auto bin = bins.begin();
   for (const auto& entry : sorted) {
@@ -113,7 +113,7 @@ v1::BinsSummary summarise_bins(const v1::BinsRequest& request, Screen& screen, c
     keep_shown_levels(summary, axis);
   std::erase_if(bins, [](const Subsets::Part& part) { return part.rows.empty(); });
   for (std::size_t i = axes; i < names.size(); ++i)
-    add_means(frame.columns[i], bins, screen, work, summary);
+    add_means(frame.columns[i], bins, screen, summary);
 
   std::vector<std::uint32_t> rest = all_rows(frame);
   std::erase_if(rest, [&](std::uint32_t row) { return shown[row]; });

@@ -7,7 +7,7 @@
 #include "agent/summaries/code_columns.h"
 #include "common/analyses/codes.h"
 #include "common/analyses/codes_totals.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 #include "common/terminology/matching.h"
 
 namespace cohortmap::agent {
@@ -42,10 +42,10 @@ class CodeRows {
     }
   }
 
-  void add(double population, const Frame& table, const CodeColumns& codes, const Work& work) {
+  void add(double population, const Frame& table, const CodeColumns& codes) {
     const double any_code = key(kAnyCode);
     for (std::uint32_t row = 0; row < table.size(); ++row) {
-      throw_if_stopped(work.stop);
+      throw_if_cancelled();
       const auto append = [&](Place place) {
         Frame& frame = rows_.frame;
         frame.rows.push_back(frame.size());
@@ -98,7 +98,7 @@ class CodeRows {
 
 }  // namespace
 
-QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view, const Work& work) {
+QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view) {
   const std::vector<std::string> names = code_column_names(request);
   Terminology terminology = terminology_of(request);
   std::vector<Frame> tables{view.select(names)};
@@ -110,7 +110,7 @@ QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view, co
   extend(terminology, spellings.all());
   CodeRows rows(terminology, spellings);
   for (std::size_t side = 0; side < tables.size(); ++side)
-    rows.add(static_cast<double>(side), tables[side], populations[side], work);
+    rows.add(static_cast<double>(side), tables[side], populations[side]);
   return rows.take();
 }
 

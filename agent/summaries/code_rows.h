@@ -6,6 +6,6 @@
 
 namespace cohortmap::agent {
 
-QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view, const Work& work);
+QuestionRows prepare_codes(const v1::CodesRequest& request, const View& view);
 
 }  // namespace cohortmap::agent

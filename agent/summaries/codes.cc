@@ -9,7 +9,7 @@
 #include "agent/summaries/code_columns.h"
 #include "agent/summaries/rare_codes.h"
 #include "common/analyses/codes.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 #include "common/terminology/matching.h"
 
@@ -102,7 +102,7 @@ v1::CodesSummary summarise_codes(const v1::CodesRequest& request, Screen& screen
   extend(terminology, spellings.all());
   const NodeId unknown = terminology.size();
   CodeUses uses = gather(populations, match_codes(terminology, spellings.all()), unknown);
-  throw_if_stopped(work.stop);
+  throw_if_cancelled();
   std::vector<const Frame*> frames;
   for (const Population& population : populations) frames.push_back(population.frame);
   const auto parent_of = [&](NodeId node) {

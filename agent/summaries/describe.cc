@@ -5,7 +5,7 @@
 
 #include "agent/disclosure/rare_levels.h"
 #include "agent/disclosure/reading_report.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -90,7 +90,7 @@ v1::DescribeSummary summarise_columns(const v1::DescribeRequest& request, Screen
   for (const std::string& table : screen.tables()) summary.add_tables(table);
   std::size_t position = 0;
   for (const ColumnInfo& column : columns) {
-    throw_if_stopped(work.stop);
+    throw_if_cancelled();
     Column& out = *summary.add_columns();
     *out.mutable_variable() = variable_of(column);
     out.set_problem(column.problem);

@@ -5,8 +5,8 @@
 #include "agent/disclosure/subsets.h"
 #include "agent/summaries/graph.h"
 #include "common/analyses/clusters.h"
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/statistics/linear.h"
 
 namespace cohortmap::agent {
@@ -40,7 +40,7 @@ v1::MomentsSummary joint_moments(const google::protobuf::RepeatedPtrField<std::s
   parallel_for(size, 1, [&](std::size_t i, std::size_t) {
     scatter[i * size + i] = roots[i] * roots[i];
     for (std::size_t j = 0; j < i; ++j) {
-      throw_if_stopped(work.stop);
+      throw_if_cancelled();
       scatter[i * size + j] = scatter[j * size + i] =
           roots[i] * roots[j] *
           subsets.association(group, values[i], values[j], kCorrelation,

@@ -85,9 +85,8 @@ class PathColumns {
 
 }  // namespace
 
-QuestionRows prepare_paths(const v1::PathsRequest& request, const View& view, const Work& work) {
-  const PatientPaths paths(request, Histories(view, request.id(), path_column_names(request)),
-                           work);
+QuestionRows prepare_paths(const v1::PathsRequest& request, const View& view) {
+  const PatientPaths paths(request, Histories(view, request.id(), path_column_names(request)));
   PathColumns made(paths);
   made.add_groups(request);
   for (int period = 0; period < std::ssize(paths.marks); ++period)

@@ -6,6 +6,6 @@
 
 namespace cohortmap::agent {
 
-QuestionRows prepare_paths(const v1::PathsRequest& request, const View& view, const Work& work);
+QuestionRows prepare_paths(const v1::PathsRequest& request, const View& view);
 
 }  // namespace cohortmap::agent

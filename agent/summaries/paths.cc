@@ -6,7 +6,7 @@
 
 #include "agent/disclosure/subsets.h"
 #include "common/analyses/paths_totals.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -60,7 +60,7 @@ std::vector<Subsets::Part> slices_of(Rows rows, const std::vector<std::vector<do
 
 void add_stays(const PatientPaths& traced, const Frame& frame,
                std::span<const Subsets::Part> groups, int from, int to, Screen& screen,
-               const Work& work, v1::PathsSummary& summary) {
+               v1::PathsSummary& summary) {
   std::vector times(traced.states + 1, std::vector<double>(frame.size()));
   for (int period = from; period < to; ++period) {
     for (std::size_t row = 0; row < frame.size(); ++row)
@@ -70,7 +70,7 @@ void add_stays(const PatientPaths& traced, const Frame& frame,
   for (const std::vector<double>& time : times) spreads.push_back(spread_of(time));
   for (int i = 0; i < std::ssize(groups); ++i) {
     std::vector<Subsets::Part> slices = slices_of(groups[i].rows, times, screen);
-    Subsets(screen).admit(slices, groups[i].rows, work.stop);
+    Subsets(screen).admit(slices, groups[i].rows);
     for (const Subsets::Part& slice : slices) {
       if (slice.rows.empty()) continue;
       const Screen::Group group = screen.group(slice.rows);
@@ -101,7 +101,7 @@ v1::PathOmissions omissions_of(const PatientPaths& traced, const Screen& screen)
 }  // namespace
 
 v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths& traced,
-                             const Frame& frame, Screen& screen, const Work& work) {
+                             const Frame& frame, Screen& screen) {
   Groups groups;
   Key key(request.sort_size());
   for (std::uint32_t row = 0; row < frame.size(); ++row) {
@@ -112,7 +112,7 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
   fold_rare(groups, screen);
   std::vector<Subsets::Part> parts;
   for (auto& [states, rows] : groups) parts.push_back({std::move(rows), {}});
-  Subsets(screen).admit(parts, all_rows(frame), work.stop);
+  Subsets(screen).admit(parts, all_rows(frame));
 
   v1::PathsSummary summary;
   *summary.add_variables() = traced.value;
@@ -120,7 +120,7 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
   std::uint32_t total = 0;
   auto part = parts.begin();
   for (const auto& entry : groups) {
-    throw_if_stopped(work.stop);
+    throw_if_cancelled();
     const Rows rows = (part++)->rows;
     if (rows.empty()) continue;
     const Screen::Group group = screen.group(rows);
@@ -138,15 +138,15 @@ v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths
 
   std::erase_if(parts, [](const Subsets::Part& one) { return one.rows.empty(); });
   for (const auto& [from, to] : stretches_of(request))
-    add_stays(traced, frame, parts, from, to, screen, work, summary);
+    add_stays(traced, frame, parts, from, to, screen, summary);
   return summary;
 }
 
 v1::PathsSummary summarise_paths(const v1::PathsRequest& request, Screen& screen,
                                  const Work& work) {
-  const PatientPaths traced(request, screen.histories(request.id(), path_column_names(request)),
-                            work);
-  return group_paths(request, traced, admit_paths(request, traced, screen), screen, work);
+  work.reached(Stage::kSummarising);
+  const PatientPaths traced(request, screen.histories(request.id(), path_column_names(request)));
+  return group_paths(request, traced, admit_paths(request, traced, screen), screen);
 }
 
 }  // namespace cohortmap::agent

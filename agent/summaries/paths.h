@@ -6,7 +6,7 @@
 namespace cohortmap::agent {
 
 v1::PathsSummary group_paths(const v1::PathsRequest& request, const PatientPaths& traced,
-                             const Frame& frame, Screen& screen, const Work& work);
+                             const Frame& frame, Screen& screen);
 
 v1::PathsSummary summarise_paths(const v1::PathsRequest& request, Screen& screen, const Work& work);
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/analyses/paths.h"
-#include "common/base/stop.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 
 namespace cohortmap::agent {
@@ -76,7 +76,7 @@ std::vector<std::string> path_column_names(const v1::PathsRequest& request) {
   return names;
 }
 
-PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read, const Work& work)
+PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read)
     : histories(std::move(read)) {
   const std::vector<FrameColumn>& columns = histories.readings.columns;
   const paths::Window window{paths::parse_step(request.step()), static_cast<int>(request.periods()),
@@ -97,7 +97,7 @@ PatientPaths::PatientPaths(const v1::PathsRequest& request, Histories read, cons
   std::vector<paths::Reading> readings;
   std::vector<paths::Mark> path(window.periods);
   for (std::size_t patient = 0; patient < count; ++patient) {
-    throw_if_stopped(work.stop);
+    throw_if_cancelled();
     const std::vector<std::uint32_t>& rows = histories.all[patient];
     double anchor = NAN;
     for (const std::uint32_t row : rows)

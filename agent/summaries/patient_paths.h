@@ -15,7 +15,7 @@ std::vector<std::string> path_column_names(const v1::PathsRequest& request);
 
 struct PatientPaths {
   // Throws kInput for columns that do not suit the request.
-  PatientPaths(const v1::PathsRequest& request, Histories read, const Work& work);
+  PatientPaths(const v1::PathsRequest& request, Histories read);
 
   Histories histories;
   v1::Variable value;

@@ -39,11 +39,9 @@ Any summarise(const Any& request, Screen& screen, const Work& work) {
   throw Error::shared(ErrorKind::kInput, "The site does not have this analysis.");
 }
 
-QuestionRows prepare_rows(const Any& request, const View& view, const Work& work) {
-  if (request.Is<v1::CodesRequest>())
-    return prepare_codes(unpack<v1::CodesRequest>(request), view, work);
-  if (request.Is<v1::PathsRequest>())
-    return prepare_paths(unpack<v1::PathsRequest>(request), view, work);
+QuestionRows prepare_rows(const Any& request, const View& view) {
+  if (request.Is<v1::CodesRequest>()) return prepare_codes(unpack<v1::CodesRequest>(request), view);
+  if (request.Is<v1::PathsRequest>()) return prepare_paths(unpack<v1::PathsRequest>(request), view);
   const Columns wanted = analysis_for(request).columns(request);
   return rows_of_table(wanted, wanted.conditions.empty() ? view
                                                          : View(view.stored, view.selection,

@@ -5,8 +5,8 @@
 
 #include "agent/disclosure/subsets.h"
 #include "common/analyses/relations.h"
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 #include "common/base/text.h"
 #include "common/relations/all_pairs.h"
 #include "common/statistics/linear.h"
@@ -144,7 +144,7 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
   const Frame& frame = screen.select(chosen_names(request, screen, summary), 0);
   const std::vector<const FrameColumn*> columns = usable_columns(frame, screen, summary);
   Subsets subsets(screen);
-  subsets.admit_pairs(columns, work.stop);
+  subsets.admit_pairs(columns);
   std::vector<std::span<const double>> values;
   for (const FrameColumn* column : columns) values.emplace_back(column->values);
 
@@ -156,15 +156,14 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
       {wants(v1::MEASURE_CR2), wants(v1::MEASURE_MI3), wants(v1::MEASURE_MI3_PLUS)},
       [&](int quarters) {
         work.reached(static_cast<Stage>(static_cast<int>(Stage::kPairsBegun) + quarters));
-      },
-      work.stop);
+      });
 
   work.reached(Stage::kSummarising);
   const Release release(screen, subsets, columns);
   std::erase_if(pairs, [](const relations::ScoredPair& pair) { return pair.rows == 0; });
   for (std::size_t i = 0; i < pairs.size(); ++i) summary.add_pairs();
   parallel_for(pairs.size(), 16, [&](std::size_t begin, std::size_t end) {
-    throw_if_stopped(work.stop);
+    throw_if_cancelled();
     for (std::size_t i = begin; i < end; ++i)
       release.pair(pairs[i], *summary.mutable_pairs(static_cast<int>(i)));
   });

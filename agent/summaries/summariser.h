@@ -4,7 +4,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <stop_token>
 #include <string_view>
 
 #include "agent/disclosure/screen.h"
@@ -28,7 +27,6 @@ enum class Stage : std::uint8_t {
 std::string_view stage_text(Stage stage);
 
 struct Work {
-  std::stop_token stop;
   std::function<void(Stage)> reached = [](Stage) {};
 };
 
@@ -36,6 +34,6 @@ struct Work {
 Any summarise(const Any& request, Screen& screen, const Work& work);
 
 // The rows that the rounds of a complete request are about.
-QuestionRows prepare_rows(const Any& request, const View& view, const Work& work);
+QuestionRows prepare_rows(const Any& request, const View& view);
 
 }  // namespace cohortmap::agent

@@ -10,6 +10,7 @@
 #include "common/rounds/bounds.h"
 #include "common/rounds/key_search.h"
 #include "common/rounds/survey.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -29,11 +30,6 @@ struct Margin {
   v1::Key key;
   std::vector<Candidate> places;
 };
-
-bool has_levels(const v1::Variable& variable) {
-  return variable.type() == v1::VARIABLE_TYPE_CATEGORICAL ||
-         variable.type() == v1::VARIABLE_TYPE_ORDINAL;
-}
 
 void require_few_bins(std::size_t bins) {
   require(bins <= kMostBins, "That makes more than " + with_commas(kMostBins) +

@@ -49,10 +49,6 @@ std::vector<double> cautious_step(const Slope& slope) {
   return step;
 }
 
-double largest_size(std::span<const double> values) {
-  return std::abs(std::ranges::max(values, {}, [](double x) { return std::abs(x); }));
-}
-
 // The sandwich of the score's variance and the noise. The variance is itself noisy, but no weight
 // passes 1, so what it gives is held between the information's inverse and a part of that.
 Matrix covariance_of(const Matrix& inverse, const Matrix& variance, double noise,

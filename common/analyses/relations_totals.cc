@@ -228,7 +228,7 @@ void score_tables(std::span<const SurveyedColumn> columns, relations::Wanted wan
     tables[pair.x * (2 * size - pair.x - 1) / 2 + pair.y - pair.x - 1].load(pair, scorer);
   };
   const auto scored =
-      relations::score_pairs(size, std::lround(most_rows), load, wanted, [](int) {}, {});
+      relations::score_pairs(size, std::lround(most_rows), load, wanted, [](int) {});
   for (int i = 0; i < summary.pairs_size(); ++i) add_scores(scored[i], *summary.mutable_pairs(i));
 }
 

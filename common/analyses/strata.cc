@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
+#include "common/base/decimal.h"
 #include "common/base/text.h"
 #include "common/rounds/analysis.h"
 #include "common/rounds/name_search.h"
@@ -17,9 +17,8 @@ constexpr std::size_t kMostStrata = 200;
 constexpr std::size_t kMostNumbers = 20;
 
 double number_or_last(const std::string& text) {
-  double number = 0;
-  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return failure == std::errc() && *end == '\0' && std::isfinite(number) ? number : HUGE_VAL;
+  const double number = decimal_in(text);
+  return std::isfinite(number) ? number : HUGE_VAL;
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ std::string align_columns(const TextRows& rows) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       widths[i] = std::max(widths[i], width_of(printable(row[i])));
       if (&row != &rows.front() &&
-          row[i].find_first_not_of("0123456789,.-+e%< ±") != std::string::npos) {
+          row[i].find_first_not_of("0123456789,.-+e%< ±≥") != std::string::npos) {
         numeric[i] = false;
       }
     }

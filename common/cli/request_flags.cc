@@ -1,9 +1,9 @@
 #include "common/cli/request_flags.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
+#include "common/base/decimal.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/wire/enum_word.h"
@@ -34,11 +34,9 @@ int enum_value(const Flag& flag, const Field& field, const std::string& word) {
 }
 
 double real_value(const Flag& flag, const std::string& word) {
-  double value = 0;
-  const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (failure != std::errc() || *end != '\0' || !std::isfinite(value)) {
+  const double value = decimal_in(word);
+  if (!std::isfinite(value))
     throw Error(ErrorKind::kInput, flag.name + " needs a number, not " + quote(word) + ".");
-  }
   return value;
 }
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <map>
 
+#include "common/base/allowance.h"
 #include "common/base/parallel.h"
-#include "common/base/stop.h"
 
 namespace cohortmap::relations {
 namespace {
@@ -26,14 +26,14 @@ double second_highest(std::span<const Chance> draws, double Chance::*measure) {
 }
 
 Chance shuffle_band(std::span<ScoredPair* const> band, std::size_t table_rows, const LoadPair& load,
-                    Wanted wanted, const std::stop_token& stop) {
+                    Wanted wanted) {
   std::vector<Chance> draws(kShuffles);
   parallel_for(kShuffles, 25, [&](std::size_t begin, std::size_t end) {
     Scorer scorer(table_rows);
     Random random(begin);
     const ScoredPair* loaded = nullptr;
     for (std::size_t i = begin; i < end; ++i) {
-      throw_if_stopped(stop);
+      throw_if_cancelled();
       const ScoredPair* pair = band[i * band.size() / kShuffles];
       if (ScoredPair copy = *pair; pair != loaded) load(copy, scorer);
       loaded = pair;
@@ -50,28 +50,24 @@ Chance shuffle_band(std::span<ScoredPair* const> band, std::size_t table_rows, c
 
 std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>> columns,
                                         const RowsOfPair& rows_of, Wanted wanted,
-                                        const std::function<void(int)>& progress,
-                                        const std::stop_token& stop) {
+                                        const std::function<void(int)>& progress) {
   if (columns.size() < 2) return {};
   progress(0);
   const std::size_t table_rows = columns[0].size();
   std::vector<SortedColumn> sorted(columns.size());
-  parallel_for(columns.size(), 1, [&](std::size_t i, std::size_t) {
-    throw_if_stopped(stop);
-    sorted[i] = SortedColumn(columns[i]);
-  });
+  parallel_for(columns.size(), 1,
+               [&](std::size_t i, std::size_t) { sorted[i] = SortedColumn(columns[i]); });
   const auto load = [&](ScoredPair& pair, Scorer& scorer) {
     const std::vector<std::uint32_t> rows = rows_of(pair.x, pair.y);
     pair.rows = rows.size();
     pair.scored = scorer.load(sorted[pair.x], sorted[pair.y], rows);
   };
-  return score_pairs(columns.size(), table_rows, load, wanted, progress, stop);
+  return score_pairs(columns.size(), table_rows, load, wanted, progress);
 }
 
 std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_rows,
                                     const LoadPair& load, Wanted wanted,
-                                    const std::function<void(int)>& progress,
-                                    const std::stop_token& stop) {
+                                    const std::function<void(int)>& progress) {
   std::vector<ScoredPair> pairs;
   for (std::uint32_t x = 0; x < variables; ++x) {
     for (std::uint32_t y = x + 1; y < variables; ++y) pairs.push_back({x, y});
@@ -84,7 +80,7 @@ std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_row
     parallel_for(count, grain, [&](std::size_t begin, std::size_t end) {
       Scorer scorer(table_rows);
       for (ScoredPair& pair : std::span(pairs).subspan(first + begin, end - begin)) {
-        throw_if_stopped(stop);
+        throw_if_cancelled();
         load(pair, scorer);
         if (pair.scored) pair.scores = scorer.score(wanted);
       }
@@ -99,7 +95,7 @@ std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_row
       bands[static_cast<int>(std::log(pair.rows) / std::log(kBandRatio))].push_back(&pair);
   }
   for (const auto& [number, band] : bands) {
-    const Chance chance = shuffle_band(band, table_rows, load, wanted, stop);
+    const Chance chance = shuffle_band(band, table_rows, load, wanted);
     for (ScoredPair* pair : band) pair->chance = chance;
   }
   return pairs;

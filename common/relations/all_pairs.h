@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <functional>
 #include <span>
-#include <stop_token>
 #include <vector>
 
 #include "common/relations/scores.h"
@@ -36,8 +35,7 @@ using RowsOfPair = std::function<std::vector<std::uint32_t>(std::size_t, std::si
 // Pairs whose numbers of rows are within a quarter of each other share one set of shuffles.
 std::vector<ScoredPair> score_all_pairs(std::span<const std::span<const double>> columns,
                                         const RowsOfPair& rows_of, Wanted wanted,
-                                        const std::function<void(int)>& progress,
-                                        const std::stop_token& stop);
+                                        const std::function<void(int)>& progress);
 
 // Loads the pair's rows into the scorer, and sets its `rows` and `scored`. It is called from
 // several threads.
@@ -46,7 +44,6 @@ using LoadPair = std::function<void(ScoredPair&, Scorer&)>;
 // The same for pairs whose rows come from elsewhere. None has more than `table_rows`.
 std::vector<ScoredPair> score_pairs(std::size_t variables, std::size_t table_rows,
                                     const LoadPair& load, Wanted wanted,
-                                    const std::function<void(int)>& progress,
-                                    const std::stop_token& stop);
+                                    const std::function<void(int)>& progress);
 
 }  // namespace cohortmap::relations

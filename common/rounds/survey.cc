@@ -8,6 +8,7 @@
 #include "common/rounds/bounds.h"
 #include "common/rounds/name_search.h"
 #include "common/rounds/scale_search.h"
+#include "common/rounds/variables.h"
 
 namespace cohortmap {
 namespace {
@@ -68,11 +69,6 @@ void take_range(const Range& range, SurveyedColumn& column) {
   column.moments = range.histogram.moments();
   column.known = {column.moments.count, column.moments.count};
   if (range.binary) column.variable.set_type(v1::VARIABLE_TYPE_BINARY);
-}
-
-bool has_levels(const v1::Variable& variable) {
-  return variable.type() == v1::VARIABLE_TYPE_CATEGORICAL ||
-         variable.type() == v1::VARIABLE_TYPE_ORDINAL;
 }
 
 // For each search. Among many patients a range needs little, while a rare level can use any amount.

@@ -10,6 +10,11 @@
 
 namespace cohortmap {
 
+inline bool has_levels(const v1::Variable& variable) {
+  return variable.type() == v1::VARIABLE_TYPE_CATEGORICAL ||
+         variable.type() == v1::VARIABLE_TYPE_ORDINAL;
+}
+
 // The sites' versions of one variable, as one.
 struct AgreedVariable {
   // With the levels of all the sites that fit: sorted, or in their ordinal order. Categories

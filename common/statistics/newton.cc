@@ -14,12 +14,6 @@ constexpr double kArrived = 1e-6;
 // In SDs or levels. No finite fit that fails to converge has a coefficient so large.
 constexpr double kRunaway = 12;
 
-double largest_size(std::span<const double> values) {
-  double largest = 0;
-  for (const double value : values) largest = std::max(largest, std::abs(value));
-  return largest;
-}
-
 // Goodnight's sweep. The swept terms' block holds minus its inverse, and their entries in another
 // term's column are its regression on them.
 class Sweep {
@@ -76,6 +70,12 @@ Fit fit_after(std::span<const double> from, const NewtonStep& step, double noise
 }
 
 }  // namespace
+
+double largest_size(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
 
 NewtonStep newton_step(const Slope& slope) {
   const std::size_t size = slope.size();

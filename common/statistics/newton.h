@@ -22,6 +22,9 @@ struct Slope {
   [[nodiscard]] std::size_t size() const { return score.size(); }
 };
 
+// The largest absolute value.
+double largest_size(std::span<const double> values);
+
 struct NewtonStep {
   std::vector<double> step;
   std::vector<double> inverse;  // Of the information, row by row.

@@ -66,11 +66,4 @@ void check_resource_name(const std::string& name) {
                                      "dashes and underscores.");
 }
 
-void ResourceFolder::put(const std::string& kind, const std::string& name,
-                         std::string_view content) const {
-  check_resource_name(name);
-  make_private_folder(folder_ / kind);
-  replace_file(folder_ / kind / name, content);
-}
-
 }  // namespace cohortmap

@@ -32,16 +32,4 @@ bool is_resource_name(const std::string& name);
 // Throws unless the name is letters, digits, ".", "-" and "_".
 void check_resource_name(const std::string& name);
 
-// Resources as the files FOLDER/KIND/NAME.
-class ResourceFolder {
- public:
-  explicit ResourceFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
-
-  // Replaces any of that name, which is checked.
-  void put(const std::string& kind, const std::string& name, std::string_view content) const;
-
- private:
-  std::filesystem::path folder_;
-};
-
 }  // namespace cohortmap

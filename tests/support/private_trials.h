@@ -49,7 +49,7 @@ class LoneSite final : public Sites {
     *round.add_tallies() = tally;
     v1::PlainPart plain;
     std::vector<double> figures;
-    for (const privacy::Word word : opened(question).answer(round, {}, {}, chance_, {}, plain))
+    for (const privacy::Word word : opened(question).answer(round, {}, {}, chance_, plain))
       figures.push_back(privacy::to_figure(word));
     return figures;
   }
@@ -80,7 +80,7 @@ class LoneSite final : public Sites {
     }
     if (task.has_introduction())
       question_->sit({privacy::roster_digest(task.introduction().roster())}, task.introduction());
-    *reply.mutable_part() = question_->answer(task.round(), chance_, {}).part;
+    *reply.mutable_part() = question_->answer(task.round(), chance_).part;
     hear(0, &reply, "");
   }
 

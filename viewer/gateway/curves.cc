@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/relations/scores.h"
+#include "common/rounds/analysis.h"
 #include "common/statistics/polynomial.h"
 
 namespace cohortmap::viewer {
@@ -19,10 +19,6 @@ constexpr int kSteps = 96;
 constexpr int kShuffles = 20;
 // Bins of more patients are scored as a sample of this many.
 constexpr double kMostRows = 200'000;
-
-void require(bool sound, const std::string& advice) {
-  if (!sound) throw Error(ErrorKind::kInput, advice);
-}
 
 std::vector<double> checked_weights(const v1::WeightedPoints& points) {
   require(points.x_size() <= kMostPoints,

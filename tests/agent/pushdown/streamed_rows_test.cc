@@ -10,6 +10,7 @@
 
 #include "agent/cohort/reading.h"
 #include "agent/site_folder.h"
+#include "common/base/allowance.h"
 #include "common/base/text.h"
 #include "common/wire/messages.h"
 
@@ -274,11 +275,11 @@ TEST_F(Pushdown, ASampleHasWholePatientsAndIsOnlyAsThinAsItMustBe) {
     return cohort.select({.columns = {"age"}, .where = where});
   };
   const auto cohort = load(plain("visit"), true);
-  const Reading strict(cohort, {}, Reading::Manner::kStrict);
+  const Reading strict(cohort, Reading::Manner::kStrict);
   const Frame all = frame_of(strict, "");
   EXPECT_EQ(all.size(), 400);
 
-  const Reading reading(cohort, {}, Reading::Manner::kWithinMemory);
+  const Reading reading(cohort, Reading::Manner::kWithinMemory);
   EXPECT_EQ(frame_of(reading, "number(id) % 20 = 0").size(), 20);
   EXPECT_EQ(reading.one_in(), 1);
   const Frame some = frame_of(reading, "");
@@ -309,7 +310,8 @@ TEST_F(Pushdown, ACancelledQuestionEndsItsQuery) {
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
     cancelled.request_stop();
   });
-  const Reading reading(cohort, cancelled.get_token(), Reading::Manner::kWithinMemory);
+  const Allowed allowed({cancelled.get_token()});
+  const Reading reading(cohort, Reading::Manner::kWithinMemory);
   EXPECT_THAT(error_of([&] { return reading.select({.columns = {"age"}}); }).what(),
               HasSubstr("cancelled"));
 }

@@ -44,10 +44,9 @@ v1::GraphRequest request_for(const std::string& attributes) {
   return unpack<v1::GraphRequest>(graph_analysis().complete(pack(request)));
 }
 
-Reduction reduce(const Cohort& cohort, const v1::GraphRequest& request, bool noise,
-                 const Work& work = {}) {
+Reduction reduce(const Cohort& cohort, const v1::GraphRequest& request, bool noise) {
   Screen screen(cohort, {}, {.floor = 10, .noise = noise, .secret = "benchmark"});
-  return reduce_to_cells(select_patients(request, screen), request, screen, work);
+  return reduce_to_cells(select_patients(request, screen), request, screen, {});
 }
 
 // Two lines: with the sites in the order given, and in reverse.
@@ -145,7 +144,7 @@ void print_merges(const Words& words) {
 }
 
 // Cancels the work after ever longer times, until it ends by itself or has run for eight seconds.
-double longest_wait(const std::function<void(const Work&)>& work) {
+double longest_wait(const std::function<void()>& work) {
   using Clock = std::chrono::steady_clock;
   std::chrono::duration<double> longest{};
   for (std::chrono::milliseconds delay(100); delay.count() < 8000; delay = delay * 8 / 5) {
@@ -156,7 +155,7 @@ double longest_wait(const std::function<void(const Work&)>& work) {
     });
     try {
       const Allowed allowed({source.get_token()});
-      work({source.get_token()});
+      work();
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::kCancelled) throw;
     }
@@ -169,7 +168,7 @@ double longest_wait(const std::function<void(const Work&)>& work) {
 void print_cancellations(const Words& words) {
   const auto cohort = open_cohort({.data = words[1]})->current();
   v1::GraphRequest request = request_for(words[0]);
-  const auto cells = [&](const Work& work) { reduce(*cohort, request, true, work); };
+  const auto cells = [&] { reduce(*cohort, request, true); };
   std::cout << "graph\t" << longest_wait(cells) << '\n';
   request.set_neighbours(v1::NEIGHBOUR_SEARCH_FULL);
   std::cout << "graph --neighbours full\t" << longest_wait(cells) << '\n';
@@ -177,7 +176,7 @@ void print_cancellations(const Words& words) {
     *own.mutable_attributes() = request.attributes();
     v1::AskRequest ask;
     *ask.mutable_request() = pack(own);
-    const auto answer = [&](const Work& work) { answer_locally(ask, "site", *cohort, work); };
+    const auto answer = [&] { answer_locally(ask, "site", *cohort, {}); };
     std::cout << name << " --local\t" << longest_wait(answer) << '\n';
   };
   in_site_mode("kmeans", v1::KmeansRequest());

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 #include "common/graph/som.h"
 #include "common/relations/all_pairs.h"
@@ -167,13 +168,13 @@ TEST(Scores, TiesAreNeverSplit) {
     EXPECT_NEAR(score, 0, 1e-7);
 }
 
-std::vector<ScoredPair> score_clouds(std::size_t rows, const std::stop_token& stop = {}) {
+std::vector<ScoredPair> score_clouds(std::size_t rows) {
   Random random(rows);
   std::vector<Values> columns(60);
   for (Values& column : columns) column = cloud(rows, random);
   return score_all_pairs(
       std::vector<std::span<const double>>(columns.begin(), columns.end()),
-      [&](std::size_t, std::size_t) { return first_rows(rows); }, {}, [](int) {}, stop);
+      [&](std::size_t, std::size_t) { return first_rows(rows); }, {}, [](int) {});
 }
 
 TEST(AllPairs, AboutOneUnrelatedPairInAHundredBeatsChance) {
@@ -193,7 +194,8 @@ TEST(AllPairs, AboutOneUnrelatedPairInAHundredBeatsChance) {
 TEST(AllPairs, StopsWhenAsked) {
   std::stop_source source;
   source.request_stop();
-  EXPECT_THROW(score_clouds(100, source.get_token()), Error);
+  const Allowed allowed({source.get_token()});
+  EXPECT_THROW(score_clouds(100), Error);
 }
 
 TEST(SelfOrganisingMap, UnfoldsASquareOfPointsWithNeighboursSideBySide) {
