@@ -64,8 +64,9 @@ void serve_many(const cli::Arguments& arguments) {
 cli::Command serve_many_command() {
   return {
       "serve-many",
-      "For trials: start an agent for each list of flags on standard input, until one ends",
-      R"(--states site- < <(printf '%s\0' --data a.csv '' --data b.csv ''))",
+      "For trials: run an agent for each list of `serve` flags on standard input, where a zero "
+      "byte ends each flag and another each list",
+      "--states site- < flags",
       {{"--states", "PREFIX", "The agents' state folders are PREFIX0, PREFIX1 and so on", true}},
       serve_many};
 }
