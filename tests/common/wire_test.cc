@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <openssl/err.h>
+#include <openssl/crypto.h>
 #include <openssl/provider.h>
 #include <rapidcheck/gtest.h>
 
@@ -81,15 +81,20 @@ TEST(Certificate, CarriesTheAuthoritysNameForTheRequestsKey) {
   EXPECT_THROW(tls::key_digest_of_request(forged), Error);
 }
 
+// In a new process, since the algorithm is looked up only once.
 TEST(Digest, IsRefusedWhereOpenSslHasNoSha256) {
-  OSSL_LIB_CTX* bare = OSSL_LIB_CTX_new();
-  OSSL_PROVIDER* nothing = OSSL_PROVIDER_load(bare, "null");
-  OSSL_LIB_CTX* usual = OSSL_LIB_CTX_set0_default(bare);
-  EXPECT_THROW(sha256("a"), Error);
-  OSSL_LIB_CTX_set0_default(usual);
-  OSSL_PROVIDER_unload(nothing);
-  OSSL_LIB_CTX_free(bare);
-  ERR_clear_error();
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto hash_without_providers = [] {
+    OSSL_LIB_CTX* bare = OSSL_LIB_CTX_new();
+    OSSL_PROVIDER_load(bare, "null");
+    OSSL_LIB_CTX_set0_default(bare);
+    try {
+      sha256("a");
+    } catch (const Error&) {
+      std::_Exit(0);
+    }
+  };
+  EXPECT_EXIT(hash_without_providers(), testing::ExitedWithCode(0), "");
 }
 
 TEST(Status, WithoutTextStillGivesASentence) {

@@ -44,9 +44,10 @@ v1::GraphRequest request_for(const std::string& attributes) {
   return unpack<v1::GraphRequest>(graph_analysis().complete(pack(request)));
 }
 
-Reduction reduce(const Cohort& cohort, const v1::GraphRequest& request, bool noise) {
+Reduction reduce(const Cohort& cohort, const v1::GraphRequest& request, bool noise,
+                 const Work& work = {}) {
   Screen screen(cohort, {}, {.floor = 10, .noise = noise, .secret = "benchmark"});
-  return reduce_to_cells(select_patients(request, screen), request, screen, {});
+  return reduce_to_cells(select_patients(request, screen), request, screen, work);
 }
 
 // Two lines: with the sites in the order given, and in reverse.
