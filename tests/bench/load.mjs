@@ -121,7 +121,7 @@ async function applyLoad() {
       );
     });
   const [{ answers, calm, busy, fresh }] = await Promise.all([heard(), kill(), sample()]);
-  researchers.disconnect();
+  if (researchers.connected) researchers.disconnect();
 
   // Checked afterwards, so that checking does not take the coordinator's cores.
   let onTotals = 0;
