@@ -6,7 +6,13 @@ import { join } from "node:path";
 import { max, median, range } from "d3";
 import { launchBrowser, openPage, settled } from "../../browser/support/browser.mjs";
 import { csvFile } from "../../end_to_end/support/cohorts.mjs";
-import { root, shared, startViewer } from "../../end_to_end/support/programs.mjs";
+import { needs, root, shared, startViewer } from "../../end_to_end/support/programs.mjs";
+
+const skip = needs("terminology").skip || needs("diabetes").skip;
+if (skip) {
+  console.log(`Skipped: ${skip}.`);
+  process.exit();
+}
 
 const MESH = shared("terminology", "mtrees2019.bin");
 const numbers = readFileSync(MESH, "utf8")
