@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import http from "node:http";
 import net from "node:net";
 import { join } from "node:path";
@@ -19,6 +19,7 @@ import {
   run,
   scratch,
   until,
+  withFaketime,
 } from "./support/programs.mjs";
 import { behind, behindFirewall, behindProxy, listen, splice } from "./support/relays.mjs";
 import { any, Client } from "./support/wire.mjs";
@@ -227,12 +228,7 @@ describe("the doctor", () => {
     await consortium.untilOnline("north");
   });
 
-  const faketime = {
-    skip:
-      (!existsSync("/usr/bin/faketime") || /build-/.test(programs)) &&
-      "needs faketime, and no sanitizer",
-  };
-  it("names a clock that is off", faketime, async (t) => {
+  it("names a clock that is off", withFaketime, async (t) => {
     const site = await (await Consortium.start(t)).enrol("north");
     for (const [offset, message] of [
       ["-2d", /A clock is wrong/],

@@ -7,7 +7,16 @@ import tls from "node:tls";
 import { syntheticFile } from "./support/cohorts.mjs";
 import { Consortium, Site, statuses } from "./support/consortium.mjs";
 import { send, startHostedViewer } from "./support/hosted.mjs";
-import { fails, freePort, output, programs, run, scratch, until } from "./support/programs.mjs";
+import {
+  fails,
+  freePort,
+  output,
+  programs,
+  run,
+  scratch,
+  until,
+  withFaketime,
+} from "./support/programs.mjs";
 import { listen } from "./support/relays.mjs";
 import { Client, encode, identityOf } from "./support/wire.mjs";
 
@@ -155,12 +164,7 @@ describe("a new authority", { concurrency: 2 }, () => {
     assert.equal(membershipOf(site), before);
   });
 
-  const faketime = {
-    skip:
-      (!existsSync("/usr/bin/faketime") || /build-/.test(programs)) &&
-      "needs faketime, and no sanitizer",
-  };
-  it("outlives the certificate that it renews", faketime, async (t) => {
+  it("outlives the certificate that it renews", withFaketime, async (t) => {
     const consortium = Object.assign(new Consortium(), { flags: [] });
     t.after(() => consortium.stop());
     const init = ["init", "--address=127.0.0.1:0", "--state", consortium.state];

@@ -53,7 +53,7 @@ export async function pictureOf(page) {
 }
 
 /** The number of points at which the colours differ. */
-export function pointsApart(page, ...pictures) {
+function pointsApart(page, ...pictures) {
   const compare = async ([encoded, step, shades]) => {
     const [a, b] = await Promise.all(
       encoded.map(async (text) => {

@@ -24,6 +24,12 @@ export function needs(...path) {
   return { skip: !existsSync(shared(...path)) && `../shared/data/${path.join("/")} is not there` };
 }
 
+export const withFaketime = {
+  skip:
+    (!existsSync("/usr/bin/faketime") || /build-/.test(programs)) &&
+    "needs faketime, and no sanitizer",
+};
+
 export const HOSPITALS = ["budapest", "cleveland", "long-beach", "switzerland"];
 export const heartFiles = HOSPITALS.map((name) => shared("heart", `${name}.csv`));
 export const withHeartFiles = needs("heart");

@@ -9,7 +9,7 @@ import { firewallTo } from "./relays.mjs";
 import { Client } from "./wire.mjs";
 
 export const PASSWORD = `it's "a" \\secret-7f3a`;
-export const passwordFile = fileOf("password", `${PASSWORD}\n`);
+const passwordFile = fileOf("password", `${PASSWORD}\n`);
 export const loginFlags = (connection) => [
   "--postgres",
   connection,

@@ -7,7 +7,7 @@ import { createFileRegistry, fromBinary, fromJson, toBinary, toJson } from "@buf
 import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { root, scratch } from "./programs.mjs";
 
-export const protoFiles = readdirSync(join(root, "proto/cohortmap/v1")).map(
+const protoFiles = readdirSync(join(root, "proto/cohortmap/v1")).map(
   (name) => `cohortmap/v1/${name}`,
 );
 
