@@ -333,7 +333,7 @@ Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply, const v1::Plai
       make_private_folder(path.parent_path());
       replace_file(path, resource.content());
     };
-    if (!task.has_round()) {
+    if (task.has_question() || !task.has_round()) {
       v1::Question question = task.question();
       *question.mutable_request() = without_contents(std::move(*question.mutable_request()), keep);
       entry.set_analysis(analysis_name(question));
