@@ -340,7 +340,7 @@ Outgoing Gate::release(const v1::Task& task, v1::TaskReply reply, const v1::Plai
       entry.set_question(question.SerializeAsString());
     }
     audit_.append(std::move(entry));
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
     log::error(error.what());
     message.mutable_reply()->mutable_refusal()->Clear();
     message.mutable_reply()->mutable_refusal()->set_reason(
