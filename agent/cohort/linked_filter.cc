@@ -8,16 +8,13 @@
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap::agent {
 namespace {
 
 // Each costs a pass over another table.
 constexpr std::size_t kMostLinks = 20;
-
-void require(bool sound, const std::string& fault) {
-  if (!sound) throw Error::shared(ErrorKind::kInput, fault);
-}
 
 }  // namespace
 

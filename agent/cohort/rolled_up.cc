@@ -13,15 +13,12 @@
 #include "agent/expressions/summaries.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/rounds/analysis.h"
 
 namespace cohortmap::agent {
 namespace {
 
 using Visible = std::function<bool(const ColumnInfo&)>;
-
-void expect(bool sound, const std::string& advice) {
-  if (!sound) throw Error::shared(ErrorKind::kInput, advice);
-}
 
 const FrameColumn* find(const Frame& frame, const std::string& name) {
   const auto found = std::ranges::find_if(frame.columns, [&](const FrameColumn& column) {
@@ -99,15 +96,15 @@ class RolledUp final : public Cohort {
         visible_(std::move(visible)),
         by_(summaries_[0].by),
         of_patients_(by_.empty()) {
-    expect(std::ranges::all_of(summaries_, [&](const Definition& one) { return one.by == by_; }),
-           "All the summaries of a roll-up must go by the same columns.");
-    expect(of_patients_ || !visible_,
-           "Across sites a table can be rolled up only to one row for each patient. For means by "
-           "place or period, use a histogram, a map, or `bins --means`.");
+    require(std::ranges::all_of(summaries_, [&](const Definition& one) { return one.by == by_; }),
+            "All the summaries of a roll-up must go by the same columns.");
+    require(of_patients_ || !visible_,
+            "Across sites a table can be rolled up only to one row for each patient. For means by "
+            "place or period, use a histogram, a map, or `bins --means`.");
     const std::string id = base_.patients(table_).column;
-    expect(!of_patients_ || !id.empty(),
-           "The table has no patient ID to roll it up by. In site mode, name the columns, as in "
-           "\"cases = sum(n) by region, year\".");
+    require(!of_patients_ || !id.empty(),
+            "The table has no patient ID to roll it up by. In site mode, name the columns, as in "
+            "\"cases = sum(n) by region, year\".");
     if (of_patients_ && !visible_) by_ = {id};
     for (FrameColumn& column : roll({.glimpse = true}).columns)
       infos_.push_back(std::move(column.info));
@@ -169,8 +166,8 @@ class RolledUp final : public Cohort {
     }
     const auto work_out = [&](const Expression& argument) { return worked_out(argument, rows); };
     for (const auto& [name, call, by] : summaries_) {
-      expect(find(rolled, name) == nullptr,
-             "The roll-up has two columns named " + quote(name) + ".");
+      require(find(rolled, name) == nullptr,
+              "The roll-up has two columns named " + quote(name) + ".");
       FrameColumn column = column_of(name, summarise(call, work_out, groups));
       for (const std::string& input : columns_in(call)) {
         if (!call.text.starts_with("count")) inherit(named(rows, input).info, column.info);

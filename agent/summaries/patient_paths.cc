@@ -14,20 +14,16 @@ bool has_event(const v1::PathsRequest& request) {
   return request.align() != "last" && request.align() != "first";
 }
 
-void expect(bool sound, const std::string& fault) {
-  if (!sound) throw Error::shared(ErrorKind::kInput, fault);
-}
-
 void check_time(const ColumnInfo& column, const paths::Step& step) {
   const std::string name = quote(column.name);
-  expect(!has_levels(column.type), name +
-                                       " cannot be read as dates or numbers. Write dates as "
-                                       "2020-01-31, or give their format in a dictionary.");
+  require(!has_levels(column.type), name +
+                                        " cannot be read as dates or numbers. Write dates as "
+                                        "2020-01-31, or give their format in a dictionary.");
   if (column.type == ColumnType::kDate) {
-    expect(!step.unit.empty(), name + " holds dates, so --step needs a unit, as in 30d or 6mo.");
+    require(!step.unit.empty(), name + " holds dates, so --step needs a unit, as in 30d or 6mo.");
   } else {
-    expect(step.unit.empty(),
-           name + " holds numbers and not dates, so --step must be a plain number in its unit.");
+    require(step.unit.empty(),
+            name + " holds numbers and not dates, so --step must be a plain number in its unit.");
   }
 }
 
@@ -39,16 +35,16 @@ struct Scale {
 
 Scale scale_of(const v1::PathsRequest& request, const FrameColumn& column) {
   const std::string name = quote(column.info.name);
-  expect(column.info.type != ColumnType::kDate, name + " holds dates, which make no states.");
+  require(column.info.type != ColumnType::kDate, name + " holds dates, which make no states.");
   if (!has_levels(column.info.type)) {
-    expect(!request.cuts().empty(), name + " holds numbers, so give --cuts or a --preset.");
+    require(!request.cuts().empty(), name + " holds numbers, so give --cuts or a --preset.");
     return {{request.cuts().begin(), request.cuts().end()}, {}};
   }
-  expect(request.cuts().empty(), name + " holds categories, so it takes --states and no --cuts.");
+  require(request.cuts().empty(), name + " holds categories, so it takes --states and no --cuts.");
   std::vector<std::string> order(request.states().begin(), request.states().end());
   if (order.empty() && column.info.type == ColumnType::kOrdinal) order = column.levels;
-  expect(!order.empty(), "Give the levels of " + name + " with --states, lowest first.");
-  expect(std::ssize(order) <= kMostPathStates, name + " has too many levels to be states.");
+  require(!order.empty(), "Give the levels of " + name + " with --states, lowest first.");
+  require(std::ssize(order) <= kMostPathStates, name + " has too many levels to be states.");
   Scale scale;
   for (std::size_t rank = 1; rank < order.size(); ++rank) scale.cuts.push_back(rank - 0.5);
   for (std::string& level : order) level = lower_case(level);
@@ -133,11 +129,11 @@ const Frame& admit_paths(const v1::PathsRequest& request, const PatientPaths& pa
   if (count >= screen.floor() && paths.traced.size() < screen.floor()) {
     const std::string who =
         screen.floor() == 1 ? "No" : "Fewer than " + with_commas(screen.floor());
-    expect(false, who + " patients have a reading of " + quote(paths.value.name()) +
-                      " with its time" +
-                      (has_event(request)
-                           ? ", and a " + quote(paths.histories.readings.columns[2].info.name) + "."
-                           : "."));
+    require(false,
+            who + " patients have a reading of " + quote(paths.value.name()) + " with its time" +
+                (has_event(request)
+                     ? ", and a " + quote(paths.histories.readings.columns[2].info.name) + "."
+                     : "."));
   }
   std::vector<FrameColumn> by_period(paths.marks.size());
   for (int period = 0; period < std::ssize(by_period); ++period) {
