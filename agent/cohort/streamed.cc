@@ -1,4 +1,3 @@
-// When a question is cancelled or times out, the agent cancels its query.
 #include "agent/cohort/streamed.h"
 
 #include <algorithm>

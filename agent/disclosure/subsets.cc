@@ -11,7 +11,7 @@
 namespace cohortmap::agent {
 namespace {
 
-// The ledger takes up to 16 kB for each pair.
+// The ledger takes up to about 9 kB for each pair.
 constexpr std::size_t kMostGuardedColumns = 100;
 
 constexpr const char* kReason =

@@ -1,4 +1,3 @@
-// 1,234 has two readings in any file, but 1.234 is in doubt only in a file with semicolons.
 #include "agent/mapping/conventions.h"
 
 #include <algorithm>

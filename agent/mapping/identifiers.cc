@@ -1,6 +1,6 @@
-// Names are also known as REDCap, CDISC, OMOP, FHIR and NHANES spell them. A column of yes and no,
-// such as "phone" or a trial's outcome "ID14", is not withheld for its name. Nor are long numbers
-// under the name of an amount or a code, such as "cost" or "snomed".
+// A column of yes and no, such as "phone" or a trial's outcome "ID14", is not withheld for its
+// name, unless that is plainly a patient's ID. Nor are long numbers withheld under the name of an
+// amount or a code, such as "cost" or "snomed".
 #include "agent/mapping/identifiers.h"
 
 #include "agent/mapping/conventions.h"

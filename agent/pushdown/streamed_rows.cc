@@ -1,12 +1,7 @@
 // Arithmetic and comparisons become SQL. For recodes and text functions, the agent fetches a
-// column's distinct values, up to about 10,000, and sends back what each becomes. Other expressions
-// over several columns are read in batches, with one pass for each round. So is everything through
-// ODBC, where engines differ too much.
-//
-// Whether a patient has several rows is checked once in each refresh_minutes, and when the number
-// of rows changes. For a table partitioned by LIST over postgres_fdw, the agent groups by the
-// partition key too and turns on enable_partitionwise_aggregate, so that each shard makes its own
-// sums.
+// column's distinct values and sends back what each becomes. For anything else it reads the rows,
+// as it always does through ODBC: once if they fit in memory, and otherwise in batches for each
+// round.
 #include "agent/pushdown/streamed_rows.h"
 
 #include <algorithm>

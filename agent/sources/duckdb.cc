@@ -1,6 +1,5 @@
-// In a folder of Parquet files, names that start with "." or "_" are passed over, and parts may
-// differ in their columns. Declared numbers, booleans, dates and enumerations keep their types, and
-// text is typed as in any file.
+// Declared numbers, booleans, dates and enumerations keep their types, and text is typed as in any
+// file.
 #include "agent/sources/duckdb.h"
 
 #include <algorithm>

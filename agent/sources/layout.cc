@@ -1,8 +1,6 @@
-// Titles above the header, empty rows, empty unnamed columns and spaces around a value are passed
-// over. So are a row of units below the header, a last row that starts with "Total" and footnotes,
-// each with a warning. A row of labels below the header labels the columns, if two or more of them
-// hold numbers or dates. An unnamed third column is called column_3, and a name that is repeated in
-// the third column gains _3.
+// Titles above the header and empty rows are passed over. So are a row of units below the header, a
+// last row of totals and footnotes, each with a warning. A row of labels below the header labels
+// the columns, if two or more of them hold numbers or dates.
 #include "agent/sources/layout.h"
 
 #include <algorithm>

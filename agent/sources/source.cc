@@ -1,5 +1,3 @@
-// A file's format is told from its first bytes. Only older Stata and portable SPSS files need their
-// extension.
 #include "agent/sources/source.h"
 
 #include <algorithm>

@@ -1,4 +1,3 @@
-// Some SAS files with COMPRESS=CHAR are refused, because ReadStat 1.1.8 cannot unpack them.
 #include "agent/sources/statistical.h"
 
 #include <readstat.h>
