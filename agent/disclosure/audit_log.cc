@@ -172,8 +172,8 @@ void AuditLog::rotate() {
     sync_file(path_.parent_path());
     if (exists(full)) throw Error(ErrorKind::kInternal, full.string() + " exists already.");
     fs::rename(path_, full);
-    sync_file(full.parent_path());
     file_.close();
+    sync_file(full.parent_path());
     rotation_failed_ = false;
     log::info("Rotated the audit log", {{"file", full.string()}, {"last_hash", last_hash_}});
   } catch (const std::exception& error) {

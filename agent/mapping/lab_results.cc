@@ -76,6 +76,7 @@ std::optional<LabResults> read_lab_results(Entries entries, bool quantity) {
   std::size_t plain = 0;
   std::size_t plain_cells = 0;
   std::size_t cells = 0;
+  std::size_t unit_cells = 0;
   std::size_t words = 0;
   const bool flags = has_flags(entries);
   bool flagged = false;
@@ -99,6 +100,7 @@ std::optional<LabResults> read_lab_results(Entries entries, bool quantity) {
         results.first_with_unit = i;
       }
       if (lower_case(unit) != lower_case(results.unit)) return LabResults{.in_second_unit = i};
+      unit_cells += entries.uses[i];
     }
     results.numbers[i] = text;
     if (limit) results.limits.push_back(i);
@@ -106,6 +108,7 @@ std::optional<LabResults> read_lab_results(Entries entries, bool quantity) {
     plain_cells += limit ? 0 : entries.uses[i];
   }
   if (results.limits.empty() && results.unit.empty() && !flagged) return std::nullopt;
+  results.most_have_unit = 2 * unit_cells > cells;
   // A few doses or visits, such as "10 mg" and "3m", are the names of groups.
   const bool groups = plain < kLeastPlainNumbers && !results.unit.empty() &&
                       results.unit.find_first_of("/%") == std::string_view::npos;

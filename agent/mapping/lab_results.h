@@ -16,6 +16,7 @@ struct LabResults {
   std::vector<std::size_t> limits;        // The entries that had a sign, such as "<".
   std::string_view unit;                  // The one that the entries share, if any has one.
   std::size_t first_with_unit = 0;
+  bool most_have_unit = false;
   // If set, this entry has another unit than an earlier one, and nothing else is filled in.
   std::optional<std::size_t> in_second_unit;
 };

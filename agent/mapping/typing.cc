@@ -147,8 +147,9 @@ class Typist {
         converted == (lower_case(rule_.unit) == lower_case(unit_of_cells_))) {
       other_unit_ = results->first_with_unit;
     }
-    // The unit of the cells is not that of the converted numbers.
-    if (converted) unit_of_cells_.clear();
+    // The unit of the cells is not that of the converted numbers. And a unit leaves the site, so a
+    // remark in a few cells must not be taken for one.
+    if (converted || !results->most_have_unit) unit_of_cells_.clear();
     texts_ = std::move(results->numbers);
     lab_results_ = true;
     if (results->limits.empty()) return;

@@ -4,6 +4,7 @@
 
 #include "agent/sources/database.h"
 #include "agent/sources/spelling.h"
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/base/text_table.h"
@@ -51,6 +52,7 @@ std::optional<fs::file_time_type> at_rest_since(const fs::path& file) {
 
 // A cell as the agent reads it, apart from the spaces around it.
 std::string spelling_of(sqlite3_value* value) {
+  const Allowed whatever_it_takes({});  // A refusal must not be thrown through SQLite's own frames.
   const int type = sqlite3_value_type(value);
   if (type == SQLITE_NULL || type == SQLITE_BLOB) return {};
   // SQLite's own text for a float drops its last digits.

@@ -171,7 +171,7 @@ describe("the state in PostgreSQL", {
       [[], 2, /Say where to/],
       [["--sqlite"], 2, /in SQLite already/],
       [["--postgres", `${taken} password=secret-7f3a`], 2, /holds a password.*--password-file/],
-      [["--postgres", "postgresql://site:secret-7f3a@127.0.0.1/hub"], 2, /holds a password/],
+      [["--postgres", "postgresql://site:secret-7f3a@127.0.0.1:1/hub"], 2, /holds a password/],
       [["--postgres", "password 'secret-7f3a"], 2, /not a connection string/],
       [["--postgres", taken, "--password-file", wrong], 1, /password authentication failed/],
       [loginFlags(`host=${scratch()}`), 1, /cannot be reached/],

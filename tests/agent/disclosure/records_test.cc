@@ -1,7 +1,10 @@
 // The audit log and the ledger over a long life.
 #include "agent/rounds/test_sites.h"
+#include "cohortmap/v1/codes.pb.h"
 #include "cohortmap/v1/describe.pb.h"
+#include "common/base/files.h"
 #include "common/statistics/random.h"
+#include "common/wire/resources.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -119,6 +122,43 @@ TEST(Gauges, AreNotGivenUnderAPolicyFromBeforeThem) {
   };
   EXPECT_EQ(gauges(""), 0);
   EXPECT_EQ(gauges("protection = \"summaries\"\n"), 2);
+}
+
+class Auditing : public testing::Test {
+ protected:
+  Auditing() {
+    std::string csv = "code\n";
+    for (int i = 0; i < 60; ++i) csv += i % 2 == 0 ? "a\n" : "b\n";
+    folder_.write("secret", sha256("test"));
+    source_ = open_cohort({.data = folder_.write("site.csv", csv),
+                           .configuration = folder_.write("agent.toml", "[policy]\n")});
+    gate_.emplace(State{folder_ / ""}, *source_, Masking{tls::make_key()});
+    v1::CodesRequest request;
+    request.add_column("code");
+    request.mutable_terminology()->set_name("own");
+    set_content(*request.mutable_terminology(), "code,parent,label\nr,,R\na,r,A\nb,r,B\n");
+    *task_.mutable_question()->mutable_request() = pack(request);
+  }
+
+  v1::TaskReply answer() {
+    return gate_->answer(task_, {}, [](const Outgoing&) {}).message().reply();
+  }
+
+  ScratchFolder folder_;
+  std::unique_ptr<CohortSource> source_;
+  std::optional<Gate> gate_;
+  v1::Task task_;
+};
+
+TEST_F(Auditing, KeepsAQuestionThatComesWithARound) {
+  task_.mutable_round();
+  ASSERT_TRUE(answer().has_release());
+  EXPECT_THAT(read_file(folder_ / "audit.log"), HasSubstr(R"("analysis":"codes")"));
+}
+
+TEST_F(Auditing, ReleasesNothingIfATerminologyCannotBeKept) {
+  fs::create_symlink("resources", folder_ / "resources");
+  EXPECT_TRUE(answer().has_refusal());
 }
 
 }  // namespace

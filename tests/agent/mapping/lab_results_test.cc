@@ -136,6 +136,13 @@ TEST(LabResults, ASharedUnitBecomesTheColumnsAndMustAgreeWithTheDictionary) {
             "90|55;135|40");
 }
 
+TEST(LabResults, ARemarkInOneCellIsNotTheColumnsUnit) {
+  const SiteFolder folder;
+  const auto cohort = folder.load("sugar\n5\n6\n7.1 w/fever\n8\n9\n");
+  EXPECT_EQ(spelled(whole(*cohort)), "5;6;7.1;8;9");
+  EXPECT_EQ(cohort->columns("")[0].unit, "");
+}
+
 TEST(LabResults, APressureGainsTwoColumnsThatAreWithheldWithIt) {
   const std::string cells = "rr\n128/82\nNA\n145 / 90 mmHg\n";
   EXPECT_EQ(spelled(SiteFolder().load(cells)->select({.columns = {"rr_systolic", "rr_diastolic"}})),
