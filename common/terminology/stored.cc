@@ -85,8 +85,9 @@ Terminology from_stored(std::string_view bytes, const std::string& origin) {
     if (kind == "A") {
       terminology.add_alias(printable(code), nodes[0]);
     } else {
-      expect(code.size() <= kLongestCode && (kind == "C" || nodes.size() <= kMostPositions));
-      terminology.append({printable(code), printable(line), kind == "H"}, nodes);
+      std::string shown = printable(code);
+      expect(shown.size() <= kLongestCode && (kind == "C" || nodes.size() <= kMostPositions));
+      terminology.append({std::move(shown), printable(line), kind == "H"}, nodes);
     }
   }
   return terminology;

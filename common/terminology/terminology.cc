@@ -64,11 +64,12 @@ Error fault_in(const std::string& origin, std::size_t line, const std::string& f
 
 NodeId TerminologyBuilder::number_of(std::string_view code, std::size_t line) {
   if (code.empty()) throw fault_in(origin_, line, "the code is empty.");
-  if (code.size() > kLongestCode) {
+  const std::string shown = printable(code);  // It can be three times as long.
+  if (shown.size() > kLongestCode) {
     throw fault_in(origin_, line,
                    "a code has more than the limit of " + with_commas(kLongestCode) + " bytes.");
   }
-  const auto [found, fresh] = numbers_.try_emplace(printable(code), nodes_.size());
+  const auto [found, fresh] = numbers_.try_emplace(shown, nodes_.size());
   if (!fresh) return found->second;
   if (nodes_.size() == kMostNodes) {
     throw fault_in(origin_, line,

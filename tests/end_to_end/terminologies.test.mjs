@@ -121,6 +121,10 @@ test("a faulty terminology is refused with the fault and its line", async () => 
     /line 3: .*cycle: "a" is under "c" is under "b" is under "a"/,
   );
   await refuses("code,parent\na,a\n", /cycle: "a" is under "a"/);
+  // Each control character is stored as three bytes.
+  const long = `a${"\x01".repeat(200)}`;
+  await refuses(`code,parent\n${long},\n`, /limit of 500 bytes/);
+  await refuses(`cohortmap-terminology 1 listed\nC\t${long}\tA\nend\n`, /damaged/);
   await refuses("code,parent\ntop,\na,tpo\n", /line 3: the parent "tpo" of "a" is missing/);
   await refuses(
     "code,parent,label\ntop,,Heart, lung\n",
