@@ -118,6 +118,24 @@ void read_entries(std::ifstream& file, const fs::path& path, v1::AuditRecord& re
   }
 }
 
+fs::path next_file(const fs::path& path) { return path.string() + ".next"; }
+
+// If the old file has not moved yet, the next one's entry was never sent.
+void finish_rotation(const fs::path& path) {
+  std::error_code failure;
+  if (!exists(next_file(path), failure)) return;
+  if (exists(path)) {
+    fs::remove(next_file(path), failure);
+  } else {
+    fs::rename(next_file(path), path, failure);
+  }
+  if (failure) {
+    throw Error(ErrorKind::kInternal,
+                "Cannot move " + next_file(path).string() + ": " + failure.message() + ".");
+  }
+  sync_file(path.parent_path());
+}
+
 // A backup that is taken during a rotation holds the file twice, the first time with fewer entries.
 void drop_if_rotated(const fs::path& path, const std::map<std::uint32_t, fs::path>& full) {
   if (full.empty()) return;
@@ -135,6 +153,7 @@ void drop_if_rotated(const fs::path& path, const std::map<std::uint32_t, fs::pat
 }  // namespace
 
 AuditLog::AuditLog(fs::path path) : path_(std::move(path)) {
+  finish_rotation(path_);
   const std::map<std::uint32_t, fs::path> full = full_files(path_);
   drop_if_rotated(path_, full);
   open_file();
@@ -149,6 +168,7 @@ AuditLog::AuditLog(fs::path path) : path_(std::move(path)) {
 }
 
 void AuditLog::open_file() {
+  finish_rotation(path_);
   Descriptor file(open(path_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600));
   if (!file)
     throw Error(ErrorKind::kInput, "Cannot open " + path_.string() + ": " + system_reason() + ".");
@@ -163,29 +183,34 @@ void AuditLog::rotate_at(std::int64_t bytes) {
   full_at_ = bytes;
 }
 
-// A file that cannot be moved, as under `chattr +a`, goes on growing.
-void AuditLog::rotate() {
+// The new file has its first entry before the old one moves, so whatever fails, the chain's end is
+// never only in a full file, which staff may archive. False if nothing has changed: a file that
+// cannot be moved, as under `chattr +a`, goes on growing.
+bool AuditLog::rotate_with(const std::string& line) {
+  fs::path full;
   try {
     std::ifstream reader = open_to_read(path_);
-    const fs::path full = name_when_full(path_, first_number(reader, path_).value_or(0));
+    full = name_when_full(path_, first_number(reader, path_).value_or(0));
     make_private_folder(full.parent_path());
-    sync_file(path_.parent_path());
     if (exists(full)) throw Error(ErrorKind::kInternal, full.string() + " exists already.");
+    replace_file(next_file(path_), line);
     fs::rename(path_, full);
-    file_.close();
-    sync_file(full.parent_path());
-    rotation_failed_ = false;
-    log::info("Rotated the audit log", {{"file", full.string()}, {"last_hash", last_hash_}});
   } catch (const std::exception& error) {
-    if (!std::exchange(rotation_failed_, true))
+    std::error_code absent;
+    fs::remove(next_file(path_), absent);
+    if (std::exchange(failed_at_, size_) == 0)
       log::warning("The audit log cannot be rotated", {{"cause", error.what()}});
+    return false;
   }
+  file_.close();
+  sync_file(full.parent_path());
+  failed_at_ = 0;
+  log::info("Rotated the audit log", {{"file", full.string()}, {"last_hash", last_hash_}});
+  return true;
 }
 
 void AuditLog::append(v1::AuditEntry entry) {
   const std::lock_guard lock(mutex_);
-  if (file_ && full_at_ > 0 && size_ >= full_at_ && lseek(file_.get(), 0, SEEK_END) == size_)
-    rotate();
   if (!file_) open_file();
   entry.set_version(entry.session().empty() ? 1 : kVersion);
   entry.set_number(entries_ + 1);
@@ -194,15 +219,22 @@ void AuditLog::append(v1::AuditEntry entry) {
   const std::string json = to_json(entry);
   const std::string hash = to_hex(sha256(json));
   const std::string line = hash + " " + json + "\n";
-  // Cuts off only what a failed write left. Appending alone needs no right to truncate.
-  const bool whole = lseek(file_.get(), 0, SEEK_END) <= size_ || ftruncate(file_.get(), size_) == 0;
-  if (!whole || !write_all(file_.get(), line) || fdatasync(file_.get()) != 0) {
-    throw Error(ErrorKind::kInternal,
-                "Cannot write " + path_.string() + ": " + system_reason() + ".");
+  const std::int64_t end = lseek(file_.get(), 0, SEEK_END);
+  // An attempt costs two flushes, so one that has failed is not repeated for every entry.
+  const bool due = full_at_ > 0 && size_ >= std::max(full_at_, failed_at_ + full_at_ / 64);
+  const bool rotated = due && end == size_ && rotate_with(line);
+  if (!rotated) {
+    // Cuts off only what a failed write left. Appending alone needs no right to truncate.
+    const bool whole = end <= size_ || ftruncate(file_.get(), size_) == 0;
+    if (!whole || !write_all(file_.get(), line) || fdatasync(file_.get()) != 0) {
+      throw Error(ErrorKind::kInternal,
+                  "Cannot write " + path_.string() + ": " + system_reason() + ".");
+    }
   }
   size_ += std::ssize(line);
   last_hash_ = hash;
   ++entries_;
+  if (rotated) open_file();
   if (!entry.part().empty()) return;
   // A copy of the hash in the system's log shows if the end of this one is later cut off.
   log::info("Audited", {{"entry", std::to_string(entries_)},

@@ -22,19 +22,19 @@ class AuditLog {
   void rotate_at(std::int64_t bytes);
 
   // Fills in the version, number, time and chain. The entry is on the disk when this returns; if
-  // it throws, the chain is as it was.
+  // it throws, the chain is still whole.
   void append(v1::AuditEntry entry);
 
  private:
   void open_file();
-  void rotate();
+  bool rotate_with(const std::string& line);
 
   std::mutex mutex_;
   std::filesystem::path path_;
   Descriptor file_;
   std::int64_t size_ = 0;
   std::int64_t full_at_ = 0;
-  bool rotation_failed_ = false;
+  std::int64_t failed_at_ = 0;  // The size at which a rotation last failed; 0 if it did not.
   std::uint32_t entries_ = 0;
   std::string last_hash_;
 };
