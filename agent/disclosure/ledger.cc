@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cstring>
-#include <vector>
+#include <span>
+#include <utility>
 
 #include "common/base/digest.h"
 #include "common/base/error.h"
@@ -33,7 +34,14 @@ using Blob = Database::Blob;
 // look nearer than it is and never further.
 using Halves = std::array<std::uint16_t, Sketch::kBuckets>;
 
-constexpr std::size_t kBands = 64;
+constexpr std::int64_t kSizesOnShelf = 8;
+constexpr std::size_t kMostShelved = 250'000;  // 20 MB.
+
+Blob blob_of(std::span<const char> bytes) { return {{bytes.data(), bytes.size()}}; }
+
+Error damage() {
+  return {ErrorKind::kInternal, "ledger.sqlite is damaged. Restore it from a backup."};
+}
 
 std::string digest_of(const Sketch& sketch) {
   return sha256_of_parts(
@@ -47,18 +55,9 @@ Halves halves_of(const Sketch& sketch) {
   return halves;
 }
 
-// The sketch folded into a byte for each band of buckets. Sketches differ in at least as many
-// buckets as their outlines do in bytes, so the index alone rules out nearly all of them.
-std::string outline_of(const Sketch& sketch) {
-  std::string outline(kBands, '\0');
-  for (std::size_t i = 0; i < Sketch::kBuckets; ++i)
-    outline[i % kBands] = static_cast<char>(outline[i % kBands] + sketch.buckets[i]);
-  return outline;
-}
-
 template <typename Items>
 std::uint32_t differences(const Items& one, const Items& other) {
-  std::uint32_t count = 0;
+  std::uint16_t count = 0;
   for (std::size_t i = 0; i < one.size(); ++i) count += one[i] != other[i] ? 1 : 0;
   return count;
 }
@@ -78,7 +77,7 @@ std::string packed(const Sketch& sketch) {
 Halves unpacked(std::string_view bytes) {
   const auto byte = [&](std::size_t at) -> unsigned {
     if (at < bytes.size()) return static_cast<unsigned char>(bytes[at]);
-    throw Error(ErrorKind::kInternal, "ledger.sqlite is damaged. Restore it from a backup.");
+    throw damage();
   };
   Halves halves{};
   for (std::size_t i = 0, at = Sketch::kBuckets / 8; i < halves.size(); ++i) {
@@ -108,32 +107,71 @@ void Ledger::pack_first_version() {
                 });
   for (const auto& [id, sketch] : some) {
     database_.run("UPDATE sketches SET buckets = ?, outline = ? WHERE rowid = ?",
-                  {Blob{packed(sketch)}, Blob{outline_of(sketch)}, id});
+                  {Blob{packed(sketch)}, blob_of(outline_of(sketch)), id});
   }
 }
 
 std::int64_t Ledger::bytes() {
   const std::lock_guard lock(mutex_);
-  return (database_.number("PRAGMA page_count") - database_.number("PRAGMA freelist_count")) *
-         database_.number("PRAGMA page_size");
+  return database_.number(Database::kUsedBytes);
 }
 
 void Ledger::exclusively(const std::function<void()>& work) {
   const std::lock_guard lock(mutex_);
-  database_.transaction(work);
+  try {
+    database_.transaction([&] {
+      // It changes when another process has written to the file.
+      const std::int64_t version = database_.number("PRAGMA data_version");
+      if (std::exchange(shelved_version_, version) != version) forget_shelves();
+      work();
+    });
+  } catch (...) {
+    forget_shelves();
+    throw;
+  }
+}
+
+// The sketch folded into a byte for each band of buckets. Sketches differ in at least as many
+// buckets as their outlines do in bytes, so the index alone rules out nearly all of them.
+Ledger::Outline Ledger::outline_of(const Sketch& sketch) {
+  Outline outline{};
+  for (std::size_t i = 0; i < Sketch::kBuckets; ++i)
+    outline[i % kBands] = static_cast<char>(outline[i % kBands] + sketch.buckets[i]);
+  return outline;
+}
+
+void Ledger::forget_shelves() {
+  shelves_.clear();
+  shelved_ = 0;
+}
+
+const std::vector<Ledger::Entry>& Ledger::shelf(const std::string& scope, std::int64_t number) {
+  if (const auto known = shelves_.find({scope, number}); known != shelves_.end())
+    return known->second;
+  if (shelved_ > kMostShelved) forget_shelves();
+  std::vector<Entry> entries;
+  database_.run(
+      "SELECT rowid, patients, outline FROM sketches WHERE scope = ? AND patients >= ? AND "
+      "patients < ?",
+      {scope, number * kSizesOnShelf, (number + 1) * kSizesOnShelf}, [&](const Database::Row& row) {
+        Entry& entry = entries.emplace_back(Entry{row.number(0), row.number(1)});
+        if (row.bytes(2).copy(entry.outline.data(), kBands) != kBands) throw damage();
+      });
+  shelved_ += 1 + entries.size();
+  return shelves_[{scope, number}] = std::move(entries);
 }
 
 bool Ledger::has_near(const Sketch& sketch, std::uint32_t floor) {
   const std::int64_t size = sketch.patients;
-  const std::string outline = outline_of(sketch);
+  const Outline outline = outline_of(sketch);
   std::vector<std::int64_t> alike;
-  database_.run(
-      "SELECT rowid, outline FROM sketches WHERE scope = ? AND patients > ? AND patients < ?",
-      {sketch.scope, size - floor, size + floor}, [&](const Database::Row& row) {
-        const std::string other = row.bytes(1);
-        if (other.size() != kBands || differences(outline, other) < floor)
-          alike.push_back(row.number(0));
-      });
+  for (std::int64_t number = std::max<std::int64_t>(size - floor, 0) / kSizesOnShelf;
+       number * kSizesOnShelf < size + floor; ++number) {
+    for (const Entry& other : shelf(sketch.scope, number)) {
+      if (std::abs(other.patients - size) < floor && differences(outline, other.outline) < floor)
+        alike.push_back(other.id);
+    }
+  }
   if (alike.empty()) return false;
   const std::string digest = digest_of(sketch);
   const Halves halves = halves_of(sketch);
@@ -148,9 +186,16 @@ bool Ledger::has_near(const Sketch& sketch, std::uint32_t floor) {
 }
 
 void Ledger::remember(const Sketch& sketch) {
-  database_.run("INSERT OR IGNORE INTO sketches VALUES (?, ?, ?, ?, ?)",
-                {Blob{digest_of(sketch)}, sketch.scope, std::int64_t{sketch.patients},
-                 Blob{packed(sketch)}, Blob{outline_of(sketch)}});
+  const Outline outline = outline_of(sketch);
+  if (database_.run("INSERT OR IGNORE INTO sketches VALUES (?, ?, ?, ?, ?)",
+                    {Blob{digest_of(sketch)}, sketch.scope, std::int64_t{sketch.patients},
+                     Blob{packed(sketch)}, blob_of(outline)}) == 0)
+    return;
+  const auto known = shelves_.find({sketch.scope, sketch.patients / kSizesOnShelf});
+  if (known == shelves_.end()) return;
+  known->second.push_back(
+      {database_.number("SELECT last_insert_rowid()"), sketch.patients, outline});
+  if (++shelved_ > kMostShelved) forget_shelves();
 }
 
 bool Ledger::spend(const std::string& researcher, const std::string& question, std::uint32_t budget,

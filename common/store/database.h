@@ -39,6 +39,11 @@ class Database {
     kRebuildable,  // A power cut may damage the file, so its owner checks what it reads.
   };
 
+  // For number(): what the file's records take on the disk.
+  static constexpr std::string_view kUsedBytes =
+      "SELECT (page_count - freelist_count) * page_size "
+      "FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+
   // Each script in `migrations` takes the file one version further, from 0 for a new file. A file
   // of a later version is refused and left as it is.
   Database(const std::filesystem::path& path, Durability durability,

@@ -98,10 +98,7 @@ Sql& FolderStore::cache() {
   return *cache_;
 }
 
-std::int64_t FolderStore::cache_bytes() {
-  return (cache().number("PRAGMA page_count") - cache().number("PRAGMA freelist_count")) *
-         cache().number("PRAGMA page_size");
-}
+std::int64_t FolderStore::cache_bytes() { return cache().number(Database::kUsedBytes); }
 
 // Until now the deleted pages are whole in the file and in its log.
 void FolderStore::scrub_cache() { cache().run("PRAGMA wal_checkpoint(TRUNCATE)"); }

@@ -40,6 +40,24 @@ TEST_F(Rotation, GoesOnAfterACrashBetweenTheOldFileAndTheNew) {
   EXPECT_THAT(numbers(), ElementsAre(1, 2, 3));
 }
 
+TEST_F(Rotation, GoesOnAfterACrashThoughEveryFullFileIsThenArchived) {
+  append(3);
+  fs::rename(path_, folder_ / "audit.log.next");
+  fs::rename(folder_ / "audit", folder_ / "archive");
+  append(1, false);
+  fs::rename(folder_ / "archive", folder_ / "audit");
+  EXPECT_THAT(numbers(), ElementsAre(1, 2, 3, 4));
+}
+
+TEST_F(Rotation, ThatACrashStoppedBeforeTheOldFileMovedIsForgotten) {
+  append(2);
+  fs::rename(path_, folder_ / "audit.log.next");
+  fs::rename(folder_ / "audit/0000000001.log", path_);
+  append(2);
+  EXPECT_THAT(numbers(), ElementsAre(1, 2, 3));
+  EXPECT_FALSE(exists(folder_ / "audit.log.next"));
+}
+
 TEST_F(Rotation, LosesNothingOfABackupThatItOvertook) {
   append(1, false);
   const std::string copied = read_file(path_);
@@ -92,6 +110,52 @@ TEST(Ledger, FindsEveryNearSketchAndNoFarOne) {
       }
     }
   });
+}
+
+Sketch with_one_more(Sketch sketch) {
+  ++sketch.patients;
+  ++sketch.buckets.at(0);
+  return sketch;
+}
+
+TEST(Ledger, LooksAtEverySizeWithinTheFloor) {
+  const ScratchFolder folder;
+  Ledger ledger(folder / "ledger.sqlite");
+  Random random(1);
+  const Sketch known = random_sketch(random, 300);
+  ledger.exclusively([&] {
+    ledger.remember(known);
+    Sketch asked = with_one_more(known);
+    for (asked.patients = 480; asked.patients <= 520; ++asked.patients)
+      EXPECT_EQ(ledger.has_near(asked, 10), asked.patients > 490 && asked.patients < 510);
+  });
+}
+
+TEST(Ledger, KnowsWhatAnotherProcessAddedAndNotWhatWasRolledBack) {
+  const ScratchFolder folder;
+  Ledger ledger(folder / "ledger.sqlite");
+  Ledger other(folder / "ledger.sqlite");
+  Random random(1);
+  const auto has_near = [&](const Sketch& sketch) {
+    bool near = false;
+    ledger.exclusively([&] { near = ledger.has_near(with_one_more(sketch), 10); });
+    return near;
+  };
+  const Sketch theirs = random_sketch(random, 300);
+  EXPECT_FALSE(has_near(theirs));
+  other.exclusively([&] { other.remember(theirs); });
+  EXPECT_TRUE(has_near(theirs));
+
+  const Sketch undone = random_sketch(random, 300);
+  const auto fail = [&] {
+    ledger.remember(undone);
+    throw Error(ErrorKind::kInternal, "The disk is full.");
+  };
+  EXPECT_THROW(ledger.exclusively(fail), Error);
+  const Sketch own = random_sketch(random, 300);
+  ledger.exclusively([&] { ledger.remember(own); });
+  EXPECT_FALSE(has_near(undone));
+  EXPECT_TRUE(has_near(own));
 }
 
 TEST(Ledger, ThatIsFullStopsSummariesButNotTotalsUntilItsLimitIsRaised) {
