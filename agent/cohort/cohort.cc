@@ -172,8 +172,9 @@ class WatchedSource final : public CohortSource {
   std::string mapping_stamp() override { return plan()->mapping_stamp; }
 
   std::shared_ptr<const Cohort> current() override {
-    const Allowed for_every_question({});
+    const Allowed for_every_question({ending_});
     const std::lock_guard lock(load_mutex_);
+    throw_if_cancelled();
     const std::shared_ptr<const Plan> now = plan();
     const std::string fingerprint = fingerprint_of(*now);
     const bool retry = failure_ && now->uses_server() &&
@@ -185,6 +186,7 @@ class WatchedSource final : public CohortSource {
         loaded_under_ = now->mapping_stamp;
         failure_ = nullptr;
       } catch (const std::exception& error) {
+        throw_if_cancelled();
         failure_ = std::current_exception();
         withdraw_or_keep(*now, error);
       }
@@ -247,6 +249,8 @@ class WatchedSource final : public CohortSource {
       }
       offered.push_back(std::move(table));
     }
+    // A cancellation that was taken for one column's fault must not reach a snapshot.
+    throw_if_cancelled();
     return offered;
   }
 
@@ -316,6 +320,8 @@ class WatchedSource final : public CohortSource {
   }
 
   const CohortSettings settings_;
+  // Every question needs the load, so none can cancel it. Whoever opened the cohort can, for good.
+  const std::stop_token ending_ = Allowed::now().stop;
 
   std::mutex plan_mutex_;
   std::shared_ptr<const Plan> plan_;

@@ -1,4 +1,6 @@
 // The commands that put a site into service: join, serve and local.
+#include "agent/commands/serve.h"
+
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,11 +11,13 @@
 #include "agent/link/membership.h"
 #include "agent/local/socket.h"
 #include "agent/site/served_data.h"
+#include "common/base/allowance.h"
 #include "common/base/log.h"
 #include "common/base/parallel.h"
 #include "common/base/stop.h"
 #include "common/base/text.h"
 #include "common/cli/server_flags.h"
+#include "common/tls/search.h"
 
 namespace cohortmap::agent {
 namespace {
@@ -34,7 +38,8 @@ void join_from(const cli::Arguments& arguments) {
   const State state{arguments.text("--state")};
   make_private_folder(state.folder);
   const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
-  const Membership membership = join_consortium(state, token);
+  const Membership membership =
+      join_consortium(state, token, tls::find_coordinator(token.coordinator));
   cli::print("Joined " + join(texts_of(membership.addresses), " and ") + " as " +
              quote(tls::read_certificate(membership.identity.certificate).name) +
              ". The site's policy is in " + state.configuration().string() +
@@ -43,8 +48,8 @@ void join_from(const cli::Arguments& arguments) {
 
 // Loads the cohort at the start and after each edit of its mapping, so that the operator learns of
 // a fault before anyone asks. New data waits for a question, since it may still be being written.
-std::jthread follow_mapping(CohortSource& source) {
-  return std::jthread([&source](const std::stop_token& stop) {
+std::jthread follow_mapping(CohortSource& source, const std::stop_token& ending) {
+  return std::jthread([&source, ending](const std::stop_token& stop) {
     std::optional<std::string> seen;
     for (bool going = true; going; going = sleep_for(std::chrono::milliseconds(500), stop)) {
       const std::string stamp = source.mapping_stamp();
@@ -52,13 +57,20 @@ std::jthread follow_mapping(CohortSource& source) {
       try {
         log::info("Loaded the cohort", {{"tables", join(source.current()->tables(), ",")}});
       } catch (const std::exception& error) {
+        if (ending.stop_requested()) return;
         log::error(std::string(error.what()) + " Nothing is released until this is mended.");
       }
+      if (source.files().empty()) return;
     }
   });
 }
 
-void serve(const cli::Arguments& arguments) {
+std::unique_ptr<CohortSource> open_until(const StopSignal& signal, const CohortSettings& settings) {
+  const Allowed until_stopped({signal.token()});
+  return open_cohort(settings);
+}
+
+void serve(const cli::Arguments& arguments, std::optional<tls::Contact> coordinator) {
   const StopSignal signal;
   cli::choose_log_format(arguments);
   const State state{arguments.text("--state")};
@@ -66,7 +78,11 @@ void serve(const cli::Arguments& arguments) {
   if (!arguments.has("--join")) State::format().require(state.folder);
   const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
   if (arguments.has("--join") && !State::format().marks(state.folder)) {
-    join_consortium(state, Token::from_argument(arguments.text("--join"), TokenKind::kJoin));
+    const Token token = Token::from_argument(arguments.text("--join"), TokenKind::kJoin);
+    if (!coordinator) coordinator = tls::find_coordinator(token.coordinator);
+    join_consortium(state, token, *coordinator);
+  } else {
+    coordinator.reset();
   }
   State::format().require(state.folder);
   const Configuration configuration = read_configuration(state.configuration());
@@ -78,13 +94,13 @@ void serve(const cli::Arguments& arguments) {
   settings.parts = arguments.number("--parts", 1, 1, 1000);
   settings.part = arguments.number("--part", 1, 1, settings.parts) - 1;
   settings.part_file = arguments.text("--part-file");
-  const std::unique_ptr<CohortSource> source = open_cohort(settings);
+  const std::unique_ptr<CohortSource> source = open_until(signal, settings);
   std::optional<LocalSocket> local;
   if (!configuration.local.socket.empty())
     local.emplace(configuration.local.socket, state.configuration(), *source);
   remember_served_data(state, settings);
-  const std::jthread loader = follow_mapping(*source);
-  keep_link(state, *source, limits, signal.token());
+  const std::jthread loader = follow_mapping(*source, signal.token());
+  keep_link(state, *source, limits, std::move(coordinator), signal.token());
 }
 
 void serve_locally(const cli::Arguments& arguments) {
@@ -97,7 +113,7 @@ void serve_locally(const cli::Arguments& arguments) {
   const StopSignal signal;
   CohortSettings settings = cohort_settings(arguments);
   settings.site_mode_only = true;
-  const std::unique_ptr<CohortSource> source = open_cohort(settings);
+  const std::unique_ptr<CohortSource> source = open_until(signal, settings);
   LocalServer server(arguments.text("--name", "local"), *source, [] { return 0; });
   server.adopt(Descriptor(STDIN_FILENO));
   signal.wait();
@@ -128,7 +144,15 @@ cli::Command serve_command() {
            {"--part", "I", "Serve only the Ith of them"},
            {"--part-file", "FILE",
             "For trials: serve this part, which `split` cut from the cohort"}}),
-      [](const cli::Arguments& arguments) { denial_is_bad_input([&] { serve(arguments); }); }};
+      [](const cli::Arguments& arguments) { denial_is_bad_input([&] { serve(arguments, {}); }); }};
+}
+
+cli::Command serve_command(const tls::Contact& coordinator) {
+  cli::Command command = serve_command();
+  command.run = [coordinator](const cli::Arguments& arguments) {
+    denial_is_bad_input([&] { serve(arguments, coordinator); });
+  };
+  return command;
 }
 
 cli::Command local_command() {

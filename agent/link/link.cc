@@ -41,10 +41,12 @@ Masking masking_of(const State& state, const Membership& membership) {
 
 class Link {
  public:
-  Link(const State& state, CohortSource& source, const Limits& limits)
+  Link(const State& state, CohortSource& source, const Limits& limits,
+       std::optional<tls::Contact> found)
       : state_(state),
         limits_(limits),
         membership_(Membership::read(state)),
+        just_found_(std::move(found)),
         gate_(state, source, masking_of(state, membership_)),
         tasks_(gate_, [this](const Outgoing& message) { send(message); }) {
     const tls::CertificateFacts facts = tls::read_certificate(membership_.identity.certificate);
@@ -105,7 +107,8 @@ class Link {
     if (!std::exchange(coordinator_, std::nullopt))
       add_addresses(membership_.addresses, Membership::read(state_).addresses);
     lock.unlock();
-    const tls::Contact found = membership().find_coordinator(stop);
+    const tls::Contact found = just_found_ ? *just_found_ : membership().find_coordinator(stop);
+    just_found_.reset();
     lock.lock();
     coordinator_ = found;
     if (membership_.follow(found)) {
@@ -162,7 +165,7 @@ class Link {
     const std::unique_ptr<Stream> stream = stub.Link(&context);
     attach(stream.get());
     for (v1::LinkResponse message; stream->Read(&message);) {
-      if (message.has_task()) tasks_.add(message.task());
+      if (message.has_task()) tasks_.add(std::move(*message.mutable_task()));
       if (message.has_cancel()) tasks_.cancel(message.cancel());
       if (!message.has_welcome()) continue;
       welcomed_ = true;
@@ -206,6 +209,7 @@ class Link {
   Membership membership_;
   std::atomic<bool> saved_ = true;
   std::optional<tls::Contact> coordinator_;  // Unless the last search failed.
+  std::optional<tls::Contact> just_found_;
   Gate gate_;
   std::recursive_mutex stream_mutex_;
   Stream* stream_ = nullptr;
@@ -219,8 +223,8 @@ class Link {
 }  // namespace
 
 void keep_link(const State& state, CohortSource& source, const Limits& limits,
-               const std::stop_token& stop) {
-  Link(state, source, limits).run(stop);
+               std::optional<tls::Contact> found, const std::stop_token& stop) {
+  Link(state, source, limits, std::move(found)).run(stop);
 }
 
 }  // namespace cohortmap::agent

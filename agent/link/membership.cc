@@ -76,9 +76,9 @@ bool Membership::follow(const tls::Contact& coordinator) {
   return news;
 }
 
-Membership join_consortium(const State& state, const Token& token) {
+Membership join_consortium(const State& state, const Token& token,
+                           const tls::Contact& coordinator) {
   if (State::format().marks(state.folder)) State::format().require(state.folder);
-  const tls::Contact coordinator = tls::find_coordinator(token.coordinator);
   Membership membership;
   membership.follow(coordinator);
   // The key is kept from before the call, so that the same token works again if the answer is lost.

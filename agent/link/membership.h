@@ -32,7 +32,7 @@ struct Membership {
 
 // Makes a key here and trades the token for a certificate. An earlier membership stays until this
 // succeeds, and the policy, audit log and ledger stay in any case.
-Membership join_consortium(const State& state, const Token& token);
+Membership join_consortium(const State& state, const Token& token, const tls::Contact& coordinator);
 
 // The consortium's members, as the coordinator lists them.
 google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership,

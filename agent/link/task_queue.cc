@@ -26,7 +26,7 @@ TaskQueue::~TaskQueue() {
   for (auto& [id, source] : unfinished_) source.request_stop();
 }
 
-void TaskQueue::add(const v1::Task& task) {
+void TaskQueue::add(v1::Task task) {
   std::unique_lock lock(mutex_);
   if (unfinished_.contains(task.id())) return;
   const auto done = std::find_if(finished_.begin(), finished_.end(), [&](const Outgoing& reply) {
@@ -41,7 +41,7 @@ void TaskQueue::add(const v1::Task& task) {
     send_(gate_.decline(task));
   } else {
     unfinished_.try_emplace(task.id());
-    waiting_.push_back(task);
+    waiting_.push_back(std::move(task));
     arrived_.notify_one();
   }
 }

@@ -20,7 +20,7 @@ class TaskQueue {
   TaskQueue(Gate& gate, std::function<void(const Outgoing&)> send);
   ~TaskQueue();
 
-  void add(const v1::Task& task);
+  void add(v1::Task task);
   // Of a task or of a session.
   void cancel(const std::string& id);
 

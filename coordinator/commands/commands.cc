@@ -1,6 +1,7 @@
 #include "coordinator/commands/commands.h"
 
 #include <algorithm>
+#include <iostream>
 
 #include "common/base/files.h"
 #include "common/base/stop.h"
@@ -38,9 +39,7 @@ Token blank_token(Store& store, TokenKind kind) {
   return token;
 }
 
-void init(const cli::Arguments& arguments) {
-  const State state{arguments.text("--state")};
-  const std::vector<Address> addresses = public_addresses(arguments, "--address");
+void set_up(const State& state, const std::vector<Address>& addresses) {
   make_private_folder(state.folder);
   if (State::format().marks(state.folder)) {
     throw Error(ErrorKind::kInput,
@@ -50,6 +49,12 @@ void init(const cli::Arguments& arguments) {
   Authority{tls::make_authority()}.write(store);
   Registry(store).set_addresses(addresses);
   State::format().mark(state.folder);
+}
+
+void init(const cli::Arguments& arguments) {
+  const State state{arguments.text("--state")};
+  const std::vector<Address> addresses = public_addresses(arguments, "--address");
+  set_up(state, addresses);
   cli::print("Set up a consortium at " + join(texts_of(addresses), " and ") +
              ".\nNext: cohortmap-coordinator serve --state " + state.folder.string() + "\n");
 }
@@ -69,14 +74,23 @@ void run_server(const cli::Arguments& arguments) {
         [](const Address& address) { cli::print("Serving at " + address.text() + "\n"); });
 }
 
-void invite(const cli::Arguments& arguments) {
-  const auto store = open_store({arguments.text("--state")});
-  Registry registry(*store);
-  Token token = blank_token(*store, TokenKind::kJoin);
-  for (const std::string& site : arguments.all("SITE")) {
-    token.secret = registry.invite(site, expiry(arguments, "7d"));
+void print_invitations(Store& store, const std::vector<std::string>& sites, Seconds expires) {
+  Token token = blank_token(store, TokenKind::kJoin);
+  for (const std::string& site : sites) {
+    token.secret = Registry(store).invite(site, expires);
     cli::print(token.text() + "\n");
   }
+}
+
+void print_token(Store& store, const Researcher& researcher) {
+  Token token = blank_token(store, TokenKind::kResearcher);
+  token.secret = Registry(store).add_researcher(researcher);
+  cli::print(token.text() + "\n");
+}
+
+void invite(const cli::Arguments& arguments) {
+  print_invitations(*open_store({arguments.text("--state")}), arguments.all("SITE"),
+                    expiry(arguments, "7d"));
 }
 
 void add_user(const cli::Arguments& arguments) {
@@ -94,9 +108,22 @@ void add_user(const cli::Arguments& arguments) {
     throw Error(ErrorKind::kInput,
                 "No site " + quote(site) + " has been invited." + suggest(site, known));
   }
-  Token token = blank_token(*store, TokenKind::kResearcher);
-  token.secret = registry.add_researcher(researcher);
-  cli::print(token.text() + "\n");
+  print_token(*store, researcher);
+}
+
+// Four commands in one process, since loading the program takes longer than any of them.
+void serve_trial(const cli::Arguments& arguments) {
+  const StopSignal signal;
+  const State state{arguments.text("--state")};
+  set_up(state, {{"127.0.0.1", 0}});
+  const Descriptor lock = lock_folder(state.folder, "cohortmap-coordinator");
+  serve(state, {}, signal.token(), [&](const Address&) {
+    const auto store = open_store(state);
+    print_token(*store, {arguments.text("NAME"), now() + 365 * kDay});
+    std::vector<std::string> sites;
+    for (std::string name; std::getline(std::cin, name);) sites.push_back(name);
+    print_invitations(*store, sites, now() + kDay);
+  });
 }
 
 void revoke_name(const cli::Arguments& arguments) {
@@ -161,6 +188,12 @@ std::vector<cli::Command> commands() {
         {"--cache-mb", "N", "The most that the cache holds (default 1024)"},
         cli::log_flag()},
        run_server},
+      {"serve-trial",
+       "For trials: set up and serve on loopback, print a researcher's token, and then a join "
+       "token for each name on standard input",
+       "study --state trial < names",
+       {{"NAME", "", "The researcher's name", true}, state},
+       serve_trial},
       {"invite",
        "Print a one-use join token for a site",
        "north " + usual,

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "common/base/digest.h"
 #include "common/base/stop.h"
@@ -37,9 +38,8 @@ std::string configuration_of(const Throwaway& plan, std::size_t sites) {
 }
 
 // As `serve-many` reads them.
-std::string flags_of(const ThrowawaySite& site, std::string_view token) {
-  std::vector<std::string> flags{"--join=" + std::string(trim(token)), "--log=brief",
-                                 "--no-snapshots"};
+std::string flags_of(const ThrowawaySite& site, const std::string& token) {
+  std::vector<std::string> flags{"--join=" + token, "--log=brief", "--no-snapshots"};
   flags.insert(flags.end(), site.data_flags.begin(), site.data_flags.end());
   std::string list;
   for (const std::string& flag : flags) list += flag + '\0';
@@ -51,48 +51,83 @@ std::size_t count_online(const QueryClient& client) {
   return std::ranges::count_if(known.sites(), &v1::SiteInfo::online);
 }
 
+// Both of its programs start at once, so that they load while the sites' files are being cut.
+class Starting {
+ public:
+  Starting(const Throwaway& plan, Processes& processes)
+      : plan_(plan), states_(processes.folder() / "site-") {
+    Pipe names;
+    Pipe tokens;
+    Pipe flags;
+    processes.start({"cohortmap-coordinator", "serve-trial", kThrowawayResearcher, "--state",
+                     processes.folder() / "coordinator"},
+                    names.read.get(), tokens.write.get());
+    // Each agent would otherwise look up the libraries' functions again as it first calls them.
+    processes.start({"cohortmap-agent", "serve-many", "--states=" + states_}, flags.read.get(), -1,
+                    "LD_BIND_NOW=1");
+    tokens.write.close();
+    names.read.close();
+    tokens_ = std::move(tokens.read);
+    flags_ = std::move(flags.write);
+    sites_ = prepare_sites(plan.sites, processes);
+    researcher_ = next_token();
+    for (const ThrowawaySite& site : sites_) write_all(names.write.get(), site.name + "\n");
+  }
+
+  [[nodiscard]] std::size_t sites() const { return sites_.size(); }
+  [[nodiscard]] Token researcher() const {
+    return Token::parse(researcher_, TokenKind::kResearcher);
+  }
+
+  void start_more(std::size_t online) {
+    for (; started_ < std::min(sites(), online + kStartingAtOnce); ++started_) {
+      const ThrowawaySite& site = sites_[started_];
+      const fs::path folder = states_ + std::to_string(started_);
+      make_private_folder(folder);
+      replace_file(folder / "agent.toml", configuration_of(plan_, sites()));
+      // Whoever runs this has the files, so the noise need not be secret, and a run can be
+      // repeated.
+      replace_file(folder / "secret", sha256("throwaway " + std::to_string(plan_.seed)));
+      replace_file(folder / "throwaway-seed", std::to_string(plan_.seed) + " " + site.name);
+      write_all(flags_.get(), flags_of(site, next_token()));
+    }
+  }
+
+ private:
+  std::string next_token() {
+    const std::string line = read_line(tokens_);
+    if (line.empty()) throw Error(ErrorKind::kInternal, kEndedEarly);
+    return std::string(trim(line));
+  }
+
+  const Throwaway& plan_;
+  std::string states_;
+  Descriptor tokens_;
+  Descriptor flags_;
+  std::vector<ThrowawaySite> sites_;
+  std::string researcher_;
+  std::size_t started_ = 0;
+};
+
 }  // namespace
 
 QueryClient start_consortium(const Throwaway& plan, Processes& processes,
                              const std::function<void(const v1::Progress&)>& report,
                              const std::stop_token& stop) {
-  const std::vector<ThrowawaySite> sites = prepare_sites(plan.sites, processes);
-  const std::string program = "cohortmap-coordinator";
-  const std::string state = processes.folder() / "coordinator";
-  processes.run({program, "init", "--state", state, "--address", "127.0.0.1:0"});
-  read_line(processes.start({program, "serve", "--state", state, "--log", "brief"}, ""));
-  std::vector<std::string> invite{program, "invite", "--state", state, "--"};
-  for (const ThrowawaySite& site : sites) invite.push_back(site.name);
-  const std::vector<std::string> tokens =
-      sites.empty() ? std::vector<std::string>() : processes.run(invite);
-  QueryClient client(Token::parse(
-      processes.run({program, "add-user", kThrowawayResearcher, "--state", state}).at(0),
-      TokenKind::kResearcher));
-
-  if (sites.empty()) return client;
-  const Pipe agents;
-  const std::string states = processes.folder() / "site-";
-  processes.start({"cohortmap-agent", "serve-many", "--states=" + states}, agents.read.get());
+  Starting starting(plan, processes);
+  starting.start_more(0);
+  QueryClient client(starting.researcher());
   v1::Progress progress;
   progress.set_stage("starting");
-  progress.set_sites_total(sites.size());
-  for (std::size_t started = 0, online = 0; online < sites.size(); online = count_online(client)) {
-    for (; started < std::min(sites.size(), online + kStartingAtOnce); ++started) {
-      const fs::path folder = states + std::to_string(started);
-      make_private_folder(folder);
-      replace_file(folder / "agent.toml", configuration_of(plan, sites.size()));
-      // Whoever runs this has the files, so the noise need not be secret, and a run can be
-      // repeated.
-      replace_file(folder / "secret", sha256("throwaway " + std::to_string(plan.seed)));
-      replace_file(folder / "throwaway-seed",
-                   std::to_string(plan.seed) + " " + sites[started].name);
-      write_all(agents.write.get(), flags_of(sites[started], tokens.at(started)));
-    }
+  progress.set_sites_total(starting.sites());
+  for (std::size_t online = 0; online < starting.sites(); online = count_online(client)) {
+    starting.start_more(online);
     progress.set_sites_done(online);
     report(progress);
     processes.check_running();
-    // A longer list of sites is dearer to ask for.
-    sleep_for(std::chrono::milliseconds(10 + online / 10), stop);
+    // The list is dear to ask for, and the more sites are on their way, the longer they take.
+    sleep_for(std::chrono::milliseconds(5 * std::min(starting.sites() - online, kStartingAtOnce)),
+              stop);
     throw_if_stopped(stop);
   }
   return client;

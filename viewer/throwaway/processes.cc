@@ -23,12 +23,17 @@ struct Launch {
   std::array<int, 3> streams{-1, -1, -1};  // Input, output and errors; -1 for /dev/null.
   bool dies_with_parent = false;
   int inherited = -1;
+  std::string setting;
 };
 
 pid_t launch(Launch plan) {
   std::vector<char*> arguments;
   for (std::string& word : plan.command) arguments.push_back(word.data());
   arguments.push_back(nullptr);
+  std::vector<char*> environment;
+  for (char** entry = environ; *entry != nullptr; ++entry) environment.push_back(*entry);
+  if (!plan.setting.empty()) environment.push_back(plan.setting.data());
+  environment.push_back(nullptr);
   const Descriptor nothing(open("/dev/null", O_RDWR | O_CLOEXEC));
   Pipe started;
   const pid_t parent = getpid();
@@ -53,7 +58,7 @@ pid_t launch(Launch plan) {
   for (int stream = 0; stream < 3; ++stream)
     dup2(plan.streams[stream] < 0 ? nothing.get() : plan.streams[stream], stream);
   if (plan.inherited >= 0) fcntl(plan.inherited, F_SETFD, 0);
-  execvp(arguments[0], arguments.data());
+  execvpe(arguments[0], arguments.data(), environment.data());
   write_all(STDERR_FILENO, plan.command[0]);
   write_all(STDERR_FILENO, " is not installed; --site, --local and demo need it.\n");
   _exit(127);
@@ -80,8 +85,7 @@ fs::path place_for_folder() {
 
 [[noreturn]] void fail(int status) {
   const bool bad_input = WIFEXITED(status) && WEXITSTATUS(status) == 2;
-  throw Error(bad_input ? ErrorKind::kInput : ErrorKind::kInternal,
-              "A process of the throwaway consortium ended early.");
+  throw Error(bad_input ? ErrorKind::kInput : ErrorKind::kInternal, kEndedEarly);
 }
 
 }  // namespace
@@ -121,26 +125,21 @@ const fs::path& Processes::folder() {
   return folder_;
 }
 
-void Processes::start(const std::vector<std::string>& command, int input, int output) {
-  Launch plan{command, {input, output, errors_.write.get()}, true, lifeline_.write.get()};
+void Processes::start(const std::vector<std::string>& command, int input, int output,
+                      const std::string& setting) {
+  Launch plan{command, {input, output, errors_.write.get()}, true, lifeline_.write.get(), setting};
   std::error_code unknown;
   const fs::path beside = fs::read_symlink("/proc/self/exe", unknown).parent_path() / command[0];
   if (!unknown && exists(beside, unknown)) plan.command[0] = beside;
   children_.push_back(launch(std::move(plan)));
 }
 
-Descriptor Processes::start(const std::vector<std::string>& command, const std::string& input) {
-  const Pipe in;
-  Pipe out;
-  write_all(in.write.get(), input);
-  start(command, in.read.get(), out.write.get());
-  return std::move(out.read);
-}
-
 std::vector<std::string> Processes::run(const std::vector<std::string>& command) {
-  const Descriptor output = start(command, "");
+  Pipe output;
+  start(command, -1, output.write.get());
+  output.write.close();
   std::vector<std::string> lines;
-  for (std::string line; !(line = read_line(output)).empty();) lines.push_back(line);
+  for (std::string line; !(line = read_line(output.read)).empty();) lines.push_back(line);
   const int status = wait_for(children_.back());
   children_.pop_back();
   if (status != 0) fail(status);

@@ -13,6 +13,8 @@
 
 namespace cohortmap::viewer {
 
+inline constexpr const char* kEndedEarly = "A process of the throwaway consortium ended early.";
+
 struct Pipe {
   Pipe();
   Descriptor read;
@@ -29,11 +31,10 @@ class Processes {
   const std::filesystem::path& folder();
 
   // Starts a program from beside this one, or else from the PATH. What the children write to
-  // standard error is passed on, each distinct line once.
-  void start(const std::vector<std::string>& command, int input, int output = -1);
-
-  // Starts it with `input` as its standard input, and returns its standard output.
-  Descriptor start(const std::vector<std::string>& command, const std::string& input);
+  // standard error is passed on, each distinct line once. `setting` is a NAME=VALUE for its
+  // environment.
+  void start(const std::vector<std::string>& command, int input, int output = -1,
+             const std::string& setting = "");
 
   // Runs it to its end, and returns the lines that it printed.
   std::vector<std::string> run(const std::vector<std::string>& command);

@@ -5,6 +5,7 @@
 #include "agent/cohort/filter.h"
 #include "agent/columns/snapshot.h"
 #include "agent/site_folder.h"
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/base/files.h"
 
@@ -139,6 +140,21 @@ TEST_F(Store, ARestartServesThePrivateSnapshotWithoutParsing) {
   const auto restarted = open_cohort(settings_)->current();
   EXPECT_EQ(names_of(*restarted), "renamed|y");
   EXPECT_EQ(spelled(whole(*restarted)), "5|'a';6|'b';5|'a'");
+}
+
+TEST_F(Store, ALoadIsCancelledByWhoeverOpenedTheCohortAndByNoQuestion) {
+  const std::stop_source agent;
+  std::unique_ptr<CohortSource> ending;
+  {
+    const Allowed allowed({agent.get_token()});
+    ending = open_cohort(settings_);
+  }
+  agent.request_stop();
+  EXPECT_EQ(error_of([&] { return ending->current(); }).kind(), ErrorKind::kCancelled);
+  EXPECT_FALSE(exists(snapshot_));
+
+  const Allowed question({agent.get_token()});
+  EXPECT_EQ(names_of(*source_->current()), "x|y");
 }
 
 TEST_F(Store, ADamagedSnapshotIsRebuilt) {
