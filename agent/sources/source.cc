@@ -88,9 +88,12 @@ std::vector<std::filesystem::path> files_of(const Source& source) {
     std::ranges::move(parts_in(source.file), std::back_inserter(files));
   // SQLite and DuckDB can commit to their log and leave the database file as it was. The log is
   // beside the file itself, and not beside a link to it.
+  const std::string itself =
+      is_symlink(source.file, failure) ? weakly_canonical(source.file, failure) : source.file;
+  if (failure) return files;
   for (const char* ending : {"-wal", ".wal"}) {
-    const std::filesystem::path log = weakly_canonical(source.file, failure).string() + ending;
-    if (!failure && std::filesystem::file_size(log, failure) > 0 && !failure) files.push_back(log);
+    const std::filesystem::path log = itself + ending;
+    if (std::filesystem::file_size(log, failure) > 0 && !failure) files.push_back(log);
   }
   return files;
 }

@@ -5,7 +5,6 @@
 
 #include "agent/disclosure/subsets.h"
 #include "common/analyses/relations.h"
-#include "common/base/allowance.h"
 #include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "common/relations/all_pairs.h"
@@ -163,7 +162,6 @@ v1::RelationsSummary summarise_relations(const v1::RelationsRequest& request, Sc
   std::erase_if(pairs, [](const relations::ScoredPair& pair) { return pair.rows == 0; });
   for (std::size_t i = 0; i < pairs.size(); ++i) summary.add_pairs();
   parallel_for(pairs.size(), 16, [&](std::size_t begin, std::size_t end) {
-    throw_if_cancelled();
     for (std::size_t i = begin; i < end; ++i)
       release.pair(pairs[i], *summary.mutable_pairs(static_cast<int>(i)));
   });

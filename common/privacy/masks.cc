@@ -6,8 +6,6 @@
 #include <openssl/err.h>
 #include <openssl/x509.h>
 
-#include <array>
-
 #include "common/base/digest.h"
 #include "common/privacy/key_stream.h"
 #include "common/tls/openssl.h"
@@ -16,6 +14,7 @@ namespace cohortmap::privacy {
 namespace {
 
 using Key = tls::Owned<EVP_PKEY, EVP_PKEY_free>;
+using Context = tls::Owned<EVP_PKEY_CTX, EVP_PKEY_CTX_free>;
 using Signer = tls::Owned<EVP_MD_CTX, EVP_MD_CTX_free>;
 
 constexpr std::size_t kKeyBytes = 32;
@@ -30,40 +29,45 @@ const unsigned char* bytes_of(const std::string& text) {
 // The prefix keeps the signature from standing for anything else that the enrolled key signs.
 std::string statement(const std::string& mask_key) { return "cohortmap mask key 1\n" + mask_key; }
 
-// Enrolled keys are on P-256, and their DER ends in the point. OpenSSL 3.0's decoder would take
-// longer than the rest of a pair's agreement. Null for any other key.
-Key public_key(std::string der) {
+// A key on P-256 that has yet to be given its point. It is only ever copied.
+EVP_PKEY* new_blank_key() {
+  const Context context(EVP_PKEY_CTX_new_from_name(nullptr, "EC", nullptr));
+  EVP_PKEY* key = nullptr;
+  if (EVP_PKEY_paramgen_init(context.get()) == 1 &&
+      EVP_PKEY_CTX_set_group_name(context.get(), "P-256") == 1)
+    EVP_PKEY_paramgen(context.get(), &key);
+  return key;
+}
+
+// Enrolled keys are on P-256, and their DER ends in the point. OpenSSL 3.0 would take longer to
+// decode one, or to set up the curve again, than for the rest of a pair's agreement. Null for any
+// other key.
+Key public_key(const std::string& der) {
   constexpr std::size_t kDerBytes = 91;
   constexpr std::size_t kPointBytes = 65;
-  if (der.size() != kDerBytes) return nullptr;
-  std::string curve = "P-256";
-  std::array fields{
-      OSSL_PARAM_construct_utf8_string("group", curve.data(), 0),
-      OSSL_PARAM_construct_octet_string("pub", &der[kDerBytes - kPointBytes], kPointBytes),
-      OSSL_PARAM_construct_end()};
-  const tls::Owned<EVP_PKEY_CTX, EVP_PKEY_CTX_free> context(
-      EVP_PKEY_CTX_new_from_name(nullptr, "EC", nullptr));
-  EVP_PKEY* key = nullptr;
-  if (EVP_PKEY_fromdata_init(context.get()) == 1)
-    EVP_PKEY_fromdata(context.get(), &key, EVP_PKEY_PUBLIC_KEY, fields.data());
-  return Key(key);
+  static EVP_PKEY* const blank = new_blank_key();
+  if (der.size() != kDerBytes || blank == nullptr) return nullptr;
+  Key key(EVP_PKEY_dup(blank));
+  const unsigned char* point = bytes_of(der) + kDerBytes - kPointBytes;
+  if (!key || EVP_PKEY_set1_encoded_public_key(key.get(), point, kPointBytes) != 1) return nullptr;
+  return key;
 }
 
 bool is_signed(const v1::Credential& credential) {
   const Key key = public_key(credential.enrolled_key());
-  const Signer verifier(EVP_MD_CTX_new());
-  const std::string text = statement(credential.mask_key());
-  return key &&
-         EVP_DigestVerifyInit(verifier.get(), nullptr, EVP_sha256(), nullptr, key.get()) == 1 &&
-         EVP_DigestVerify(verifier.get(), bytes_of(credential.signature()),
-                          credential.signature().size(), bytes_of(text), text.size()) == 1;
+  if (!key) return false;
+  const Context verifier(EVP_PKEY_CTX_new(key.get(), nullptr));
+  const std::string digest = sha256(statement(credential.mask_key()));
+  return EVP_PKEY_verify_init(verifier.get()) == 1 &&
+         EVP_PKEY_verify(verifier.get(), bytes_of(credential.signature()),
+                         credential.signature().size(), bytes_of(digest), digest.size()) == 1;
 }
 
 // Empty for a key that is malformed or of low order.
 std::string agree(EVP_PKEY* own, const std::string& other) {
   const Key peer(
       EVP_PKEY_new_raw_public_key(EVP_PKEY_X25519, nullptr, bytes_of(other), other.size()));
-  const tls::Owned<EVP_PKEY_CTX, EVP_PKEY_CTX_free> context(EVP_PKEY_CTX_new(own, nullptr));
+  const Context context(EVP_PKEY_CTX_new(own, nullptr));
   std::string shared(kKeyBytes, '\0');
   std::size_t size = shared.size();
   const bool done = peer && EVP_PKEY_derive_init(context.get()) == 1 &&
