@@ -10,6 +10,7 @@
 #include "common/base/version.h"
 #include "common/privacy/roster.h"
 #include "common/rounds/purse.h"
+#include "common/rounds/readings.h"
 #include "common/rounds/session.h"
 #include "common/statistics/significance.h"
 
@@ -17,6 +18,8 @@ namespace cohortmap {
 namespace {
 
 constexpr int kMostAttempts = 8;
+
+using Stamps = std::map<std::string_view, std::string_view>;  // By site.
 
 // Why the site is out of a question on totals before it is asked; nothing if it is not.
 std::optional<Contribution> unable(const Site& site, const Asking& asking) {
@@ -39,16 +42,18 @@ std::optional<Contribution> unable(const Site& site, const Asking& asking) {
 }
 
 // It names the researcher, since each site decides whom it answers.
-std::string answer_key(const Asking& asking, const std::string& researcher,
-                       const std::map<std::string, std::string>& stamps) {
+std::string answer_key(const Asking& asking, const std::string& researcher, const Stamps& stamps) {
   std::string data;
-  for (const auto& [site, stamp] : stamps) data += sha256_of_parts({site, stamp});
+  for (const auto& [site, stamp] : stamps) {
+    for (const std::string_view part : {site, stamp})
+      data.append(std::to_string(part.size())).append(":").append(part);
+  }
   return sha256_of_parts({software_version(), "answer", researcher, asking.request.value(),
                           asking.question.SerializeAsString(), std::to_string(asking.seed), data});
 }
 
-std::map<std::string, std::string> stamps_of(std::span<const Site> sites, bool online_only) {
-  std::map<std::string, std::string> stamps;
+Stamps stamps_of(std::span<const Site> sites, bool online_only) {
+  Stamps stamps;
   for (const Site& site : sites) {
     if (site.absence.empty() || (!online_only && !site.state->stamp().empty()))
       stamps[site.name] = site.state->stamp();
@@ -95,6 +100,8 @@ Outcome outcome_of(Any result, const Asking& asking, Session& session, const Abs
   }
   for (const auto& [name, part] : absentees) outcome.reports.push_back(part.report);
   std::ranges::sort(outcome.reports, {}, &v1::SiteReport::name);
+  // Before the answer is kept, so that it is not done each time that the answer is recalled.
+  read_gauges(asking.analysis.name(), outcome.reports, outcome.protection);
   return outcome;
 }
 
@@ -165,7 +172,7 @@ Outcome stored_or_quote(const Asking& asking, Session& session, const Absentees&
 // A refusal that may not hold tomorrow, such as a spent budget, keeps the answer from being kept.
 void keep(const Asking& asking, const Outcome& outcome, std::span<const Site> asked,
           const Agreement& agreement, const Absentees& absentees, Sites& sites) {
-  std::map<std::string, std::string> stamps;
+  Stamps stamps;
   for (const Site& site : asked) {
     const auto out = absentees.find(site.name);
     if (out == absentees.end() || out->second.report.status() == v1::SITE_STATUS_OFFLINE) continue;
@@ -175,7 +182,7 @@ void keep(const Asking& asking, const Outcome& outcome, std::span<const Site> as
   for (const auto& from : agreement.offers) stamps[from.site] = from.summary.stamp();
   std::vector<std::string> names;
   names.reserve(stamps.size());
-  for (const auto& [name, stamp] : stamps) names.push_back(name);
+  for (const auto& [name, stamp] : stamps) names.emplace_back(name);
   v1::KeptAnswer kept;
   *kept.mutable_result() = outcome.result;
   kept.mutable_sites()->Add(outcome.reports.begin(), outcome.reports.end());
@@ -201,12 +208,17 @@ std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
   if (!bytes || !kept.ParseFromString(*bytes)) return std::nullopt;
   Outcome outcome{std::move(*kept.mutable_result()), {}, kept.protection()};
   Absentees absentees;
+  outcome.reports.reserve(asked.size());
+  // Both lists are in the order of names.
+  auto known = kept.mutable_sites()->begin();
+  const auto end = kept.mutable_sites()->end();
   for (const Site& site : asked) {
-    const auto known = std::ranges::lower_bound(kept.sites(), site.name, {}, &v1::SiteReport::name);
-    const bool was_asked = known != kept.sites().end() && known->name() == site.name &&
-                           known->status() != v1::SITE_STATUS_OFFLINE;
+    while (known != end && known->name() < site.name) ++known;
+    const bool was_asked =
+        known != end && known->name() == site.name && known->status() != v1::SITE_STATUS_OFFLINE;
     v1::SiteReport& report = outcome.reports.emplace_back(
-        was_asked ? *known : absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence).report);
+        was_asked ? std::move(*known++)
+                  : absent(site.name, v1::SITE_STATUS_OFFLINE, site.absence).report);
     if (report.status() != v1::SITE_STATUS_ANSWERED) {
       absentees[site.name].report = report;
       continue;
@@ -219,7 +231,8 @@ std::optional<Outcome> recall_totals(const Asking& asking, Sites& sites) {
   }
   require_sites(absentees, asked.size(), asking.require_all);
   const double epsilon = asking.question.epsilon();
-  return epsilon > 0 ? with_cost(std::move(outcome), epsilon, 0) : outcome;
+  if (epsilon > 0) return with_cost(std::move(outcome), epsilon, 0);
+  return outcome;
 }
 
 std::variant<Outcome, const char*> ask_by_totals(const Asking& asking, Sites& sites,

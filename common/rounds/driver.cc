@@ -47,18 +47,12 @@ std::optional<Outcome> in_place_of_samples(const Asking& asking, const Outcome& 
   return std::get<0>(std::move(found));
 }
 
-// No result keeps the gauges. One that sets the sites side by side has its own warnings.
 Outcome with_readings(Outcome outcome, const Analysis& analysis) {
-  std::vector<std::string> caveats{caveat_of_samples(outcome.reports)};
-  if (analysis.name() != "describe")
-    std::ranges::move(caveats_of_gauges(outcome.reports), std::back_inserter(caveats));
-  for (const std::string& caveat : caveats) {
-    if (!caveat.empty()) outcome.protection.add_caveats(caveat);
+  if (const std::string caveat = caveat_of_samples(outcome.reports); !caveat.empty()) {
+    outcome.protection.add_caveats(caveat);
+    outcome.protection.set_lowered(true);
   }
-  for (v1::SiteReport& report : outcome.reports) {
-    if (report.sampled()) outcome.protection.set_lowered(true);
-    report.clear_gauges();
-  }
+  read_gauges(analysis.name(), outcome.reports, outcome.protection);
   return outcome;
 }
 
@@ -106,8 +100,9 @@ Any Answer::attach() && {
   const auto field = [&](const char* name) {
     return addition->GetDescriptor()->FindFieldByName(name);
   };
-  for (const v1::SiteReport& site : outcome.reports)
-    reflection.AddMessage(addition.get(), field("sites"))->CopyFrom(site);
+  const auto* sites = field("sites");
+  for (v1::SiteReport& site : outcome.reports)
+    reflection.AddAllocatedMessage(addition.get(), sites, new v1::SiteReport(std::move(site)));
   reflection.MutableMessage(addition.get(), field("provenance"))->CopyFrom(provenance);
   if (outcome.protection.kind() != v1::PROTECTION_KIND_UNSPECIFIED)
     reflection.MutableMessage(addition.get(), field("protection"))->CopyFrom(outcome.protection);

@@ -93,6 +93,14 @@ std::vector<std::string> caveats_of_gauges(std::span<const v1::SiteReport> repor
   return caveats;
 }
 
+void read_gauges(const std::string& analysis, std::span<v1::SiteReport> reports,
+                 v1::Protection& protection) {
+  if (analysis != "describe") {
+    for (const std::string& caveat : caveats_of_gauges(reports)) protection.add_caveats(caveat);
+  }
+  for (v1::SiteReport& report : reports) report.clear_gauges();
+}
+
 std::string caveat_of_samples(std::span<const v1::SiteReport> reports) {
   std::vector<std::string> names;
   for (const v1::SiteReport& report : reports) {

@@ -50,7 +50,7 @@ std::string lack_of(const Analysis& analysis, const v1::Question& question,
     return "The site's agent (" + state.software() +
            ") is too old for saved groups and derived variables.";
   }
-  if (std::count(state.analyses().begin(), state.analyses().end(), analysis.name()) > 0) return "";
+  if (std::ranges::find(state.analyses(), analysis.name()) != state.analyses().end()) return "";
   return "The site does not offer " + quote(analysis.name()) +
          ": its policy does not permit it, or its agent (" + state.software() + ") lacks it.";
 }

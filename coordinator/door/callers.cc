@@ -19,8 +19,10 @@ Callers::Callers() : bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
 }
 
 void Callers::vouch_for(const std::string& peer) {
-  const std::lock_guard lock(mutex_);
-  vouched_.push_back(connection_of(peer));
+  {
+    const std::lock_guard lock(mutex_);
+    vouched_.push_back(connection_of(peer));
+  }
   eventfd_write(bell_.get(), 1);
 }
 

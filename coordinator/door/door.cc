@@ -15,6 +15,7 @@
 #include "common/base/log.h"
 #include "coordinator/door/passage.h"
 #include "coordinator/door/server_tls.h"
+#include "coordinator/door/turns.h"
 
 namespace cohortmap::coordinator {
 namespace {
@@ -73,7 +74,7 @@ class Door::Loop {
     while (!stop.stop_requested()) {
       try {
         wait();
-        for (const ConnectionId id : std::exchange(ready_, {})) move(id);
+        for (const ConnectionId id : ready_.take()) move(id);
         for (int i = 0; knocking_ && i < kArrivalsInTurn; ++i) let_in();
         if (Clock::now() >= next_round_) make_round();
       } catch (const std::exception& error) {
@@ -91,12 +92,17 @@ class Door::Loop {
       if (id == kKnock) {
         knocking_ = true;
       } else if (id == kBell) {
-        for (const ConnectionId member : callers_.take_vouched()) recognise(member);
+        for (const ConnectionId researcher : callers_.take_vouched()) {
+          if (passages_.contains(researcher)) researchers_.insert(researcher);
+          recognise(researcher);
+        }
       } else {
-        ready_.insert(id);
+        note_ready(id);
       }
     }
   }
+
+  void note_ready(ConnectionId id) { ready_.add(id, researchers_.contains(id)); }
 
   // Where there is no room yet, newcomers wait in the kernel's queue.
   void let_in() {
@@ -141,7 +147,7 @@ class Door::Loop {
       log::error(error.what());
     }
     if (outcome == Passage::Outcome::kOver) return close(id);
-    if (outcome == Passage::Outcome::kBusy) ready_.insert(id);
+    if (outcome == Passage::Outcome::kBusy) note_ready(id);
     if (found->second.open_calls() > calls_before) limit_strangers_calls();
   }
 
@@ -159,7 +165,7 @@ class Door::Loop {
   void recognise(ConnectionId id) {
     if (strangers_.erase(id) == 0) return;
     passages_.at(id).lift_allowance();
-    ready_.insert(id);
+    note_ready(id);
   }
 
   // The one with the most calls goes, and of several such the oldest.
@@ -191,6 +197,7 @@ class Door::Loop {
   void close(ConnectionId id) {
     passages_.erase(id);
     strangers_.erase(id);
+    researchers_.erase(id);
     callers_.forget(id);
   }
 
@@ -206,7 +213,8 @@ class Door::Loop {
 
   std::map<ConnectionId, Passage> passages_;
   std::set<ConnectionId> strangers_;  // So the oldest is first.
-  std::set<ConnectionId> ready_;
+  std::set<ConnectionId> researchers_;
+  Turns ready_;
   ConnectionId last_id_ = kBell;
   bool knocking_ = false;
   Clock::time_point next_round_;

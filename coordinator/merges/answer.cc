@@ -5,7 +5,6 @@
 #include "common/analyses/registry.h"
 #include "common/base/text.h"
 #include "common/rounds/driver.h"
-#include "common/wire/enum_word.h"
 #include "coordinator/merges/linked_sites.h"
 
 namespace cohortmap::coordinator {
@@ -55,8 +54,7 @@ Any answer(Consortium& consortium, const Researcher& researcher, const v1::AskRe
       ask.timeout_seconds() == 0 ? kUsualTimeout : std::chrono::seconds(ask.timeout_seconds()),
       report);
   Answer made = run_question(analysis, request, ask, sites);
-  for (const v1::SiteReport& site : made.outcome.reports)
-    consortium.metrics.count_site_answer(site.name(), enum_word(site.status()));
+  consortium.metrics.count_site_answers(made.outcome.reports);
   return std::move(made).attach();
 }
 

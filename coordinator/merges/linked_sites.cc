@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/rounds/by_summaries.h"
 #include "coordinator/merges/fan_out.h"
@@ -23,6 +24,7 @@ LinkedSites::LinkedSites(Consortium& consortium, std::vector<SiteRecord> records
 
 std::vector<Site> LinkedSites::asked() {
   std::vector<Site> sites;
+  sites.reserve(records_.size());
   for (const SiteRecord& record : records_) {
     const auto [online, state] = consortium_.presence(record);
     sites.push_back({record.name, state, online ? "" : why_offline(record)});
@@ -96,7 +98,7 @@ void LinkedSites::keep(const std::string& key, std::span<const std::string> site
 }
 
 std::shared_ptr<void> LinkedSites::lock(const std::string& key) {
-  return consortium_.merges_in_flight.lock(key);
+  return consortium_.merges_in_flight.lock(key, Allowed::now().stop);
 }
 
 void LinkedSites::report(const v1::Progress& progress) {

@@ -6,9 +6,13 @@
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 
+#include <map>
+#include <mutex>
 #include <optional>
+#include <unordered_map>
 
 #include "common/base/error.h"
+#include "common/wire/enum_word.h"
 
 namespace cohortmap::coordinator {
 
@@ -41,6 +45,9 @@ struct Metrics::Parts {
   prometheus::Gauge& strangers = gauge("stranger_connections", "Connections of unknown callers");
   prometheus::Counter& dropped =
       counters("strangers_dropped_total", "Connections of unknown callers that were cut").Add({});
+  // The family's own look-up by labels would be a good part of what a cached answer costs.
+  std::mutex answers_mutex;
+  std::unordered_map<std::string, std::map<int, prometheus::Counter*>> answers_by_site;
   std::optional<prometheus::Exposer> exposer;
 };
 
@@ -64,8 +71,14 @@ void Metrics::count_query(const std::string& analysis, const std::string& outcom
       .Observe(seconds);
 }
 
-void Metrics::count_site_answer(const std::string& site, const std::string& status) {
-  parts_->answers.Add({{"site", site}, {"status", status}}).Increment();
+void Metrics::count_site_answers(std::span<const v1::SiteReport> sites) {
+  const std::lock_guard lock(parts_->answers_mutex);
+  for (const v1::SiteReport& site : sites) {
+    prometheus::Counter*& counter = parts_->answers_by_site[site.name()][site.status()];
+    if (counter == nullptr)
+      counter = &parts_->answers.Add({{"site", site.name()}, {"status", enum_word(site.status())}});
+    counter->Increment();
+  }
 }
 
 void Metrics::count_merge() { parts_->merges.Increment(); }

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 
+#include "cohortmap/v1/report.pb.h"
 #include "common/wire/token.h"
 
 namespace cohortmap::coordinator {
@@ -17,7 +19,7 @@ class Metrics {
   void expose(const Address& address);
 
   void count_query(const std::string& analysis, const std::string& outcome, double seconds);
-  void count_site_answer(const std::string& site, const std::string& status);
+  void count_site_answers(std::span<const v1::SiteReport> sites);
   void count_merge();
   void count_dropped_stranger();
   void set_connections(double members, double strangers);

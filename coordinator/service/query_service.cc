@@ -2,11 +2,13 @@
 
 #include "cohortmap/v1/query.grpc.pb.h"
 #include "common/analyses/registry.h"
+#include "common/base/allowance.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
 #include "common/wire/resources.h"
 #include "common/wire/status.h"
 #include "coordinator/merges/answer.h"
+#include "coordinator/service/hang_ups.h"
 
 namespace cohortmap::coordinator {
 namespace {
@@ -36,7 +38,7 @@ class QueryService final : public HandlersFirst {
     std::string researcher;
     std::string analysis = "unknown";
     grpc::Status status = status_of([&] {
-      const Researcher caller = identify(*context);
+      const Researcher caller = admit(*context);
       researcher = caller.name;
       if (++consortium_.queries_running > kMostQueries)
         throw Error(ErrorKind::kUnavailable,
@@ -48,6 +50,8 @@ class QueryService final : public HandlersFirst {
         throw Error(ErrorKind::kInput, "The request is over the limit of 16 MiB.");
       analysis = analysis_for(ask.request()).name();
       consortium_.switchboard.await_expected();
+      const auto hung_up = hang_ups_.watch([&] { return context->IsCancelled(); });
+      const Allowed allowed({*hung_up});
       v1::AskResponse response;
       Any result = answer(consortium_, caller, ask, [&](const v1::Progress& progress) {
         *response.mutable_progress() = progress;
@@ -76,7 +80,7 @@ class QueryService final : public HandlersFirst {
       grpc::ServerContext* context,
       grpc::ServerUnaryStreamer<v1::ListSitesRequest, v1::ListSitesResponse>* stream) override {
     return status_of([&] {
-      const Researcher researcher = identify(*context);
+      const Researcher researcher = admit(*context);
       read_request(*stream);
       v1::ListSitesResponse response;
       response.set_researcher(researcher.name);
@@ -105,6 +109,12 @@ class QueryService final : public HandlersFirst {
   }
 
  private:
+  Researcher admit(const grpc::ServerContext& context) {
+    Researcher researcher = identify(context);
+    consortium_.callers.vouch_for(context.peer());
+    return researcher;
+  }
+
   // A certificate counts for nothing here, so a site cannot act as a researcher.
   Researcher identify(const grpc::ServerContext& context) {
     constexpr std::string_view kScheme = "Bearer ";
@@ -116,10 +126,8 @@ class QueryService final : public HandlersFirst {
     }
     try {
       const std::string_view text(header->second.data(), header->second.size());
-      Researcher researcher = consortium_.registry.authenticate(
+      return consortium_.registry.authenticate(
           Token::parse(text.substr(kScheme.size()), TokenKind::kResearcher).secret);
-      consortium_.callers.vouch_for(context.peer());
-      return researcher;
     } catch (const Error& error) {
       throw Error(error.kind() == ErrorKind::kInput ? ErrorKind::kDenied : error.kind(),
                   error.what());
@@ -127,6 +135,7 @@ class QueryService final : public HandlersFirst {
   }
 
   Consortium& consortium_;
+  HangUps hang_ups_;
 };
 
 }  // namespace

@@ -19,9 +19,10 @@ constexpr std::chrono::seconds kFirstArrival(5);
 constexpr std::chrono::seconds kBetweenArrivals(2);
 constexpr std::chrono::seconds kLongestGathering(15);
 
-v1::LinkResponse task_message(const v1::Task& task) {
+v1::LinkResponse task_message(v1::Task task, const std::string& id) {
   v1::LinkResponse message;
-  *message.mutable_task() = task;
+  *message.mutable_task() = std::move(task);
+  message.mutable_task()->set_id(id);
   return message;
 }
 
@@ -48,6 +49,12 @@ void Switchboard::send(Site& site, v1::LinkResponse message) {
   site.line->filled.notify_all();
 }
 
+void Switchboard::show(const std::string& site, const v1::SiteState& state) {
+  Presence online{true, std::make_shared<v1::SiteState>(state)};
+  const std::lock_guard lock(presence_mutex_);
+  presence_[site] = std::move(online);
+}
+
 std::shared_ptr<Switchboard::Line> Switchboard::connect(const std::string& name,
                                                         const std::string& key_digest,
                                                         const v1::SiteState& state,
@@ -59,8 +66,12 @@ std::shared_ptr<Switchboard::Line> Switchboard::connect(const std::string& name,
   site.line->site = name;
   site.line->key_digest = key_digest;
   site.line->hang_up = std::move(hang_up);
-  site.state = std::make_shared<v1::SiteState>(state);
-  for (const auto& [id, pending] : site.pending) send(site, task_message(pending.task));
+  show(name, state);
+  for (const auto& [id, pending] : site.pending) {
+    v1::Task task;
+    task.ParseFromString(pending.task);
+    send(site, task_message(std::move(task), id));
+  }
   if (expected_.erase(name) > 0) next_due_ = std::chrono::steady_clock::now() + kBetweenArrivals;
   arrived_.notify_all();
   return site.line;
@@ -74,13 +85,15 @@ void Switchboard::disconnect(Line& line) {
   if (site.line.get() != &line) return;
   site.line.reset();
   site.lost_at = std::chrono::steady_clock::now();
+  const std::lock_guard shown(presence_mutex_);
+  presence_[line.site].online = false;
 }
 
 bool Switchboard::receive(Line& line, v1::LinkRequest message) {
   const std::lock_guard lock(mutex_);
   Site& site = sites_[line.site];
   if (site.line.get() != &line || !line.hang_up) return false;
-  if (message.has_state()) site.state = std::make_shared<v1::SiteState>(message.state());
+  if (message.has_state()) show(line.site, message.state());
   // A site can settle only its own tasks, since they are looked up under its name.
   const auto found = site.pending.find(message.reply().id());
   if (found == site.pending.end()) return true;
@@ -115,28 +128,35 @@ void Switchboard::hang_up_unless(
 void Switchboard::expect(std::set<std::string> sites) {
   const std::lock_guard lock(mutex_);
   expected_.merge(sites);
+  restart_wait();
+}
+
+void Switchboard::restart_wait() {
+  expecting_ = true;
   expected_since_ = std::chrono::steady_clock::now();
   next_due_ = expected_since_ + kFirstArrival;
 }
 
 void Switchboard::redial() {
   const std::lock_guard lock(mutex_);
+  restart_wait();
   for (auto& [name, site] : sites_) {
     if (!site.line) continue;
     expected_.insert(name);
     end(*site.line);
   }
-  expected_since_ = std::chrono::steady_clock::now();
-  next_due_ = expected_since_ + kFirstArrival;
 }
 
 void Switchboard::await_expected() {
+  if (!expecting_) return;
   std::unique_lock lock(mutex_);
   while (!expected_.empty()) {
     const Instant limit = std::min(next_due_, expected_since_ + kLongestGathering);
-    if (std::chrono::steady_clock::now() >= limit) return expected_.clear();
+    if (std::chrono::steady_clock::now() >= limit) break;
     arrived_.wait_until(lock, limit);
   }
+  expected_.clear();
+  expecting_ = false;
 }
 
 void Switchboard::cancel(const std::string& site, const std::string& session) {
@@ -147,16 +167,14 @@ void Switchboard::cancel(const std::string& site, const std::string& session) {
 }
 
 Switchboard::Presence Switchboard::presence(const std::string& site) {
-  const std::lock_guard lock(mutex_);
-  const auto found = sites_.find(site);
-  return found == sites_.end() ? Presence{}
-                               : Presence{found->second.line != nullptr, found->second.state};
+  const std::shared_lock lock(presence_mutex_);
+  const auto found = presence_.find(site);
+  return found == presence_.end() ? Presence{} : found->second;
 }
 
 std::size_t Switchboard::sites_online() {
-  const std::lock_guard lock(mutex_);
-  return std::count_if(sites_.begin(), sites_.end(),
-                       [](auto& entry) { return entry.second.line != nullptr; });
+  const std::shared_lock lock(presence_mutex_);
+  return std::ranges::count_if(presence_, [](auto& entry) { return entry.second.online; });
 }
 
 void Switchboard::leave(Site& site, const std::string& id, const Call* call) {
@@ -175,17 +193,16 @@ Switchboard::Call::~Call() {
 }
 
 bool Switchboard::Call::ask(const std::string& name, v1::Task task) {
-  std::string content = sha256(task.SerializeAsString());
-  task.set_id(to_hex(random_bytes(12)));
+  std::string content = task.SerializeAsString();
+  const std::string id = to_hex(random_bytes(12));
   const std::lock_guard lock(board_.mutex_);
   Site& site = board_.sites_[name];
   auto same = std::find_if(site.pending.begin(), site.pending.end(),
-                           [&](auto& entry) { return entry.second.content == content; });
+                           [&](auto& entry) { return entry.second.task == content; });
   if (same == site.pending.end()) {
     if (site.pending.size() >= kMostPending) return false;
-    send(site, task_message(task));
-    const std::string id = task.id();
-    same = site.pending.emplace(id, Pending{std::move(task), std::move(content)}).first;
+    send(site, task_message(std::move(task), id));
+    same = site.pending.emplace(id, Pending{std::move(content)}).first;
   }
   same->second.calls.push_back(this);
   waiting_[name] = same->first;

@@ -1,6 +1,7 @@
 // The sites' open links, and the tasks that wait for them. It knows nothing of gRPC.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -10,6 +11,7 @@
 #include <mutex>
 #include <optional>
 #include <set>
+#include <shared_mutex>
 #include <string>
 #include <vector>
 
@@ -89,17 +91,18 @@ class Switchboard {
 
  private:
   struct Pending {
-    v1::Task task;
-    std::string content;  // The task without its id.
+    // Serialised, without its id. A roster takes four times as much room as a message.
+    std::string task;
     std::vector<Call*> calls;
   };
   struct Site {
     std::shared_ptr<Line> line;
-    std::shared_ptr<const v1::SiteState> state;
     Instant lost_at;
     std::map<std::string, Pending> pending;  // By id.
   };
 
+  void restart_wait();  // With the lock held.
+  void show(const std::string& site, const v1::SiteState& state);
   static void end(Line& line);
   static void send(Site& site, v1::LinkResponse message);
   static void leave(Site& site, const std::string& id, const Call* call);
@@ -110,6 +113,12 @@ class Switchboard {
   Instant expected_since_;
   Instant next_due_;
   std::condition_variable arrived_;
+
+  // All that a cached answer needs, so that it does not queue for `mutex_` during a round. They are
+  // written with that held too.
+  std::atomic<bool> expecting_ = false;
+  std::shared_mutex presence_mutex_;
+  std::map<std::string, Presence> presence_;
 };
 
 }  // namespace cohortmap::coordinator

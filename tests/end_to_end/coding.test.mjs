@@ -1,6 +1,7 @@
 // Sites that write one thing in different ways. All values are synthetic.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { Consortium } from "./support/consortium.mjs";
 import { asSites, fileOf, result, run } from "./support/programs.mjs";
 
 const site = (name, header, rows, line) =>
@@ -148,6 +149,17 @@ describe("a site with another unit or coding", () => {
         );
       }
     }
+  });
+
+  test("is warned of once in an answer from the cache", async (t) => {
+    const consortium = await Consortium.start(t);
+    for (const [name, file] of Object.entries({ north, south, west }))
+      await consortium.addSite(name, file, 'protection = "totals"');
+    const ask = () => result(["bins", "--by=chol", "--widths=50"], consortium.as());
+    const [first, again] = [await ask(), await ask()];
+    assert.match(again.sites[0].status, /CACHED/);
+    assert.equal(again.protection.caveats.filter((one) => one.includes('"chol"')).length, 1);
+    assert.deepEqual(again.protection.caveats, first.protection.caveats);
   });
 
   test("is warned of where the column is only filtered on or derived from", async () => {

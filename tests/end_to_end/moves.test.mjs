@@ -18,11 +18,9 @@ import {
   withFaketime,
 } from "./support/programs.mjs";
 import { listen } from "./support/relays.mjs";
-import { Client, encode, identityOf } from "./support/wire.mjs";
+import { blocksIn, Client, encode, identityOf } from "./support/wire.mjs";
 
 const membershipOf = (site) => readFileSync(join(site.state, "membership.pem"), "utf8");
-const blocksIn = (path) =>
-  readFileSync(path, "utf8").match(/-----BEGIN[^-]+-----[^-]+-----END[^-]+-----\n/g);
 const afresh = (token) => ({ env: { COHORTMAP_TOKEN: token, XDG_CONFIG_HOME: scratch() } });
 
 /** Makes a change, and waits until the running site has connected again. */

@@ -50,10 +50,13 @@ export function unframe(each) {
   };
 }
 
+/** The keys and certificates in a PEM file, in order. */
+export const blocksIn = (path) =>
+  readFileSync(path, "utf8").match(/-----BEGIN[^-]+-----[^-]+-----END[^-]+-----\n/g);
+
 /** A site's key and certificate, as options for TLS. */
 export function identityOf(site) {
-  const text = readFileSync(join(site.state, "membership.pem"), "utf8");
-  const [key, cert] = text.match(/-----BEGIN[^-]+-----[^-]+-----END[^-]+-----\n/g);
+  const [key, cert] = blocksIn(join(site.state, "membership.pem"));
   return { key, cert };
 }
 
