@@ -168,7 +168,15 @@ double longest_wait(const std::function<void()>& work) {
 
 void print_cancellations(const Words& words) {
   const auto cohort = open_cohort({.data = words[1]})->current();
+  const auto load = [&] { open_cohort({.data = words[1]})->current(); };
+  std::cout << "loading\t" << longest_wait(load) << '\n';
   v1::GraphRequest request = request_for(words[0]);
+  const Summaries sites(1000, {"site", reduce(*cohort, request, true).summary});
+  const auto merge = [&] {
+    Exclusions excluded;
+    group_nodes(chain_graphs(sites, excluded), 20, 0);
+  };
+  std::cout << "merging 1,000 sites\t" << longest_wait(merge) << '\n';
   const auto cells = [&] { reduce(*cohort, request, true); };
   std::cout << "graph\t" << longest_wait(cells) << '\n';
   request.set_neighbours(v1::NEIGHBOUR_SEARCH_FULL);

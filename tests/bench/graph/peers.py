@@ -1,12 +1,15 @@
 """The peers' pipelines, each from a CSV to one group per row.
 
-Usage: peers.py faiss|sklearn FILE COLUMN,COLUMN [--recall R] [--sample N]. Prints JSON.
+Usage: peers.py faiss|sklearn FILE COLUMN,COLUMN [--recall R] [--sample N] [--patience SECONDS].
+Prints JSON.
 """
 
 import argparse
 import json
+import math
+import sys
 import time
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy
 import pandas
@@ -14,6 +17,7 @@ import pandas
 NEIGHBOURS = 10
 GROUPS = 20
 USUAL_EF = 24
+BLOCK = 2000
 
 
 def z_scores(frame: pandas.DataFrame) -> numpy.ndarray:
@@ -68,10 +72,18 @@ def tune(index: Any, points: numpy.ndarray, wanted: float) -> dict[str, float]:
     return {"recall": recall_at(high), "ef": high, "untimed": time.perf_counter() - started}
 
 
+def give_up(search: dict[str, float], share: float) -> NoReturn:
+    print(json.dumps({**search, "searched": share}))
+    sys.exit()
+
+
 def with_faiss(
-    points: numpy.ndarray, recall: float = 0, groups: int = GROUPS
+    points: numpy.ndarray, recall: float = 0, groups: int = GROUPS, patience: float = math.inf
 ) -> tuple[numpy.ndarray, dict[str, float]]:
-    """HNSW, the largest eigenvectors of the normalised adjacency, and k-means."""
+    """HNSW, the largest eigenvectors of the normalised adjacency, and k-means.
+
+    A search that takes over `patience` seconds ends the program.
+    """
     import faiss
     from scipy import sparse
     from scipy.sparse.linalg import eigsh
@@ -81,7 +93,13 @@ def with_faiss(
     index = faiss.IndexHNSWFlat(points.shape[1], 16, faiss.METRIC_L1)
     index.add(points)
     search = tune(index, points, recall)
-    found = index.search(points, NEIGHBOURS + 1)[1][:, 1:].ravel()
+    started = time.perf_counter()
+    blocks: list[numpy.ndarray] = []
+    for at in range(0, count, BLOCK):
+        if time.perf_counter() - started > patience:
+            give_up(search, at / count)
+        blocks.append(index.search(points[at : at + BLOCK], NEIGHBOURS + 1)[1][:, 1:].ravel())
+    found = numpy.concatenate(blocks)
     rows = numpy.repeat(numpy.arange(count), NEIGHBOURS)[found >= 0]
     ones = numpy.ones(len(rows), numpy.float32)
     graph = sparse.csr_matrix((ones, (rows, found[found >= 0])), (count, count))
@@ -116,11 +134,14 @@ def main() -> None:
         parser.add_argument(name)
     parser.add_argument("--recall", type=float, default=0)
     parser.add_argument("--sample", type=int)
+    parser.add_argument("--patience", type=float, default=math.inf)
     asked = parser.parse_args()
     points = encode(read_rows(asked.file, asked.columns.split(",")))
     linked = points[sampled(len(points), asked.sample)] if asked.sample else points
     groups, search = (
-        with_faiss(linked, asked.recall) if asked.pipeline == "faiss" else with_sklearn(linked)
+        with_faiss(linked, asked.recall, patience=asked.patience)
+        if asked.pipeline == "faiss"
+        else with_sklearn(linked)
     )
     if asked.sample:
         groups = nearest(points, pandas.DataFrame(linked).groupby(groups).mean().to_numpy())

@@ -97,6 +97,12 @@ def command_for(cohort: Cohort, program: str) -> list[object]:
     return ["build/bin/cohortmap", *asked, *flags]
 
 
+def score_of(cohort: Cohort, result: dict[str, Any]) -> float:
+    if "rule" in result:
+        return cohort.score(groups_by_rule(result["rule"]["nearest"], cohort.frame))
+    return cohort.score(numpy.array(result["groups"])) if "groups" in result else numpy.nan
+
+
 def compare(folder: Path, cohort: Cohort, programs: dict[str, int]) -> None:
     """The programs, with their flags, take turns for so many runs each.
 
@@ -113,18 +119,15 @@ def compare(folder: Path, cohort: Cohort, programs: dict[str, int]) -> None:
             runs[program].append((seconds - printed[program].get("untimed", 0), mib))
     medians = {name: statistics.median(time for time, _ in runs[name]) for name in runs}
     for program, result in printed.items():
-        groups = (
-            groups_by_rule(result["rule"]["nearest"], cohort.frame)
-            if "rule" in result
-            else numpy.array(result["groups"])
-        )
         remark = f"efSearch {result['ef']}" if "ef" in result else ""
+        if "searched" in result:
+            remark += f", stopped after {result['searched']:.0%} of its search"
         remark += "a sample" if result.get("linked_sample") else ""
         print(
             f"| {cohort.name} | {program} | {medians[program]:.2f} s | "
             f"{medians[program] / medians[first]:.1f} | "
             f"{max(mib for _, mib in runs[program]):,} MiB | {result['recall']:.3f} | "
-            f"{cohort.score(groups):.3f} | {remark} |",
+            f"{score_of(cohort, result):.3f} | {remark} |",
             flush=True,
         )
 
@@ -159,8 +162,8 @@ def wide(folder: Path) -> None:
     print(HEADER)
     half, whole = (synthetic(folder, rows, 50, "unclustered") for rows in (100_000, 200_000))
     compare(folder, half, {"cohortmap": 3})
-    compare(folder, whole, {"cohortmap": 3, f"faiss --sample {SAMPLE} --recall": 1})
-    compare(folder, whole, {FULL: 1, "faiss --recall": 1})
+    compare(folder, whole, {"cohortmap": 3, f"faiss --sample {SAMPLE} --patience 30 --recall": 1})
+    compare(folder, whole, {FULL: 1, "faiss --patience 30 --recall": 1})
 
 
 def stages(folder: Path) -> None:
