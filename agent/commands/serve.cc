@@ -79,10 +79,8 @@ void serve(const cli::Arguments& arguments, std::optional<tls::Contact> coordina
   const Descriptor lock = lock_folder(state.folder, "cohortmap-agent");
   if (arguments.has("--join") && !State::format().marks(state.folder)) {
     const Token token = Token::from_argument(arguments.text("--join"), TokenKind::kJoin);
-    if (!coordinator) coordinator = tls::find_coordinator(token.coordinator);
+    coordinator = tls::find_coordinator(token.coordinator);
     join_consortium(state, token, *coordinator);
-  } else {
-    coordinator.reset();
   }
   State::format().require(state.folder);
   const Configuration configuration = read_configuration(state.configuration());

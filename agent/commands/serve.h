@@ -6,7 +6,7 @@
 
 namespace cohortmap::agent {
 
-// With --join, it joins this coordinator, which the caller has found by the same token's addresses.
+// For a site that has just joined this coordinator, and so need not search for it.
 cli::Command serve_command(const tls::Contact& coordinator);
 
 }  // namespace cohortmap::agent

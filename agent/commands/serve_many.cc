@@ -4,11 +4,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <csignal>
 #include <iostream>
+#include <optional>
 
 #include "agent/commands/commands.h"
+#include "agent/commands/joiner.h"
 #include "agent/commands/serve.h"
 #include "cohortmap/v1/stored.pb.h"
 #include "common/analyses/registry.h"
@@ -19,9 +20,13 @@
 namespace cohortmap::agent {
 namespace {
 
-extern "C" void end_as_the_child_did(int) {
-  int status = 0;
-  if (waitpid(-1, &status, WNOHANG) > 0) _exit(WIFEXITED(status) ? WEXITSTATUS(status) : 1);
+extern "C" void end_as_an_agent_did(int) {
+  const int cause = errno;
+  for (int status = 0; waitpid(-1, &status, WNOHANG) > 0;) {
+    const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 1;
+    if (code != Joiner::kEnded) _exit(code);
+  }
+  errno = cause;
 }
 
 // Empty at the end of the input.
@@ -32,26 +37,16 @@ std::vector<std::string> read_flags() {
   return flags;
 }
 
-// Agents that join one coordinator share one search for it, which costs a handshake.
-class Joining {
- public:
-  cli::Command command_for(const std::vector<std::string>& flags) {
-    constexpr std::string_view kJoin = "--join=";
-    const auto flag = std::ranges::find_if(
-        flags, [&](const std::string& word) { return word.starts_with(kJoin); });
-    if (flag == flags.end()) return serve_command();
-    const Whereabouts wanted =
-        Token::parse(flag->substr(kJoin.size()), TokenKind::kJoin).coordinator;
-    // Not by find_coordinator(), whose threads could hold a lock at the fork.
-    if (std::exchange(sought_, wanted) != wanted)
-      found_ = tls::probe(wanted.addresses.front(), wanted.authority);
-    return serve_command(found_);
-  }
+constexpr std::string_view kJoin = "--join=";
 
- private:
-  Whereabouts sought_;
-  tls::Contact found_;
-};
+// Takes it out of the flags.
+std::string take_token(std::vector<std::string>& flags) {
+  if (!flags.front().starts_with(kJoin))
+    throw Error(ErrorKind::kInput, "Each list of flags must begin with --join=TOKEN.");
+  const std::string token = flags.front().substr(kJoin.size());
+  flags.erase(flags.begin());
+  return token;
+}
 
 [[noreturn]] void become_agent(const cli::Command& serve, std::vector<std::string> words,
                                pid_t parent) {
@@ -68,19 +63,28 @@ void serve_many(const cli::Arguments& arguments) {
   tls::warm_up();
   for (const Analysis* analysis : analyses()) analysis->usage().request->GetDescriptor();
   to_json(v1::AuditEntry());
-  std::signal(SIGCHLD, end_as_the_child_did);
+  std::signal(SIGCHLD, end_as_an_agent_did);
   const pid_t self = getpid();
   std::vector<std::string> flags = read_flags();
   if (flags.empty()) return;
-  Joining joining;
+  // Not by find_coordinator(), whose threads could hold a lock at a fork.
+  std::vector<std::string> first = flags;
+  const Whereabouts known = Token::parse(take_token(first), TokenKind::kJoin).coordinator;
+  const tls::Contact coordinator = tls::probe(known.addresses.front(), known.authority);
+  const cli::Command serve = serve_command(coordinator);
+  std::optional<Joiner> joiner(coordinator);
   for (int number = 0; !flags.empty(); flags = read_flags(), ++number) {
-    flags.push_back("--state=" + arguments.text("--states") + std::to_string(number));
-    const cli::Command serve = joining.command_for(flags);
+    const State state{arguments.text("--states") + std::to_string(number)};
+    joiner->join(state, take_token(flags));
+    flags.push_back("--state=" + state.folder.string());
     const pid_t child = fork();
-    if (child == 0) become_agent(serve, flags, self);
     if (child < 0)
       throw Error(ErrorKind::kInternal, "Cannot start another agent: " + system_reason() + ".");
+    if (child > 0) continue;
+    joiner.reset();
+    become_agent(serve, flags, self);
   }
+  joiner.reset();
   while (true) pause();
 }
 
@@ -90,7 +94,8 @@ cli::Command serve_many_command() {
   return {
       "serve-many",
       "For trials: run an agent for each list of `serve` flags on standard input, where a zero "
-      "byte ends each flag and another each list",
+      "byte ends each flag and another each list. Each begins with --join=TOKEN, for one "
+      "consortium",
       "--states site- < flags",
       {{"--states", "PREFIX", "The agents' state folders are PREFIX0, PREFIX1 and so on", true}},
       serve_many};

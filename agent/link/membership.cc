@@ -19,11 +19,11 @@ constexpr std::string_view kHeading = "Coordinator: ";
 constexpr std::string_view kFurther = "Or: ";
 
 template <typename Request, typename Response>
-std::string ask_for_certificate(const Membership& membership, const tls::Contact& coordinator,
-                                Request request,
+std::string ask_for_certificate(const Membership& membership,
+                                const std::shared_ptr<grpc::Channel>& channel, Request request,
                                 grpc::Status (v1::EnrolmentService::Stub::*method)(
                                     grpc::ClientContext*, const Request&, Response*)) {
-  v1::EnrolmentService::Stub stub(tls::open_channel(coordinator));
+  v1::EnrolmentService::Stub stub(channel);
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(20));
   request.set_signing_request(tls::make_signing_request(membership.identity.key));
@@ -76,8 +76,8 @@ bool Membership::follow(const tls::Contact& coordinator) {
   return news;
 }
 
-Membership join_consortium(const State& state, const Token& token,
-                           const tls::Contact& coordinator) {
+Membership join_consortium(const State& state, const Token& token, const tls::Contact& coordinator,
+                           std::shared_ptr<grpc::Channel> channel) {
   if (State::format().marks(state.folder)) State::format().require(state.folder);
   Membership membership;
   membership.follow(coordinator);
@@ -86,8 +86,9 @@ Membership join_consortium(const State& state, const Token& token,
   membership.identity.key = read_file(state.pending_key());
   v1::EnrolRequest request;
   request.set_secret(token.secret);
+  if (!channel) channel = tls::open_channel(coordinator);
   membership.identity.certificate =
-      ask_for_certificate(membership, coordinator, request, &v1::EnrolmentService::Stub::Enrol);
+      ask_for_certificate(membership, channel, request, &v1::EnrolmentService::Stub::Enrol);
   create_if_absent(state.secret(), random_bytes(32));
   create_if_absent(state.configuration(), starter_configuration());
   membership.write(state);
@@ -115,7 +116,7 @@ bool renewal_is_due(const Membership& membership) {
 }
 
 std::string renew(const Membership& membership, const tls::Contact& coordinator) {
-  return ask_for_certificate(membership, coordinator, v1::RenewRequest(),
+  return ask_for_certificate(membership, tls::open_channel(coordinator), v1::RenewRequest(),
                              &v1::EnrolmentService::Stub::Renew);
 }
 

@@ -2,6 +2,7 @@
 // certificate.
 #pragma once
 
+#include <memory>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -10,6 +11,10 @@
 #include "cohortmap/v1/rounds.pb.h"
 #include "common/tls/certificates.h"
 #include "common/tls/probe.h"
+
+namespace grpc {
+class Channel;
+}
 
 namespace cohortmap::agent {
 
@@ -31,8 +36,10 @@ struct Membership {
 };
 
 // Makes a key here and trades the token for a certificate. An earlier membership stays until this
-// succeeds, and the policy, audit log and ledger stay in any case.
-Membership join_consortium(const State& state, const Token& token, const tls::Contact& coordinator);
+// succeeds, and the policy, audit log and ledger stay in any case. Many may join over one
+// `channel`.
+Membership join_consortium(const State& state, const Token& token, const tls::Contact& coordinator,
+                           std::shared_ptr<grpc::Channel> channel = nullptr);
 
 // The consortium's members, as the coordinator lists them.
 google::protobuf::RepeatedPtrField<v1::Member> list_members(const Membership& membership,

@@ -57,8 +57,9 @@ describe("a throwaway consortium", () => {
     it(`is real processes, and leaves nothing behind after ${signal}`, async () => {
       const env = { TMPDIR: scratch() };
       const viewer = await startViewer(["view", ...site], { env });
-      const agents = processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
-      assert.equal(agents.length, 3 + STARTER);
+      const agents = () =>
+        processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
+      await until(() => agents().length === 3 + STARTER);
       await viewer.stop(signal);
       await until(() => leftIn(env.TMPDIR).length === 0);
     });
