@@ -1,7 +1,28 @@
-// COHORTMAP_FUZZ names the target to run.
+// COHORTMAP_FUZZ names the target to run, and COHORTMAP_FUZZ_SECONDS gives its CPU time.
+// libFuzzer's own limits go by the wall clock, so a busy machine would shorten a run or fail it.
+#include <sys/time.h>
+
+#include <csignal>
+#include <ctime>
+
 #include "common/base/log.h"
 #include "common/base/parallel.h"
 #include "fuzz/targets.h"
+
+namespace {
+
+constexpr std::time_t kSecondsForOneInput = 30;
+
+// On the abort, libFuzzer keeps the input and shows where it had got to.
+void too_slow(int) { std::abort(); }
+
+void limit_cpu_time(std::time_t seconds) {
+  const itimerval limit{.it_value = {.tv_sec = seconds}};
+  std::signal(SIGPROF, too_slow);
+  setitimer(ITIMER_PROF, &limit, nullptr);
+}
+
+}  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace cohortmap;
@@ -14,6 +35,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const char* name = std::getenv("COHORTMAP_FUZZ");
     return all.at(name != nullptr ? name : "delimited");
   }();
+  static const char* const seconds = std::getenv("COHORTMAP_FUZZ_SECONDS");
+  limit_cpu_time(kSecondsForOneInput);
   fuzz::refused([&] { target({reinterpret_cast<const char*>(data), size}); });
+  limit_cpu_time(0);
+  // libFuzzer takes this signal as a request to print its figures and end.
+  if (seconds != nullptr && std::clock() / CLOCKS_PER_SEC >= std::atol(seconds))
+    std::raise(SIGUSR1);
   return 0;
 }
