@@ -16,7 +16,7 @@ import { choosePairs, connect, settle } from "../../../viewer/web/views/gravity/
 import { amountSeries, binner, COUNT, fillBins } from "../../../viewer/web/views/histogram/layout";
 import { gather, unmatched } from "../../../viewer/web/views/map/layout";
 import { placePoints } from "../../../viewer/web/views/scatter/layout";
-import { showIn } from "../../../viewer/web/views/workspace/arrangement";
+import { addPanel, showIn } from "../../../viewer/web/views/workspace/arrangement";
 import { readWorkspace, writeWorkspace } from "../../../viewer/web/views/workspace/file";
 import { stepsOf } from "../../../viewer/web/views/workspace/steps";
 import { suggest } from "../../../viewer/web/views/workspace/suggest";
@@ -41,6 +41,14 @@ describe("limits", () => {
     );
   });
 
+  it("on dates stay within the years that the sites read", () => {
+    const columns = new Map([["seen", column("seen", VariableType.DATE)]]);
+    assert.equal(
+      narrowed("", [{ column: "seen", from: -1e300, to: 4e6 }], columns),
+      "seen >= '0001-01-01' and seen <= '9999-12-31T23:59:59'",
+    );
+  });
+
   it("hold the end of a range, but not of a bin, nor a missing value", () => {
     assert.deepEqual(
       [
@@ -54,6 +62,7 @@ describe("limits", () => {
 
   it("are dropped from an address that was mistyped", () => {
     assert.deepEqual(readLimits("[{"), []);
+    assert.deepEqual(readLimits('[{"column":"a","among":[1e999]}]'), []);
     assert.deepEqual(readLimits('[null,{"column":"a","from":"x"},{"column":"b","to":1}]'), [
       { column: "b", to: 1 },
     ]);
@@ -167,6 +176,28 @@ describe("a map", () => {
     assert.throws(() => ownAtlas(file([0, 530_000])), /Feature 2 is not in longitude and latitude/);
     assert.throws(() => ownAtlas("null"), /not a GeoJSON FeatureCollection/);
   });
+
+  it("refuses a geometry that cannot be drawn, also inside a collection", () => {
+    for (const geometry of [
+      true,
+      { type: "Circle", coordinates: [1, 2] },
+      { type: "Point", coordinates: [1] },
+      { type: "LineString", coordinates: [1, 2] },
+      { type: "Polygon", coordinates: [...square(0), [[0, 0]]] },
+      { type: "GeometryCollection", geometries: [null] },
+    ]) {
+      assert.throws(() => ownAtlas(JSON.stringify({ type: "Feature", geometry })), {
+        message: "Feature 1 has a geometry that is not valid GeoJSON.",
+      });
+    }
+  });
+
+  it("takes the polygons of a collection in either order of their points", () => {
+    const geometries = [{ type: "Polygon", coordinates: square(10) }];
+    const geometry = { type: "GeometryCollection", geometries };
+    const { regions } = ownAtlas(JSON.stringify({ type: "Feature", geometry }));
+    assert.deepEqual(regions[0]?.centre.map(Math.round), [11, 1]);
+  });
 });
 
 describe("the gravity graph", () => {
@@ -258,6 +289,13 @@ describe("a workspace", () => {
 
   it("reopens as it was saved", () => {
     assert.deepEqual(readWorkspace(writeWorkspace(saved)), saved);
+  });
+
+  it("gives a new panel an id of its own, however long the others are", () => {
+    assert.equal(
+      addPanel({ panels: "9007199254740992:map" }, "graph").panels,
+      "9007199254740992:map,9007199254740993:graph",
+    );
   });
 
   it("says why it cannot open a file", () => {

@@ -80,19 +80,45 @@ export function bundledAtlas(kind: "world" | "states", json: unknown): Atlas {
 /** On a sphere the order of a ring's points says which side is inside, and files use both orders. */
 function wound(rings: Position[][]): Position[][] {
   return rings.map((ring, at) => {
+    if (ring.length < 2) throw new Error("D3 cannot draw such a ring.");
     const small = geoArea({ type: "Polygon", coordinates: [ring] }) < 2 * Math.PI;
     return small === (at === 0) ? ring : [...ring].reverse();
   });
 }
 
+/** How many lists lie around a position, by the type of geometry. */
+const DEPTHS = new Map([
+  ["Point", 0],
+  ["MultiPoint", 1],
+  ["LineString", 1],
+  ["MultiLineString", 2],
+  ["Polygon", 2],
+  ["MultiPolygon", 3],
+]);
+
+function isNested(value: unknown, depth: number): boolean {
+  if (!Array.isArray(value)) return false;
+  if (depth === 0) return value.length >= 2 && !value.some(Array.isArray);
+  return value.every((inner) => isNested(inner, depth - 1));
+}
+
 function ownShape(shape: Geometry, number: number): Geometry {
-  const coordinates: unknown[] = "coordinates" in shape ? [shape.coordinates].flat(4) : [];
+  if (shape?.type === "GeometryCollection" && Array.isArray(shape.geometries))
+    return { ...shape, geometries: shape.geometries.map((part) => ownShape(part, number)) };
+  const invalid = `Feature ${number} has a geometry that is not valid GeoJSON.`;
+  const depth = DEPTHS.get(shape?.type);
+  if (depth === undefined || !("coordinates" in shape)) throw new Error(invalid);
+  const coordinates: unknown[] = [shape.coordinates].flat(4);
   if (coordinates.some((value) => typeof value !== "number"))
     throw new Error(`Feature ${number} has coordinates that are not numbers.`);
   if (coordinates.some((value) => Math.abs(Number(value)) > 20_000))
     throw new Error(
       `Feature ${number} is not in longitude and latitude. Save the file as WGS 84 (EPSG:4326).`,
     );
+  // GeoJSON allows an empty list for a geometry that is nowhere.
+  if (Array.isArray(shape.coordinates) && shape.coordinates.length === 0)
+    return { type: "GeometryCollection", geometries: [] };
+  if (!isNested(shape.coordinates, depth)) throw new Error(invalid);
   try {
     geoBounds(shape);
     if (shape.type === "Polygon") return { ...shape, coordinates: wound(shape.coordinates) };
@@ -100,7 +126,7 @@ function ownShape(shape: Geometry, number: number): Geometry {
       return { ...shape, coordinates: shape.coordinates.map(wound) };
     return shape;
   } catch {
-    throw new Error(`Feature ${number} has a geometry that is not valid GeoJSON.`);
+    throw new Error(invalid);
   }
 }
 

@@ -23,11 +23,18 @@ export function admits({ from, to, below, among }: Limit, value: Value): boolean
   return value >= (from ?? value) && value <= (to ?? value) && value < (below ?? Infinity);
 }
 
+/** The sites read the years 1 to 9999. */
+const EARLIEST = Date.parse("0001-01-01T00:00:00Z");
+const LATEST = Date.parse("9999-12-31T23:59:59Z");
+
+function dateLiteral(days: number): string {
+  const time = Math.max(EARLIEST, Math.min(LATEST, Math.round(days * MS_PER_DAY)));
+  return new Date(time).toISOString().slice(0, 19).replace("T00:00:00", "");
+}
+
 function conditionsOf(limit: Limit, column: Column | undefined): Condition[] {
   const literal = (value: string | number) =>
-    column && isDate(column) && typeof value === "number"
-      ? new Date(Math.round(value * MS_PER_DAY)).toISOString().slice(0, 19).replace("T00:00:00", "")
-      : value;
+    column && isDate(column) && typeof value === "number" ? dateLiteral(value) : value;
   if (limit.among) return [{ column: limit.column, test: "in", values: limit.among.map(literal) }];
   const bounds = [
     [">=", limit.from],
@@ -83,7 +90,7 @@ function isLimit(value: unknown): value is Limit {
   return (
     Array.isArray(among) &&
     among.length > 0 &&
-    among.every((one) => typeof one === "string" || typeof one === "number")
+    among.every((one) => typeof one === "string" || Number.isFinite(one))
   );
 }
 

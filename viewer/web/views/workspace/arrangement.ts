@@ -43,7 +43,9 @@ export function addPanel(
   settings: Changes = {},
 ): Arrangement {
   const panels = panelsOf(arrangement);
-  const id = String(Math.max(0, ...panels.map((panel) => Number(panel.id))) + 1);
+  // An address may hold an id that is too long for a number to count on from.
+  const last = panels.reduce((most, one) => (BigInt(one.id) > most ? BigInt(one.id) : most), 0n);
+  const id = String(last + 1n);
   return withSettings(withPanels(arrangement, [...panels, { id, view }]), id, settings);
 }
 
