@@ -49,6 +49,8 @@ test("a filter that a flat list cannot express is left as text", () => {
     "a = 1 and",
     "a = 'x",
     "a = 1 b",
+    "a < 1e999",
+    "a in (1, -1e999)",
   ]) {
     assert.equal(readFilter(text), undefined, text);
   }

@@ -104,6 +104,9 @@ function readCondition(text: string): { condition: Condition; rest: string } | u
         value.startsWith("'") ? unquote(value, "'") : Number(value),
       ),
     };
+    // A number such as 1e999 would be written back as the word Infinity.
+    if (condition.values.some((value) => value === Infinity || value === -Infinity))
+      return undefined;
     return { condition, rest: text.slice(match[0].length).trim() };
   }
   return undefined;
