@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { create } from "@bufbuild/protobuf";
 import { type Mark, markChosen } from "../../../viewer/web/explorer/marks";
+import { readGroups } from "../../../viewer/web/gateway/kept_groups";
 import { GraphResultSchema } from "../../../viewer/web/generated/cohortmap/v1/graph_pb";
 import { PathsResultSchema } from "../../../viewer/web/generated/cohortmap/v1/paths_pb";
 import { pickGroups } from "../../../viewer/web/views/graph/picking";
@@ -30,6 +31,19 @@ describe("the order of selections", () => {
       panels: "1:graph",
     });
     assert.deepEqual(selectorsOf(relinked(two, { ...two, selected: "[]" }, any), any), []);
+  });
+});
+
+describe("a file of groups", () => {
+  const read = (names: string[], centres: number[]) => {
+    const nearest = { features: [{ column: "age", scale: 10 }], centres };
+    return readGroups(JSON.stringify({ version: 1, rule: { names, nearest } }));
+  };
+
+  it("needs a name and a centre for each group", () => {
+    assert.deepEqual(read(["a", "b"], [4, 6]).rule.names, ["a", "b"]);
+    assert.throws(() => read(["a"], [4, 6]), /one name and one centre for each group/);
+    assert.throws(() => read([], []), /one name and one centre for each group/);
   });
 });
 

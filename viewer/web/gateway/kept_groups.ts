@@ -31,6 +31,9 @@ export function readGroups(text: string): Kept {
   if (!groups.rule?.nearest) throw new Error("It is not a file of saved groups.");
   if (groups.version !== VERSION)
     throw new Error(`It is of version ${groups.version}, and this cohortmap reads ${VERSION}.`);
+  const { features, centres } = groups.rule.nearest;
+  if (centres.length === 0 || centres.length !== features.length * groups.rule.names.length)
+    throw new Error("It needs one name and one centre for each group.");
   return { ...groups, rule: groups.rule };
 }
 
