@@ -1,5 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { create } from "@bufbuild/protobuf";
+import {
+  PathDirection,
+  PathsRequestSchema,
+} from "../../../viewer/web/generated/cohortmap/v1/paths_pb";
 import {
   changed,
   formatAddress,
@@ -7,6 +12,7 @@ import {
   settingsIn,
   withCohort,
 } from "../../../viewer/web/study/address";
+import { chosenRequest } from "../../../viewer/web/views/paths/choices";
 
 test("names with commas, quotes and other signs survive the URL", () => {
   const names = ["a,b", 'say "x"', "größe & 100% #1+"];
@@ -38,4 +44,13 @@ test("another filter drops selections, and another table drops all that names a 
     formatAddress(withCohort(address, { table: "t" })),
     "#view=graph&sites=a,b&where=&table=t",
   );
+});
+
+test("a word that every object has as a property is not a direction", () => {
+  const directions = ["forward", "constructor", "__proto__"].map((word) => {
+    const settings = settingsIn(new Map([["direction", word]]), "", () => {});
+    return chosenRequest(settings, create(PathsRequestSchema), [], false).direction;
+  });
+  const { FORWARD, UNSPECIFIED } = PathDirection;
+  assert.deepEqual(directions, [FORWARD, UNSPECIFIED, UNSPECIFIED]);
 });

@@ -14,11 +14,11 @@ import type { CrossLinks } from "./radial_scene";
 
 type Props = ViewProps & { request: CodesRequest };
 
-const BUILT_IN: Record<string, string> = {
-  icd9: "ICD-9-CM",
-  icd10: "ICD-10",
-  icd10cm: "ICD-10-CM",
-};
+const BUILT_IN = new Map([
+  ["icd9", "ICD-9-CM"],
+  ["icd10", "ICD-10"],
+  ["icd10cm", "ICD-10-CM"],
+]);
 const HELD = "terminology/";
 
 export function SourceControls({ study, settings, request }: Props): JSX.Element {
@@ -26,7 +26,7 @@ export function SourceControls({ study, settings, request }: Props): JSX.Element
   const columns = study.catalogue.result?.columns ?? [];
   const held = (session.consortium?.resources ?? []).filter((name) => name.startsWith(HELD));
   const names = new Set([
-    ...Object.keys(BUILT_IN),
+    ...BUILT_IN.keys(),
     ...held.map((name) => name.slice(HELD.length)),
     session.preset(CodesRequestSchema).terminology?.name ?? "icd9",
   ]);
@@ -41,11 +41,11 @@ export function SourceControls({ study, settings, request }: Props): JSX.Element
     <details open={startedEmpty}>
       <summary>
         {listed(counting.map(labelOf), 1) || listed(request.column, 1) || "No data"} in{" "}
-        {BUILT_IN[name] ?? name}
+        {BUILT_IN.get(name) ?? name}
       </summary>
       <Select
         label="Terminology"
-        options={[...names].map((one): Option => [one, BUILT_IN[one] ?? one])}
+        options={[...names].map((one): Option => [one, BUILT_IN.get(one) ?? one])}
         value={name}
         onChange={(terminology) => settings.change({ terminology, selected: undefined })}
       />

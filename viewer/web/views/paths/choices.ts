@@ -145,10 +145,10 @@ export function chosenRequest(
   const step =
     timeColumn?.type === VariableType.NUMERIC ? String(round(timeColumn.sd / 6) || 1) : "6mo";
   const look = chosenLook(settings, given, local);
-  const directions: Record<string, PathDirection> = {
-    backward: PathDirection.BACKWARD,
-    forward: PathDirection.FORWARD,
-  };
+  const directions = new Map([
+    ["backward", PathDirection.BACKWARD],
+    ["forward", PathDirection.FORWARD],
+  ]);
   return create(PathsRequestSchema, {
     id: settings.text("id") ?? preset.id,
     time,
@@ -160,7 +160,7 @@ export function chosenRequest(
     periods: periodCount(settings, given),
     align: settings.text("align") ?? (preset.align || "last"),
     direction:
-      directions[settings.text("direction") ?? ""] ??
+      directions.get(settings.text("direction") ?? "") ??
       (settings.text("align") ? PathDirection.UNSPECIFIED : preset.direction),
     sort: local ? [] : look.sort.picked.map((at) => at + 1),
     times: !local && (look.method !== "summary" || preset.times),
