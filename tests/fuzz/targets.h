@@ -15,6 +15,9 @@ using Targets = std::map<std::string, void (*)(const std::string&)>;
 Targets table_targets();
 Targets text_targets();
 Targets message_targets();
+Targets stored_targets();
+
+void fuzz_audit_log(const std::string& bytes);
 
 inline void expect(bool holds) {
   if (!holds) std::abort();
