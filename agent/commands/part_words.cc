@@ -1,8 +1,10 @@
 #include "agent/commands/part_words.h"
 
 #include <cmath>
+#include <span>
 #include <sstream>
 
+#include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/privacy/bounded_sum.h"
 #include "common/rounds/tallies.h"
@@ -15,6 +17,15 @@ using Texts = std::vector<std::string>;
 constexpr std::size_t kMostListed = 6;
 
 std::string short_text(double number) { return (std::ostringstream() << number + 0.0).str(); }
+
+std::string count_text(double count) {
+  return count >= 0 && count < 1e18 ? with_commas(count) : short_text(count);
+}
+
+// A log's hashes have no key, so a line that matches its hash can hold anything.
+void require_sound(bool sound) {
+  if (!sound) throw Error(ErrorKind::kInput, "An entry's figures do not match its round.");
+}
 
 std::string list_of(Texts texts) {
   const std::size_t count = texts.size();
@@ -145,12 +156,13 @@ std::string cell_name(const v1::Tally& tally, std::size_t cell) {
 }
 
 // In the columns' own units, where the terms begin with the features' sums.
-std::string means_text(const v1::Tally& tally, std::size_t cell, double rows, const double* sums) {
+std::string means_text(const v1::Tally& tally, std::size_t cell, double rows,
+                       std::span<const double> sums) {
   const bool has_sums = tally.terms() == v1::TERMS_SUMS || tally.terms() == v1::TERMS_SQUARES ||
                         tally.terms() == v1::TERMS_PRODUCTS;
   Texts means;
-  for (int i = 0; i < tally.features_size() && has_sums && !tally.has_own_terms() &&
-                  !tally.bound().lengths() && rows > 0;
+  for (int i = 0;
+       i < tally.features_size() && has_sums && !tally.has_own_terms() && !sums.empty() && rows > 0;
        ++i) {
     const v1::Feature& feature = tally.features(i);
     const double origin = tally.origins().empty()
@@ -169,19 +181,24 @@ v1::PartInWords in_words(const v1::PlainPart& part) {
   words.set_round(part.round().number());
   words.set_sites(part.sites());
   words.set_roster(part.roster());
+  require_sound(part.tallies_size() <= part.round().tallies_size());
   for (int i = 0; i < part.tallies_size(); ++i) {
     const v1::Tally& tally = part.round().tallies(i);
     const Shape shape = sent_shape(tally, shape_of(tally, part.patients_recur()));
     v1::PartInWords::Tally& out = *words.add_tallies();
     out.set_what(printable(tally_text(tally)));
     const double* figures = part.tallies(i).figures().data();
+    require_sound(
+        std::cmp_equal(part.tallies(i).figures_size(), part.tallies(i).at_size() * shape.stride()));
     for (const std::uint32_t cell : part.tallies(i).at()) {
+      require_sound(cell < shape.cells);
       std::string text = cell_name(tally, cell) + ": " +
-                         (tally.has_bound() ? short_text(figures[0]) : with_commas(figures[0])) +
+                         (tally.has_bound() ? short_text(figures[0]) : count_text(figures[0])) +
                          (figures[0] == 1 ? " patient" : " patients");
       if (figures[shape.counts - 1] != figures[0])
-        text += " in " + with_commas(figures[1]) + " rows";
-      text += means_text(tally, cell, figures[shape.counts - 1], figures + shape.counts);
+        text += " in " + count_text(figures[shape.counts - 1]) + " rows";
+      text +=
+          means_text(tally, cell, figures[shape.counts - 1], {figures + shape.counts, shape.terms});
       for (std::size_t term = 0; term < shape.terms; ++term)
         text += (term == 0 ? "; sums " : " ") + short_text(figures[shape.counts + term]);
       out.add_cells(printable(text));

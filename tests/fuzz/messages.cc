@@ -1,5 +1,7 @@
 // Targets for what the programs send each other. Every analysis is asked once under each
 // protection, and an input is a list of changes to one of those conversations.
+#include "agent/commands/part_words.h"
+#include "agent/disclosure/audit_log.h"
 #include "agent/rounds/every_analysis.h"
 #include "common/base/text.h"
 #include "common/privacy/bounded_sum.h"
@@ -91,6 +93,11 @@ void run_round(const v1::Task& opening, const Conversation& real, std::size_t nu
   change(task);
   ask_site(task);
   consortium().all[0].gate->close(opening.session());
+  // Whatever the site has answered, its staff can read.
+  const auto put_in_words = [](const v1::AuditRecord&, const v1::PlainPart* part) {
+    if (part != nullptr) in_words(*part);
+  };
+  expect(!refused([&] { read_audit_log(consortium().all[0].folder / "audit.log", put_in_words); }));
 }
 
 // A site, given a changed question.
