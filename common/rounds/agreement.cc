@@ -73,6 +73,9 @@ void check_offer(const v1::Offer& offer, const Columns& columns, std::uint32_t l
   expect_sound(floor >= std::max(least_floor, 1U) && floor <= kLargestFloor,
                "it has no usable floor");
   check_report(offer.report(), floor);
+  // Under `private` a cell has one count, and the analyses read its figures so.
+  expect_sound(!(offer.report().counts_withheld() && offer.patients_recur()),
+               "it counts rows as well as patients");
   expect_sound(offer.nonce().size() == 16 && offer.stamp().size() <= 256 &&
                    offer.credential().ByteSizeLong() <= kLargestCredential,
                "it has no usable keys");

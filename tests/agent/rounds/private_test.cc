@@ -159,6 +159,18 @@ TEST(Private, NoErrorTellsWhetherAFilterSelectsAnyone) {
   }
 }
 
+TEST(Private, ASiteThatOffersToCountRowsIsLeftOut) {
+  TestSites sites(counting_tables(5, 400), kPrivate + kByRow);
+  sites.after = [](TestSite& site, const v1::Task&, v1::TaskReply& reply) {
+    if (site.name == "site 100" && reply.has_offer())
+      reply.mutable_offer()->set_patients_recur(true);
+  };
+  const auto result = sites.ask<v1::DescribeResult>(v1::DescribeRequest(), at_epsilon(10));
+  EXPECT_EQ(result.sites(0).status(), v1::SITE_STATUS_REFUSED);
+  EXPECT_THAT(result.sites(0).reason(), HasSubstr("counts rows as well as patients"));
+  EXPECT_NEAR(result.patients(), 1600, 2 * result.protection().count_margin());
+}
+
 TEST(Private, APartIsUniformAndNoMaskRecursAfterADropOutOrARestart) {
   TestSites sites(counting_tables(5, 400), kPrivate + kByRow);
   std::set<privacy::Word> seen;
