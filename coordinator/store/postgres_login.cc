@@ -8,11 +8,18 @@
 
 #include "common/base/error.h"
 #include "common/base/files.h"
+#include "common/text/encoding.h"
 
 namespace cohortmap::coordinator {
 namespace {
 
 constexpr std::int64_t kFormat = 1;
+
+// TOML would keep other bytes as something else, and libpq stops at a zero.
+void check_text(const std::string& text, const std::string& place) {
+  if (!is_utf8(text) || text.find('\0') != std::string::npos)
+    throw Error(ErrorKind::kInput, place + " is not text in UTF-8.");
+}
 
 // libpq's own complaint would quote the text.
 void check_connection(const std::string& connection, const std::string& place) {
@@ -37,12 +44,14 @@ void check_connection(const std::string& connection, const std::string& place) {
 }  // namespace
 
 PostgresLogin PostgresLogin::from(const std::string& connection, const std::string& password_file) {
+  check_text(connection, "--postgres");
   check_connection(connection, "--postgres");
   if (password_file.empty()) return {connection};
   const std::string text = read_file(password_file);
   PostgresLogin login{connection, text.substr(0, text.find_first_of("\r\n"))};
   if (login.password.empty())
     throw Error(ErrorKind::kInput, password_file + " has no password on its first line.");
+  check_text(login.password, password_file);
   return login;
 }
 
