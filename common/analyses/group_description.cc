@@ -78,7 +78,7 @@ std::string figure(const v1::Attribute& attribute, double mean) {
     return label + " in " + std::to_string(std::lround(100 * mean)) + "%";
   // Two digits of the SD.
   const int decimals =
-      std::clamp(1 - static_cast<int>(std::floor(std::log10(attribute.sd()))), 0, 9);
+      static_cast<int>(std::clamp(1 - std::floor(std::log10(attribute.sd())), 0.0, 9.0));
   std::ostringstream text;
   text << label << " about " << std::fixed << std::setprecision(decimals) << mean;
   return text.str();

@@ -49,7 +49,7 @@ std::size_t bins_for(double rows, double cells_each) {
 
 v1::Tally fine_histogram(const SurveyedColumn& column) {
   const v1::Feature feature = measured_feature(column);
-  const int count = std::clamp(static_cast<int>(column.known.rows / 8), 8, 120);
+  const int count = static_cast<int>(std::clamp(column.known.rows / 8, 8.0, 120.0));
   std::vector<double> cuts(count);
   for (int i = 0; i < count; ++i)
     cuts[i] = feature.centre() + feature.scale() * (6.0 * i / (count - 1) - 3);

@@ -34,6 +34,20 @@ void check_part(const v1::Part& part, const std::string& digest, const v1::Round
   expect_sound(own == part.own_size(), "its own figures do not match the round");
 }
 
+// Masks hide each site's own figures, so only their total can be checked.
+void check_counts(std::span<const double> figures, std::span<const Shape> shapes) {
+  constexpr double kLargestCount = 1e10;
+  for (const Shape& shape : shapes) {
+    for (std::size_t at = 0; at < shape.size(); ++at) {
+      if (at % shape.stride() >= shape.counts || std::abs(figures[at]) <= kLargestCount) continue;
+      throw Error(ErrorKind::kUnavailable,
+                  "The sites' parts add up to an impossible count, so there is no result. Find the "
+                  "site at fault by leaving sites out with --sites.");
+    }
+    figures = figures.subspan(shape.size());
+  }
+}
+
 std::vector<Total> by_tally(const v1::RoundTotal& whole, std::span<const v1::Tally> tallies,
                             std::span<const Shape> shapes) {
   std::vector<Total> totals;
@@ -301,6 +315,7 @@ v1::RoundTotal Session::run(const v1::Round& round, std::span<const Shape> shape
   require(sums->back() == 0,
           "A column holds numbers too large to work with. Narrow the filter, or have the sites "
           "give it a range in their dictionary.");
+  check_counts(*sums, shapes);
   v1::RoundTotal total;
   total.mutable_figures()->mutable_values()->Add(sums->begin(), sums->end() - 1);
   for (std::size_t i = 0; i < own.size(); ++i) {

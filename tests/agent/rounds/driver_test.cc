@@ -145,6 +145,21 @@ TEST(Faults, AChangedBitFailsTheCheckOfTheTotal) {
   }
 }
 
+TEST(Faults, AnImpossibleCountIsNoticedThoughTheCheckFits) {
+  for (const double added : {-1e13, 1e13}) {
+    TestSites sites(counting_tables(4, 6), kExactTotals);
+    sites.after = [&](TestSite& site, const v1::Task&, v1::TaskReply& reply) {
+      if (site.name != "site 102" || !reply.has_part()) return;
+      std::vector<privacy::Word> words(reply.part().masked().size() / sizeof(privacy::Word) - 1);
+      words[0] = privacy::to_word(added);
+      words.push_back(privacy::check_word(words, reply.part().digest()));
+      privacy::add_bytes(reply.part().masked(), words);
+      reply.mutable_part()->set_masked(privacy::to_bytes(words));
+    };
+    EXPECT_THAT(error_of([&] { describe(sites); }).what(), HasSubstr("impossible count"));
+  }
+}
+
 TEST(Faults, AReplayedPartIsNoticedAlsoUnderAFreshDigest) {
   for (const bool relabelled : {false, true}) {
     TestSites sites(counting_tables(4, 6), kExactTotals);
