@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/analyses/graph_cells.h"
+#include "common/base/allowance.h"
 #include "common/base/error.h"
 #include "common/graph/ward.h"
 #include "common/rounds/earlier_agents.h"
@@ -126,6 +127,7 @@ v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
   std::vector<const v1::Cell*> cells;
   std::vector<std::size_t> ends;
   for (auto& [site, summary, report] : summaries) {
+    throw_if_cancelled();
     align_cells(summary, merged);
     for (const v1::Cell& cell : summary.cells()) cells.push_back(&cell);
     ends.push_back(cells.size());
@@ -141,6 +143,7 @@ v1::MergedGraph chain_graphs(Summaries summaries, Exclusions& excluded,
   for (std::uint32_t node = 0; node < nodes.count; ++node) merged.add_nodes();
   EdgeSum edges;
   for (std::uint32_t site = 0; site < summaries.size(); ++site) {
+    throw_if_cancelled();
     const v1::GraphSummary& summary = summaries[site].summary;
     const std::uint32_t* own = &nodes.of[ends[site] - summary.cells_size()];
     for (int i = 0; i < summary.cells_size(); ++i) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/allowance.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/base/version.h"
@@ -35,6 +36,7 @@ std::optional<std::vector<FromSite<Any>>> load_summaries(std::span<const Contrib
   std::vector<FromSite<Any>> summaries;
   for (const Contribution& part : parts) {
     if (part.digest.empty()) continue;
+    throw_if_cancelled();
     std::optional<Any> summary = part.summary.empty() ? sites.summary_of(part) : Any();
     if (!summary) return std::nullopt;
     if (!part.summary.empty()) summary->ParseFromString(part.summary);
