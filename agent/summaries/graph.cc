@@ -258,8 +258,11 @@ Reduction reduce_to_cells(const GraphInput& input, const v1::GraphRequest& reque
   const auto floor = static_cast<std::uint32_t>(std::ceil(screen.floor() / scale));
   // Each part has room for several cells, so that little is lost where its last cell ends.
   const std::size_t parts = std::clamp<std::size_t>(linked.size() / (8 * floor), 1, kMostParts);
+  // Patients move between cells afterwards, so a small site need not solve its whole graph.
+  constexpr std::size_t kNodesInPart = 32;
   graph::Partition point_cells = graph::cut_cells(
-      patients.points, graph::spectral_partition(edges, parts, 0), floor, kMostCells);
+      patients.points, graph::spectral_partition(edges, parts, 0, kNodesInPart * parts), floor,
+      kMostCells);
   std::vector<std::uint32_t> point_of = points_of_rows(input, linked, patients, point_cells);
   point_cells = pool_thin_cells(input, patients.points, point_of, point_cells, screen);
 

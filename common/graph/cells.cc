@@ -28,7 +28,7 @@ void add_multiple(double factor, const float* values, std::span<double> sums) {
 // By power iteration on a sample, from the direction of its farthest point.
 std::vector<double> principal_axis(const Points& points, const Members& members) {
   // Large cells depend little on just where they are cut.
-  const bool rough = points.size() > 50'000;
+  const bool rough = points.size() > 20'000;
   const std::size_t most = rough ? 256 : 512;
   const int rounds = rough ? 5 : 12;
   const std::size_t dimensions = points.dimensions;

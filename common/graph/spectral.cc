@@ -12,7 +12,6 @@
 namespace cohortmap::graph {
 namespace {
 
-constexpr std::size_t kCoarsest = 800;
 constexpr std::uint32_t kNone = ~0U;
 
 // Each node joins the neighbour or neighbouring cluster with most weight for its volume.
@@ -113,11 +112,12 @@ Partition cut_directly(const SparseGraph& graph, std::size_t parts, std::uint64_
 
 }  // namespace
 
-Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed) {
-  if (graph.size() <= std::max(kCoarsest, 8 * parts)) return cut_directly(graph, parts, seed);
+Partition spectral_partition(const SparseGraph& graph, std::size_t parts, std::uint64_t seed,
+                             std::size_t coarsest) {
+  if (graph.size() <= std::max(coarsest, 8 * parts)) return cut_directly(graph, parts, seed);
   Partition partition = gather(graph);
   if (partition.count == graph.size()) return partition;  // No node has a neighbour.
-  const Partition coarse = spectral_partition(graph.contract(partition), parts, seed);
+  const Partition coarse = spectral_partition(graph.contract(partition), parts, seed, coarsest);
   for (std::uint32_t& label : partition.of) label = coarse.of[label];
   partition.count = coarse.count;
   for (int pass = 0; pass < 2; ++pass) smooth(graph, partition);
