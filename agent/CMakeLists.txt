@@ -1,5 +1,7 @@
 cohortmap_component(agent)
 target_link_libraries(cohortmap_agent PUBLIC cohortmap_common)
+find_package(TBB REQUIRED)
+target_link_libraries(cohortmap_agent PRIVATE TBB::tbb)
 cohortmap_program(cohortmap-agent agent EMBEDS libfast-float-dev libroaring-dev libxxhash-dev)
 
 # It puts the loops over a row's terms into vector registers.

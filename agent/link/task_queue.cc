@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "agent/link/low_priority.h"
 #include "common/base/log.h"
 
 namespace cohortmap::agent {
@@ -58,6 +59,7 @@ void TaskQueue::cancel(const std::string& id) {
 }
 
 void TaskQueue::work(const std::stop_token& stop) {
+  const auto giving_way = give_way();
   std::unique_lock lock(mutex_);
   while (arrived_.wait(lock, stop, [&] { return !waiting_.empty(); })) {
     const v1::Task task = std::move(waiting_.front());

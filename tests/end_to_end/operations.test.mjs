@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { getPriority } from "node:os";
 import { join } from "node:path";
 import { describe, it } from "node:test";
 import { syntheticFile, syntheticPatients } from "./support/cohorts.mjs";
@@ -36,6 +37,18 @@ describe("a coordinator", () => {
       .map((line) => JSON.parse(line));
     assert.equal(log.find(({ message }) => message === "Enrolled").site, "Zürich \\ 'x'");
     assert.equal(log.find(({ message }) => message === "Query").researcher, "study");
+  });
+});
+
+describe("an agent", () => {
+  it("computes at a lower priority than it listens", async (t) => {
+    const consortium = await Consortium.start(t);
+    const site = await consortium.addSite("north", syntheticFile("north"));
+    await consortium.result(["graph", "--attributes", "age,weight"]);
+    const { pid } = site.process;
+    const levels = readdirSync(`/proc/${pid}/task`).map((thread) => getPriority(Number(thread)));
+    assert.equal(getPriority(pid), getPriority());
+    assert.deepEqual(new Set(levels), new Set([getPriority(), Math.min(19, getPriority() + 9)]));
   });
 });
 
