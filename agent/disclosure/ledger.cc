@@ -29,13 +29,11 @@ constexpr const char* kSecondVersion = R"(
 )";
 
 using Blob = Database::Blob;
+using Outline = Shelves::Outline;
 
 // The low half of each bucket is what is stored. Two halves can agree by chance, which makes a pair
 // look nearer than it is and never further.
 using Halves = std::array<std::uint16_t, Sketch::kBuckets>;
-
-constexpr std::int64_t kSizesOnShelf = 8;
-constexpr std::size_t kMostShelved = 250'000;  // 20 MB.
 
 Blob blob_of(std::span<const char> bytes) { return {{bytes.data(), bytes.size()}}; }
 
@@ -88,10 +86,36 @@ Halves unpacked(std::string_view bytes) {
   return halves;
 }
 
+// The sketch folded into a byte for each band of buckets. Sketches differ in at least as many
+// buckets as their outlines do in bytes, so the index alone rules out nearly all of them.
+Outline outline_of(const Sketch& sketch) {
+  Outline outline{};
+  for (std::size_t i = 0; i < Sketch::kBuckets; ++i) {
+    char& band = outline[i % outline.size()];
+    band = static_cast<char>(band + sketch.buckets[i]);
+  }
+  return outline;
+}
+
+std::vector<Shelves::Entry> read_index(Database& database, const std::string& scope,
+                                       std::int64_t from, std::int64_t to) {
+  std::vector<Shelves::Entry> entries;
+  database.run(
+      "SELECT rowid, patients, outline FROM sketches WHERE scope = ? AND patients >= ? AND "
+      "patients < ?",
+      {scope, from, to}, [&](const Database::Row& row) {
+        Outline& outline =
+            entries.emplace_back(Shelves::Entry{row.number(0), row.number(1)}).outline;
+        if (row.bytes(2).copy(outline.data(), outline.size()) != outline.size()) throw damage();
+      });
+  return entries;
+}
+
 }  // namespace
 
 Ledger::Ledger(const std::filesystem::path& path)
-    : database_(path, Database::Durability::kDurable, {kFirstVersion, kSecondVersion}) {
+    : database_(path, Database::Durability::kDurable, {kFirstVersion, kSecondVersion}),
+      shelves_(std::bind_front(read_index, std::ref(database_))) {
   while (database_.number("SELECT 1 FROM sketches WHERE outline IS NULL LIMIT 1") != 0)
     database_.transaction([&] { pack_first_version(); });
 }
@@ -122,56 +146,23 @@ void Ledger::exclusively(const std::function<void()>& work) {
     database_.transaction([&] {
       // It changes when another process has written to the file.
       const std::int64_t version = database_.number("PRAGMA data_version");
-      if (std::exchange(shelved_version_, version) != version) forget_shelves();
+      if (std::exchange(shelved_version_, version) != version) shelves_.forget();
       work();
     });
   } catch (...) {
-    forget_shelves();
+    shelves_.forget();
     throw;
   }
-}
-
-// The sketch folded into a byte for each band of buckets. Sketches differ in at least as many
-// buckets as their outlines do in bytes, so the index alone rules out nearly all of them.
-Ledger::Outline Ledger::outline_of(const Sketch& sketch) {
-  Outline outline{};
-  for (std::size_t i = 0; i < Sketch::kBuckets; ++i)
-    outline[i % kBands] = static_cast<char>(outline[i % kBands] + sketch.buckets[i]);
-  return outline;
-}
-
-void Ledger::forget_shelves() {
-  shelves_.clear();
-  shelved_ = 0;
-}
-
-const std::vector<Ledger::Entry>& Ledger::shelf(const std::string& scope, std::int64_t number) {
-  if (const auto known = shelves_.find({scope, number}); known != shelves_.end())
-    return known->second;
-  if (shelved_ > kMostShelved) forget_shelves();
-  std::vector<Entry> entries;
-  database_.run(
-      "SELECT rowid, patients, outline FROM sketches WHERE scope = ? AND patients >= ? AND "
-      "patients < ?",
-      {scope, number * kSizesOnShelf, (number + 1) * kSizesOnShelf}, [&](const Database::Row& row) {
-        Entry& entry = entries.emplace_back(Entry{row.number(0), row.number(1)});
-        if (row.bytes(2).copy(entry.outline.data(), kBands) != kBands) throw damage();
-      });
-  shelved_ += 1 + entries.size();
-  return shelves_[{scope, number}] = std::move(entries);
 }
 
 bool Ledger::has_near(const Sketch& sketch, std::uint32_t floor) {
   const std::int64_t size = sketch.patients;
   const Outline outline = outline_of(sketch);
   std::vector<std::int64_t> alike;
-  for (std::int64_t number = std::max<std::int64_t>(size - floor, 0) / kSizesOnShelf;
-       number * kSizesOnShelf < size + floor; ++number) {
-    for (const Entry& other : shelf(sketch.scope, number)) {
-      if (std::abs(other.patients - size) < floor && differences(outline, other.outline) < floor)
-        alike.push_back(other.id);
-    }
-  }
+  shelves_.for_each(sketch.scope, std::max<std::int64_t>(size - floor + 1, 0), size + floor,
+                    [&](const Shelves::Entry& other) {
+                      if (differences(outline, other.outline) < floor) alike.push_back(other.id);
+                    });
   if (alike.empty()) return false;
   const std::string digest = digest_of(sketch);
   const Halves halves = halves_of(sketch);
@@ -191,11 +182,8 @@ void Ledger::remember(const Sketch& sketch) {
                     {Blob{digest_of(sketch)}, sketch.scope, std::int64_t{sketch.patients},
                      Blob{packed(sketch)}, blob_of(outline)}) == 0)
     return;
-  const auto known = shelves_.find({sketch.scope, sketch.patients / kSizesOnShelf});
-  if (known == shelves_.end()) return;
-  known->second.push_back(
-      {database_.number("SELECT last_insert_rowid()"), sketch.patients, outline});
-  if (++shelved_ > kMostShelved) forget_shelves();
+  shelves_.add(sketch.scope,
+               {database_.number("SELECT last_insert_rowid()"), sketch.patients, outline});
 }
 
 bool Ledger::spend(const std::string& researcher, const std::string& question, std::uint32_t budget,

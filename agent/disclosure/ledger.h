@@ -6,11 +6,10 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
-#include <map>
 #include <mutex>
 #include <string>
-#include <vector>
 
+#include "agent/disclosure/shelves.h"
 #include "common/base/clock.h"
 #include "common/store/database.h"
 
@@ -45,26 +44,11 @@ class Ledger {
              Seconds time);
 
  private:
-  static constexpr std::size_t kBands = 64;
-  using Outline = std::array<char, kBands>;
-
-  struct Entry {
-    std::int64_t id;
-    std::int64_t patients;
-    Outline outline;
-  };
-
-  static Outline outline_of(const Sketch& sketch);
   void pack_first_version();
-  const std::vector<Entry>& shelf(const std::string& scope, std::int64_t number);
-  void forget_shelves();
 
   std::mutex mutex_;
   Database database_;
-  // What has been read of the file's index, by scope and range of sizes. A site that has answered
-  // many questions has thousands of sketches of about any size, and reads them far faster here.
-  std::map<std::pair<std::string, std::int64_t>, std::vector<Entry>> shelves_;
-  std::size_t shelved_ = 0;
+  Shelves shelves_;
   std::int64_t shelved_version_ = 0;
 };
 
