@@ -39,13 +39,10 @@ std::vector<std::string> read_flags() {
 
 constexpr std::string_view kJoin = "--join=";
 
-// Takes it out of the flags.
-std::string take_token(std::vector<std::string>& flags) {
+std::string token_in(const std::vector<std::string>& flags) {
   if (!flags.front().starts_with(kJoin))
     throw Error(ErrorKind::kInput, "Each list of flags must begin with --join=TOKEN.");
-  const std::string token = flags.front().substr(kJoin.size());
-  flags.erase(flags.begin());
-  return token;
+  return flags.front().substr(kJoin.size());
 }
 
 [[noreturn]] void become_agent(const cli::Command& serve, std::vector<std::string> words,
@@ -68,15 +65,14 @@ void serve_many(const cli::Arguments& arguments) {
   std::vector<std::string> flags = read_flags();
   if (flags.empty()) return;
   // Not by find_coordinator(), whose threads could hold a lock at a fork.
-  std::vector<std::string> first = flags;
-  const Whereabouts known = Token::parse(take_token(first), TokenKind::kJoin).coordinator;
+  const Whereabouts known = Token::parse(token_in(flags), TokenKind::kJoin).coordinator;
   const tls::Contact coordinator = tls::probe(known.addresses.front(), known.authority);
   const cli::Command serve = serve_command(coordinator);
   std::optional<Joiner> joiner(coordinator);
   for (int number = 0; !flags.empty(); flags = read_flags(), ++number) {
     const State state{arguments.text("--states") + std::to_string(number)};
-    joiner->join(state, take_token(flags));
-    flags.push_back("--state=" + state.folder.string());
+    joiner->join(state, token_in(flags));
+    flags.front() = "--state=" + state.folder.string();
     const pid_t child = fork();
     if (child < 0)
       throw Error(ErrorKind::kInternal, "Cannot start another agent: " + system_reason() + ".");

@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/base/version.h"
 #include "common/rounds/earlier_agents.h"
+#include "common/rounds/readings.h"
 
 namespace cohortmap {
 namespace {
@@ -176,6 +177,7 @@ Outcome ask_by_summaries(const Asking& asking, Sites& sites) {
   }
   require_summaries(parts, asking.require_all);
   outcome.protection = protection_of(outcome.reports);
+  read_gauges(asking.analysis.name(), outcome.reports, outcome.protection);
   return outcome;
 }
 

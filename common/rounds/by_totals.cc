@@ -100,7 +100,6 @@ Outcome outcome_of(Any result, const Asking& asking, Session& session, const Abs
   }
   for (const auto& [name, part] : absentees) outcome.reports.push_back(part.report);
   std::ranges::sort(outcome.reports, {}, &v1::SiteReport::name);
-  // Before the answer is kept, so that it is not done each time that the answer is recalled.
   read_gauges(asking.analysis.name(), outcome.reports, outcome.protection);
   return outcome;
 }

@@ -47,12 +47,11 @@ std::optional<Outcome> in_place_of_samples(const Asking& asking, const Outcome& 
   return std::get<0>(std::move(found));
 }
 
-Outcome with_readings(Outcome outcome, const Analysis& analysis) {
+Outcome with_samples_noted(Outcome outcome) {
   if (const std::string caveat = caveat_of_samples(outcome.reports); !caveat.empty()) {
     outcome.protection.add_caveats(caveat);
     outcome.protection.set_lowered(true);
   }
-  read_gauges(analysis.name(), outcome.reports, outcome.protection);
   return outcome;
 }
 
@@ -144,7 +143,7 @@ Answer run_question(const Analysis& analysis, const Any& request, const v1::AskR
     outcome.protection.set_reason(reason);
     return {std::move(outcome), provenance_of(analysis.name(), request, ask)};
   }
-  return {with_readings(choose_and_ask(asking, ask.protection(), sites), analysis),
+  return {with_samples_noted(choose_and_ask(asking, ask.protection(), sites)),
           provenance_of(analysis.name(), request, ask)};
 }
 

@@ -55,7 +55,7 @@ class QueryService final : public HandlersFirst {
       v1::AskResponse response;
       Any result = answer(consortium_, caller, ask, [&](const v1::Progress& progress) {
         *response.mutable_progress() = progress;
-        if (context->IsCancelled() || !writer->Write(response))
+        if (!writer->Write(response))
           throw Error(ErrorKind::kCancelled, "The query was cancelled.");
       });
       identify(*context);  // The token may have been revoked while the sites worked.
