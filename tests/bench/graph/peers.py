@@ -95,10 +95,12 @@ def with_faiss(
     search = tune(index, points, recall)
     started = time.perf_counter()
     blocks: list[numpy.ndarray] = []
-    for at in range(0, count, BLOCK):
+    # faiss is slower in blocks, so only a search that may be stopped has them.
+    block = count if patience == math.inf else BLOCK
+    for at in range(0, count, block):
         if time.perf_counter() - started > patience:
             give_up(search, at / count)
-        blocks.append(index.search(points[at : at + BLOCK], NEIGHBOURS + 1)[1][:, 1:].ravel())
+        blocks.append(index.search(points[at : at + block], NEIGHBOURS + 1)[1][:, 1:].ravel())
     found = numpy.concatenate(blocks)
     rows = numpy.repeat(numpy.arange(count), NEIGHBOURS)[found >= 0]
     ones = numpy.ones(len(rows), numpy.float32)
