@@ -33,6 +33,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     all.merge(fuzz::text_targets());
     all.merge(fuzz::message_targets());
     all.merge(fuzz::stored_targets());
+    all.merge(fuzz::request_targets());
     const char* name = std::getenv("COHORTMAP_FUZZ");
     return all.at(name != nullptr ? name : "delimited");
   }();

@@ -16,6 +16,7 @@ Targets table_targets();
 Targets text_targets();
 Targets message_targets();
 Targets stored_targets();
+Targets request_targets();
 
 void fuzz_audit_log(const std::string& bytes);
 
