@@ -31,12 +31,18 @@ describe("a trial's first minute", () => {
         await page.locator(".stage-head p").innerText(),
         /^Alike in AGE, RSBP\. Share with DIED runs from \d+% in Group \d to/,
       );
+      assert.ok(await page.getByRole("radio", { name: "Main" }).isChecked());
+      assert.ok((await page.locator(".edge").count()) >= 5);
+      await page.getByRole("checkbox", { name: "DIED" }).check();
+      await page.getByText("The groups are made from DIED").waitFor();
+    }));
+
+  it("leaves out the light lines until all are asked for", () =>
+    visit("graph.groups=30", async (page) => {
       const main = await page.locator(".edge").count();
       await page.getByRole("radio", { name: "All" }).check();
       await settled(page);
-      assert.ok(main >= 5 && main < (await page.locator(".edge").count()));
-      await page.getByRole("checkbox", { name: "DIED" }).check();
-      await page.getByText("The groups are made from DIED").waitFor();
+      assert.ok(main >= 29 && main < (await page.locator(".edge").count()));
     }));
 
   it("gives each of 30 groups its own description", () =>
