@@ -42,7 +42,7 @@ describe("a trial's first minute", () => {
       const main = await page.locator(".edge").count();
       await page.getByRole("radio", { name: "All" }).check();
       await settled(page);
-      assert.ok(main >= 29 && main < (await page.locator(".edge").count()));
+      assert.ok(main > 20 && 2 * main < (await page.locator(".edge").count()));
     }));
 
   it("gives each of 30 groups its own description", () =>
