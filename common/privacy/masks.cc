@@ -9,6 +9,7 @@
 #include "common/base/digest.h"
 #include "common/privacy/key_stream.h"
 #include "common/tls/openssl.h"
+#include "common/tls/private_key.h"
 
 namespace cohortmap::privacy {
 namespace {
@@ -81,7 +82,7 @@ std::string agree(EVP_PKEY* own, const std::string& other) {
 MaskKey::MaskKey(const std::string& enrolled_key)
     : key_(EVP_PKEY_Q_keygen(nullptr, nullptr, "X25519"), EVP_PKEY_free) {
   const tls::Bio pem(BIO_new_mem_buf(enrolled_key.data(), static_cast<int>(enrolled_key.size())));
-  const Key enrolled(PEM_read_bio_PrivateKey(pem.get(), nullptr, nullptr, nullptr));
+  const Key enrolled = tls::decode_private_key(pem.get());
   std::string& own = *credential_.mutable_mask_key();
   own.resize(kKeyBytes);
   std::size_t size = own.size();

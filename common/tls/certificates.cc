@@ -13,6 +13,7 @@
 #include "common/base/digest.h"
 #include "common/base/text.h"
 #include "common/tls/openssl.h"
+#include "common/tls/private_key.h"
 
 namespace cohortmap::tls {
 namespace {
@@ -53,7 +54,8 @@ std::shared_ptr<typename Object::element_type> from_pem(const std::string& pem, 
 }
 
 std::shared_ptr<EVP_PKEY> read_key(const std::string& pem) {
-  return from_pem<Key>(pem, PEM_read_bio_PrivateKey, "key");
+  return from_pem<Key>(
+      pem, [](BIO* bio, auto...) { return decode_private_key(bio).release(); }, "key");
 }
 
 std::shared_ptr<X509> read_x509(const std::string& pem) {
