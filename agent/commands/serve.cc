@@ -1,6 +1,7 @@
 // The commands that put a site into service: join, serve and local.
 #include "agent/commands/serve.h"
 
+#include <malloc.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -86,6 +87,8 @@ void serve(const cli::Arguments& arguments, std::optional<tls::Contact> coordina
   const Configuration configuration = read_configuration(state.configuration());
   const Limits& limits = configuration.limits;
   const auto threads = limit_threads(limits.threads);
+  // A heap for each thread costs memory and time, and pays only where several compute at once.
+  if (limits.threads == 1) mallopt(M_ARENA_MAX, 1);
 
   CohortSettings settings = cohort_settings(arguments);
   if (!arguments.has("--no-snapshots")) settings.snapshots = state.snapshots();

@@ -14,6 +14,7 @@
 #include "cohortmap/v1/stored.pb.h"
 #include "common/analyses/registry.h"
 #include "common/base/files.h"
+#include "common/base/parallel.h"
 #include "common/tls/warm_up.h"
 #include "common/wire/messages.h"
 
@@ -58,6 +59,8 @@ std::string token_in(const std::vector<std::string>& flags) {
 
 void serve_many(const cli::Arguments& arguments) {
   tls::warm_up();
+  // Sets up the pool's library, and starts none of its threads.
+  limit_threads(1);
   for (const Analysis* analysis : analyses()) analysis->usage().request->GetDescriptor();
   to_json(v1::AuditEntry());
   std::signal(SIGCHLD, end_as_an_agent_did);

@@ -1,7 +1,7 @@
 #include "agent/disclosure/seat.h"
 
 #include <algorithm>
-#include <set>
+#include <string_view>
 
 #include "common/base/digest.h"
 #include "common/base/error.h"
@@ -15,12 +15,13 @@ void expect(bool sound, const std::string& fault) {
 }
 
 void check_lists(const v1::Roster& roster) {
-  std::set<std::string> keys;
-  for (int i = 0; i < roster.members_size(); ++i) {
-    expect(keys.insert(roster.members(i).key_digest()).second &&
-               (i == 0 || roster.members(i - 1).name() < roster.members(i).name()),
-           "it names a member twice");
-  }
+  std::vector<std::string_view> keys;
+  for (const v1::Member& member : roster.members()) keys.emplace_back(member.key_digest());
+  std::ranges::sort(keys);
+  expect(std::ranges::adjacent_find(keys) == keys.end() &&
+             std::ranges::adjacent_find(roster.members(), std::greater_equal(),
+                                        &v1::Member::name) == roster.members().end(),
+         "it names a member twice");
   const auto& taking_part = roster.taking_part();
   expect(!taking_part.empty() && taking_part.size() == roster.nonces_size() &&
              std::adjacent_find(taking_part.begin(), taking_part.end(), std::greater_equal()) ==

@@ -1,5 +1,6 @@
 #include "agent/link/low_priority.h"
 
+#include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/task_scheduler_observer.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -32,6 +33,9 @@ class Helpers final : public tbb::task_scheduler_observer {
 
 std::shared_ptr<void> give_way() {
   lower_this_thread();
+  // Observing takes a millisecond to set up, which adds up in a trial of many sites.
+  if (tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism) == 1)
+    return nullptr;
   return std::make_shared<Helpers>();
 }
 

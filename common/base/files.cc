@@ -23,7 +23,7 @@ std::string system_reason() { return std::generic_category().message(errno); }
 std::string read_file(const fs::path& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::string bytes;
-  std::array<char, 65536> block{};
+  std::array<char, 65536> block;
   while (file) {
     const ssize_t count = read(file.get(), block.data(), block.size());
     if (count == 0) return bytes;
