@@ -2,29 +2,37 @@
 // consortia that are running already. All agents share this machine's cores.
 // Usage: node tests/bench/sites.mjs [SITES...]
 import assert from "node:assert/strict";
-import { median } from "d3";
+import { extent, median } from "d3";
 import { syntheticFile } from "../end_to_end/support/cohorts.mjs";
 import { send, withCookie } from "../end_to_end/support/hosted.mjs";
-import { needs, result, shared, startViewer } from "../end_to_end/support/programs.mjs";
+import { needs, shared, start, startViewer } from "../end_to_end/support/programs.mjs";
 import { any } from "../end_to_end/support/wire.mjs";
 import { timed } from "./timed.mjs";
 
 const PATIENTS = 400;
 const seconds = (ms) => `${(ms / 1000).toFixed(1)} s`;
+const spread = (times) => extent(times).map(seconds).join(" to ");
 
 async function fromNothing() {
   const { skip } = needs("stroke", "ist.csv");
   if (skip) return console.log(`The stroke trial is skipped: ${skip}`);
   const scope = ["--site", shared("stroke", "ist.csv"), "--split-by=HOSPNUM"];
-  const times = [];
-  for (let i = 0; i < 3; i++) {
-    const [graph, taken] = await timed(() =>
-      result(["graph", ...scope, "--attributes=AGE,RSBP,RDELAY,EXPD6", "--groups=12"]),
-    );
-    assert.equal(graph.sites.filter(({ status }) => status.endsWith("ANSWERED")).length, 466);
-    times.push(taken);
+  const asked = ["graph", ...scope, "--attributes=AGE,RSBP,RDELAY,EXPD6", "--groups=12", "--json"];
+  const [shown, ended] = [[], []];
+  for (let i = 0; i < 5; i++) {
+    const command = start("cohortmap", asked);
+    const [[, first], [{ stdout }, last]] = await Promise.all([
+      timed(() => command.said('"groups"')),
+      timed(() => command.ended),
+    ]);
+    const { sites } = JSON.parse(stdout);
+    assert.equal(sites.filter(({ status }) => status.endsWith("ANSWERED")).length, 466);
+    shown.push(first);
+    ended.push(last);
   }
-  console.log(`466 hospitals, from the file to a first graph: median ${seconds(median(times))}`);
+  console.log(
+    `466 hospitals, from the file to a first graph: median ${seconds(median(shown))} (${spread(shown)}); until all agents have gone, ${seconds(median(ended))}`,
+  );
 }
 
 async function running(sites) {
@@ -32,7 +40,7 @@ async function running(sites) {
   const viewer = await startViewer(["view", "--site", file, `--split=${sites}`]);
   const headers = withCookie(await send(viewer, viewer.url));
   const times = [];
-  for (const oldest of [100, 95, 90, 85]) {
+  for (const oldest of [100, 95, 90, 85, 80, 75]) {
     const json = {
       request: any("GraphRequest", { attributes: ["age", "weight", "marker"] }),
       selection: { where: `age <= ${oldest}` },
@@ -46,7 +54,7 @@ async function running(sites) {
   await viewer.stop();
   const later = median(times.slice(1));
   console.log(
-    `${sites} running sites of ${PATIENTS} patients: the first graph ${seconds(times[0])}; a later one, median ${seconds(later)}, or ${(later / sites).toFixed(1)} ms for each site`,
+    `${sites} running sites of ${PATIENTS} patients: the first graph ${seconds(times[0])}; a later one, median ${seconds(later)} (${spread(times.slice(1))}), or ${(later / sites).toFixed(1)} ms for each site`,
   );
 }
 
