@@ -104,21 +104,23 @@ void ask_and_write(const Formats& formats, Any request, const cli::Arguments& ar
   ask.set_free_only(arguments.has("--estimate"));
 
   std::unique_ptr<Message> result;
+  // It ends after the result is out, since many agents take a second to go.
+  std::optional<Scope> scope;
   if (!has_scope(arguments) && !analysis_for(request).asks_sites(request)) {
     const Analysis& analysis = analysis_for(request);
     result = unpack_any(answer_without_sites(analysis, analysis.complete(request)).attach());
   } else {
-    const Scope scope(arguments);
+    scope.emplace(arguments);
     ProgressLine progress;
     const auto show = [&](const v1::Progress& news) { progress.show(news); };
-    if (const auto& consortium = scope.overlaid()) {
+    if (const auto& consortium = scope->overlaid()) {
       auto graph = unpack<v1::GraphRequest>(request);
       *graph.mutable_consortium() =
           unpack<v1::GraphResult>(consortium->ask(without_local_parts(ask), show));
       warn_about_sites(graph.consortium());
       *ask.mutable_request() = pack(graph);
     }
-    result = unpack_any(scope.client().ask(ask, show));
+    result = unpack_any(scope->client().ask(ask, show));
   }
   if (!result)
     throw Error(ErrorKind::kInternal, "The result is of a kind that this version does not know.");
