@@ -34,6 +34,8 @@ function processesIn(folder) {
 /** The process from which the agents are forked. */
 const STARTER = 1;
 
+const agentsIn = (folder) => processesIn(folder).filter((line) => line.includes("cohortmap-agent"));
+
 const leftIn = (folder) => [...readdirSync(folder), ...processesIn(folder)];
 
 describe("a throwaway consortium", () => {
@@ -57,9 +59,7 @@ describe("a throwaway consortium", () => {
     it(`is real processes, and leaves nothing behind after ${signal}`, async () => {
       const env = { TMPDIR: scratch() };
       const viewer = await startViewer(["view", ...site], { env });
-      const agents = () =>
-        processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
-      await until(() => agents().length === 3 + STARTER);
+      await until(() => agentsIn(env.TMPDIR).length === 3 + STARTER);
       await viewer.stop(signal);
       await until(() => leftIn(env.TMPDIR).length === 0);
     });
@@ -180,15 +180,14 @@ describe("cutting files into sites", () => {
     }
   });
 
-  it("cuts the files of the demo", async () => {
+  it("cuts the files of the demo", async (t) => {
     const env = { TMPDIR: scratch() };
     const file = trial(
       "trial.csv",
       [..."AB"].map((ward) => [ward, 20]),
     );
     const viewer = await startViewer(["demo", file, "--split-by=ward"], { env });
-    const agents = processesIn(env.TMPDIR).filter((line) => line.includes("cohortmap-agent"));
-    assert.equal(agents.length, 2 + STARTER);
-    await viewer.stop();
+    t.after(() => viewer.stop());
+    await until(() => agentsIn(env.TMPDIR).length === 2 + STARTER);
   });
 });
