@@ -92,7 +92,11 @@ export function start(program, args, { env, input, niceness, from = programs, ..
     stderr: "",
     ended: once(child, "close").then(([status, signal]) => {
       running.delete(child);
-      assert.doesNotMatch(handle.stderr, /Sanitizer|runtime error:/);
+      // It fails the file without throwing, which would leave other processes running for ever.
+      if (/Sanitizer|runtime error:/.test(handle.stderr)) {
+        console.error(handle.stderr);
+        process.exitCode = 1;
+      }
       return Object.assign(handle, { status, signal });
     }),
     stop(signal = "SIGTERM") {
