@@ -1,6 +1,11 @@
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK rapidcheck REQUIRED)
 
+set(patience 900)
+if(COHORTMAP_SANITIZE)
+  set(patience 3600)
+endif()
+
 # One test program for each component, from the folder of the same name.
 foreach(component common agent coordinator viewer)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${component}/*.cc)
@@ -15,7 +20,7 @@ foreach(component common agent coordinator viewer)
       RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${component} COMMAND ${component}_tests --gtest_brief=1
       WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-    set_tests_properties(${component} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 900)
+    set_tests_properties(${component} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT ${patience})
   endif()
 endforeach()
 
