@@ -21,12 +21,13 @@ async function fromNothing() {
   const [shown, ended] = [[], []];
   for (let i = 0; i < 5; i++) {
     const command = start("cohortmap", asked);
-    const [[, first], [{ stdout }, last]] = await Promise.all([
+    const [[, first], [{ status, stdout, stderr }, last]] = await Promise.all([
       timed(() => command.said('"groups"')),
       timed(() => command.ended),
     ]);
+    assert.equal(status, 0, stderr);
     const { sites } = JSON.parse(stdout);
-    assert.equal(sites.filter(({ status }) => status.endsWith("ANSWERED")).length, 466);
+    assert.equal(sites.filter((site) => site.status.endsWith("ANSWERED")).length, 466);
     shown.push(first);
     ended.push(last);
   }
